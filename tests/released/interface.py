@@ -6,10 +6,12 @@ imports only what has been released.
 
 import inspect
 import json
+import re
 import sqlite3
 from contextlib import closing
 from dataclasses import fields, is_dataclass
 from pathlib import Path
+from unittest import mock
 
 import click
 import numpy as np
@@ -118,6 +120,19 @@ def records():
         yield from (f"csv {table} has {column}" for column in header.strip().split(","))
 
 
+def codes():
+    """From the manual's page, which another test holds to the program."""
+    page = (Path(ivtlab.__file__).parents[1] / "docs" / "codes.md").read_text(encoding="utf-8")
+    yield from (f"code {code}" for code in re.findall(r"^\| `(\w+)`", page, re.MULTILINE))
+
+
+def figures():
+    with mock.patch("ivtlab.report.html.render", lambda _, kinds, __: dict.fromkeys(kinds, b"")):
+        output("report", "family.db", "-o", "family.html", "--figures", "figures")
+    yield from (f"figure {path.name}" for path in Path("figures").iterdir())
+
+
 if __name__ == "__main__":
     import_family()
-    print(*sorted({*python(), *commands(), *plan(), *views(), *records()}), sep="\n")
+    parts = (python, commands, plan, views, records, codes, figures)
+    print(*sorted({line for part in parts for line in part()}), sep="\n")
