@@ -13,8 +13,8 @@ import numpy as np
 from generated.families import generate
 
 import ivtlab
-from ivtlab.analysis.family.branches import split_family
 from ivtlab.analysis.family.mechanisms.fitting import fit_mechanisms
+from ivtlab.analysis.family.sweeps.branches import split_family
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 

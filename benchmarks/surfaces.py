@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 from scipy.special import wrightomega
 
-from ivtlab.analysis.family.branches import split_family
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Curve
 from ivtlab.pipeline.settings import AnalysisSettings

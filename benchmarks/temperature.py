@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from ivtlab.analysis.curve.fitting import fit_many
-from ivtlab.analysis.family.branches import split_family
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.analysis.family.temperature.physics import analyse_temperature
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Curve

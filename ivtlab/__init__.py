@@ -7,7 +7,7 @@ only for what it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+from ivtlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ivtlab.analysis.curve.fitting import fit, fit_many

@@ -25,7 +25,7 @@ from ivtlab.core.units import counted
 from ivtlab.formats.writing.export import result_rows
 from ivtlab.pipeline import analyses
 from ivtlab.pipeline.loose_curves import analyse_loose_curves
-from ivtlab.pipeline.provenance import Provenance
+from ivtlab.pipeline.runs.provenance import Provenance
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.report import wording
 from ivtlab.report.contents import Contents

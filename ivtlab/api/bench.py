@@ -10,11 +10,11 @@ from ivtlab.api.display import draw, html_of
 from ivtlab.api.following import pass_on
 from ivtlab.core.errors import InputError
 from ivtlab.instruments.found import FoundInstrument
-from ivtlab.procedures.finding import list_instruments
+from ivtlab.procedures.bench.finding import list_instruments
 from ivtlab.procedures.plan import read_plan_text
-from ivtlab.procedures.signals import on_signals
-from ivtlab.procedures.single_sweep import SweepStopped, sweep_once
-from ivtlab.procedures.sweep_result import SingleSweep
+from ivtlab.procedures.run.signals import on_signals
+from ivtlab.procedures.sweep.result import SingleSweep
+from ivtlab.procedures.sweep.single_sweep import SweepStopped, sweep_once
 from ivtlab.report.charts.single_sweep import sweep_chart
 from ivtlab.report.options import Limits
 

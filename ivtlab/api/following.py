@@ -11,9 +11,9 @@ from typing import NoReturn
 from ivtlab.core.errors import InputError, InstrumentError
 from ivtlab.core.formatting import printable
 from ivtlab.core.units import parse_quantity
-from ivtlab.procedures.grid import PLAN_FILE
+from ivtlab.procedures.plans.grid import PLAN_FILE
+from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.runner import Outcome, Runner
-from ivtlab.procedures.signals import on_signals
 from ivtlab.report.progress import activity, manual_request, stage_numbers, time_left
 from ivtlab.storage.store import Store
 from ivtlab.storage.watching import RunWatcher, Update

@@ -18,11 +18,11 @@ from ivtlab.core.formatting import printable
 from ivtlab.core.paths import user_path
 from ivtlab.core.units import counted
 from ivtlab.pipeline.analyses import make_analysis, store_analysis
-from ivtlab.pipeline.backup import back_up
-from ivtlab.pipeline.corrections import run_settings
-from ivtlab.pipeline.editing import Edit, apply_edit, dropped_work, history
+from ivtlab.pipeline.corrections.editing import Edit, apply_edit, dropped_work, history
+from ivtlab.pipeline.corrections.history import run_settings
 from ivtlab.pipeline.freshness import counted_curves
-from ivtlab.pipeline.provenance import provenance_of
+from ivtlab.pipeline.runs.backup import back_up
+from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report.wording import ReportTable
 from ivtlab.storage.store import Store
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import click
 
-from ivtlab import __version__
 from ivtlab.core.errors import IvtlabError, unknown_name
 from ivtlab.core.formatting import printable
+from ivtlab.version import __version__
 
 # The summaries stand here so that --help imports nothing.
 COMMANDS = {

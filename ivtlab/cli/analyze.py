@@ -67,8 +67,8 @@ def command(
     """
     from ivtlab.cli.summary import print_analysis
     from ivtlab.pipeline.analyses import analyse_run
-    from ivtlab.pipeline.corrections import run_settings
-    from ivtlab.pipeline.editing import dropped_work, honoured
+    from ivtlab.pipeline.corrections.editing import dropped_work, honoured
+    from ivtlab.pipeline.corrections.history import run_settings
     from ivtlab.storage.store import Store
 
     with Store(database, "write") as store:

@@ -4,7 +4,7 @@ import click
 
 from ivtlab.cli.flags import FILE
 from ivtlab.core.formatting import printable
-from ivtlab.pipeline.backup import back_up
+from ivtlab.pipeline.runs.backup import back_up
 
 
 @click.command("backup")

@@ -21,8 +21,8 @@ def command(path: Path, notify: bool, exercise: bool, yes: bool, trace: Path | N
 
     Without --exercise the output stays off, and nothing is changed on the temperature controller.
     """
-    from ivtlab.procedures.notifying import send_trial
     from ivtlab.procedures.plan import read_plan_text
+    from ivtlab.procedures.run.notifying import send_trial
 
     if yes and not exercise:
         raise click.UsageError("--yes goes with --exercise.")
@@ -40,10 +40,10 @@ def command(path: Path, notify: bool, exercise: bool, yes: bool, trace: Path | N
 def _exercise(text: str, path: Path, trace: Path | None, confirmed: bool) -> None:
     from ivtlab.core.formatting import printable
     from ivtlab.core.units import format_quantity
-    from ivtlab.procedures.exercise import STEP, suitable_resistance
-    from ivtlab.procedures.exercise_report import exercise_and_report, report_beside
+    from ivtlab.procedures.bench.exercise import STEP, suitable_resistance
+    from ivtlab.procedures.bench.exercise_report import exercise_and_report, report_beside
     from ivtlab.procedures.plan import parse_plan
-    from ivtlab.procedures.tables import MANUAL, NO_CONTROLLER
+    from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
 
     plan = parse_plan(text)
     if not confirmed:
@@ -69,8 +69,8 @@ def _exercise(text: str, path: Path, trace: Path | None, confirmed: bool) -> Non
 def _check(text: str, path: Path, trace: Path | None) -> None:
     from ivtlab.core.formatting import printable
     from ivtlab.core.units import format_duration, format_quantity
-    from ivtlab.procedures.checking import check_plan
-    from ivtlab.procedures.tables import MANUAL
+    from ivtlab.procedures.bench.checking import check_plan
+    from ivtlab.procedures.plans.keys import MANUAL
 
     found = check_plan(text, path.parent, trace)
     plan, setpoints = found.plan, found.plan.temperature.setpoints()

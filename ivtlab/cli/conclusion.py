@@ -7,7 +7,7 @@ import click
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.cli.tables import wrapped
 from ivtlab.core.formatting import printable
-from ivtlab.pipeline.listing import run_conclusion
+from ivtlab.pipeline.runs.listing import run_conclusion
 from ivtlab.storage.store import Store
 
 

@@ -33,7 +33,7 @@ def command(context: click.Context, folder: Path, gui: bool) -> None:
 
     from ivtlab.cli.following import follow, quoted
     from ivtlab.pipeline.analyses import newest_analysis
-    from ivtlab.pipeline.example_files import write_example_files
+    from ivtlab.pipeline.runs.example_files import write_example_files
     from ivtlab.procedures.plan import example_plan
     from ivtlab.procedures.runner import Runner
     from ivtlab.report.html import write_report

@@ -8,8 +8,8 @@ from ivtlab.cli.flags import device_flags, given, stored_run
 from ivtlab.cli.sections import SectionedCommand, section
 from ivtlab.cli.tables import print_lines
 from ivtlab.core.device import Device
-from ivtlab.pipeline.corrections import UNDOABLE
-from ivtlab.pipeline.editing import Edit, FitRanges, apply_edit, history
+from ivtlab.pipeline.corrections.editing import Edit, FitRanges, apply_edit, history
+from ivtlab.pipeline.corrections.history import UNDOABLE
 from ivtlab.storage.store import Store
 
 

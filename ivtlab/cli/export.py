@@ -6,7 +6,7 @@ import click
 from ivtlab.cli.flags import analysis_flag, output_file, stored_run
 from ivtlab.core.errors import InputError
 from ivtlab.core.formatting import printable
-from ivtlab.pipeline.exporting import KIND_OF_SUFFIX, KINDS, export_run
+from ivtlab.pipeline.runs.exporting import KIND_OF_SUFFIX, KINDS, export_run
 from ivtlab.storage.store import Store
 
 # The flags that belong to one format.

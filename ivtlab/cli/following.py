@@ -18,9 +18,9 @@ from ivtlab.cli.conclusion import run_conclusion_text
 from ivtlab.cli.tables import FitTable
 from ivtlab.core.errors import InputError, IvtlabError
 from ivtlab.core.formatting import printable
+from ivtlab.procedures.plans.keys import MANUAL
+from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.runner import AWAITING_CONFIRMATION, Outcome, Runner
-from ivtlab.procedures.signals import on_signals
-from ivtlab.procedures.tables import MANUAL
 from ivtlab.report.progress import activity, manual_request, stage_numbers, time_left
 from ivtlab.storage.records import Progress
 

@@ -33,7 +33,7 @@ def command(database: Path, name: str | None, run_id: int | None, **flags: Any) 
 
     If a file cannot be read, nothing is stored.
     """
-    from ivtlab.pipeline.importing import import_diodes
+    from ivtlab.pipeline.runs.importing import import_diodes
     from ivtlab.storage.store import Store
 
     if run_id is None:

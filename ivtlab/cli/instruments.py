@@ -22,7 +22,7 @@ def command(plan: Path | None, visa_library: str | None, as_json: bool) -> None:
     or simulated bench, and also asks the plan's addresses.
     """
     from ivtlab.cli.tables import aligned, print_json, print_lines
-    from ivtlab.procedures.finding import list_instruments
+    from ivtlab.procedures.bench.finding import list_instruments
     from ivtlab.procedures.plan import read_plan_text
 
     text = read_plan_text(plan, warn) if plan else ""

@@ -5,7 +5,7 @@ import click
 
 from ivtlab.cli.flags import FILE
 from ivtlab.cli.tables import aligned, print_lines
-from ivtlab.pipeline.listing import RunSummary, summarise
+from ivtlab.pipeline.runs.listing import RunSummary, summarise
 from ivtlab.report.wording import DOUBT_KEY, fit_cell, in_brief
 from ivtlab.storage.store import Store
 

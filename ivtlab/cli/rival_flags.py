@@ -16,7 +16,7 @@ _CONVERTIBLE = ("eV", "V", "A", "K", "ohm", "cm-3")
 def _fixed(context: click.Context, flag: click.Parameter, items: tuple[str, ...]) -> Any:
     fixed = {}
     for item in items:
-        from ivtlab.analysis.family.mechanisms.registry import UNITS  # loads SciPy
+        from ivtlab.analysis.family.mechanisms.laws.registry import UNITS  # loads SciPy
 
         name, _, value = item.partition("=")
         if (name := name.strip().replace("-", "_")) not in UNITS:

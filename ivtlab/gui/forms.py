@@ -13,8 +13,8 @@ from ivtlab.analysis.curve.methods import METHODS
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.core.materials import MATERIALS
 from ivtlab.gui.widgets import Choice, label, restyle, row, tip
-from ivtlab.procedures.keys import PlanTable
-from ivtlab.procedures.tables import MANUAL, NO_CONTROLLER
+from ivtlab.procedures.plans.key_types import PlanTable
+from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
 
 _SUGGESTIONS = {
     "material": [material.name for material in MATERIALS.values()],

@@ -7,11 +7,11 @@ from typing import Protocol
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QCheckBox, QMainWindow, QMenu, QTabWidget
 
-from ivtlab import __version__
 from ivtlab.gui.analyse.page import AnalysePage
 from ivtlab.gui.files import Files
 from ivtlab.gui.measure.page import MeasurePage
 from ivtlab.gui.widgets import ask
+from ivtlab.version import __version__
 
 _HELP = """\
 In any plot, scroll to zoom, drag to pan and double-click to see everything. To save a plot, point \

@@ -17,8 +17,8 @@ from ivtlab.gui.plots.base import Canvas, Plot
 from ivtlab.gui.plots.saving import SavePlotDialog
 from ivtlab.gui.widgets import Banner, ask, button, column, label, panel, row
 from ivtlab.gui.workers import Workers
-from ivtlab.pipeline.backup import back_up
 from ivtlab.pipeline.comparison import Source
+from ivtlab.pipeline.runs.backup import back_up
 
 SIZE = (1350, 700)
 """With its frame and a task bar, this fits a screen of 1366 × 768."""

@@ -4,8 +4,8 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from ivtlab import __version__
 from ivtlab.core.errors import InputError
+from ivtlab.version import __version__
 
 _HEADING = "# ivtlab trace"
 

@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ivtlab import __version__
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import InputError, StorageError
-from ivtlab.pipeline.corrections import check_area, run_settings, updated_settings
+from ivtlab.pipeline.corrections.history import check_area, run_settings, updated_settings
 from ivtlab.pipeline.family import FamilyResults, analyse_family, require_curves
 from ivtlab.pipeline.freshness import counted_curves, is_current, last_curve
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -20,6 +19,7 @@ from ivtlab.pipeline.stored_fits import fit_stored, without_excluded
 from ivtlab.storage.analyses import FAMILY_COLUMNS
 from ivtlab.storage.records import AnalysisRecord, CurveRecord, Run
 from ivtlab.storage.store import Store
+from ivtlab.version import __version__
 
 OnProgress = Callable[[int, int], None]
 """Called with the number of curves that are fitted, and of all."""

@@ -11,8 +11,8 @@ from ivtlab.analysis.diodes.codes import DiodesCode
 from ivtlab.analysis.diodes.diode import NEAR, Diode, common_temperature, diode_at
 from ivtlab.analysis.diodes.perimeter import split_current
 from ivtlab.analysis.diodes.spread import Spread, barrier_against_ideality, spread_of
-from ivtlab.analysis.family.branches import split_family
 from ivtlab.analysis.family.mechanisms.result import Conclusion
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.core.errors import FitError, InputError
 from ivtlab.core.messages import Message

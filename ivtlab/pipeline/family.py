@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.branches import Family, in_span, split_family
 from ivtlab.analysis.family.mechanisms.fitting import fit_mechanisms
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Mechanisms
 from ivtlab.analysis.family.surfaces import Surfaces, surfaces_from_dict
+from ivtlab.analysis.family.sweeps.branches import Family, in_span, split_family
 from ivtlab.analysis.family.temperature.physics import Physics, analyse_temperature
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import InputError

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ivtlab.pipeline.corrections import updated_settings
+from ivtlab.pipeline.corrections.history import updated_settings
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import AnalysisRecord, CurveRecord
 from ivtlab.storage.store import Store

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from ivtlab.analysis.curve.fitting import fit_curve
 from ivtlab.analysis.curve.methods import find_method
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.branches import split_family, with_branches
-from ivtlab.analysis.family.sweeps import repeats
+from ivtlab.analysis.family.sweeps.branches import split_family, with_branches
+from ivtlab.analysis.family.sweeps.sweep import repeats
 from ivtlab.core.curve import Curve
 from ivtlab.core.diodes import by_diode, device_for
 from ivtlab.core.errors import InputError
@@ -17,7 +17,7 @@ from ivtlab.pipeline.settings import AnalysisSettings
 if TYPE_CHECKING:
     from ivtlab.pipeline.analyses import Analysis
     from ivtlab.pipeline.family import FamilyResults
-    from ivtlab.pipeline.provenance import Provenance
+    from ivtlab.pipeline.runs.provenance import Provenance
 
 FEWEST_TEMPERATURES = 3
 """Curves at fewer are no family: nothing can be concluded from them."""
@@ -78,7 +78,7 @@ def analyse_loose_curves(
 ) -> tuple["Analysis", "Provenance"]:
     """Put one diode's curves into a database in memory and analyse them, by the usual path."""
     from ivtlab.pipeline.analyses import make_analysis
-    from ivtlab.pipeline.provenance import provenance_of
+    from ivtlab.pipeline.runs.provenance import provenance_of
     from ivtlab.storage.store import Store
 
     if len(names := list(by_diode(curves))) > 1:

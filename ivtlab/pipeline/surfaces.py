@@ -1,8 +1,8 @@
 """The surfaces that are stored with an analysis."""
 
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode, message_of
 from ivtlab.analysis.family.surfaces import KINDS, FailedSurface, Surface, Surfaces, fit_to_family
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.core.errors import IvtlabError
 from ivtlab.pipeline.settings import AnalysisSettings
 

@@ -13,18 +13,18 @@ from pymeasure.experiment import Parameter, Procedure
 from ivtlab.core.errors import InputError, InstrumentError, IvtlabError, StorageError
 from ivtlab.instruments.driver import cause
 from ivtlab.instruments.simulated.bench import SimulatedBench
-from ivtlab.pipeline.live import LiveAnalysis
-from ivtlab.procedures import grid
-from ivtlab.procedures.additions import check_controller, store_additions, within_limits
-from ivtlab.procedures.bench import Bench, simulate
-from ivtlab.procedures.checking import bench_warnings, plan_warnings
-from ivtlab.procedures.journal import Journal, Requests, Stopped
-from ivtlab.procedures.measuring import Measurement
-from ivtlab.procedures.notifying import Notifier, Urgency
+from ivtlab.pipeline.live.process import LiveAnalysis
+from ivtlab.procedures.bench.bench import Bench, simulate
+from ivtlab.procedures.bench.checking import bench_warnings, plan_warnings
 from ivtlab.procedures.plan import parse_plan, read_plan_text
-from ivtlab.procedures.recording import open_trace, record_instruments, stored_plan
-from ivtlab.procedures.timing import Forecast
-from ivtlab.procedures.windows import SessionGuard
+from ivtlab.procedures.plans import grid
+from ivtlab.procedures.plans.timing import Forecast
+from ivtlab.procedures.run.additions import check_controller, store_additions, within_limits
+from ivtlab.procedures.run.journal import Journal, Requests, Stopped
+from ivtlab.procedures.run.keeping_awake import SessionGuard
+from ivtlab.procedures.run.measuring import Measurement
+from ivtlab.procedures.run.notifying import Notifier, Urgency
+from ivtlab.procedures.run.recording import open_trace, record_instruments, stored_plan
 from ivtlab.storage.drives import is_on_network_drive
 from ivtlab.storage.locking import RunLock
 from ivtlab.storage.records import Point, RunStatus

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Self
 
 from ivtlab.instruments.simulated.bench import SimulatedBench
-from ivtlab.procedures.journal import AWAITING_CONFIRMATION, PAUSED
 from ivtlab.procedures.procedure import IVTProcedure, Outcome
+from ivtlab.procedures.run.journal import AWAITING_CONFIRMATION, PAUSED
 from ivtlab.storage.locking import is_being_measured
 
 __all__ = ["AWAITING_CONFIRMATION", "PAUSED", "Outcome", "Runner", "is_being_measured"]

@@ -1,8 +1,8 @@
 """What a reader of the report should know before relying on its numbers."""
 
 from ivtlab.analysis.curve.result import FitResult
+from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.analysis.family.temperature.registry import ANALYSES
-from ivtlab.analysis.family.temperature.selection import name_temperatures
 from ivtlab.core.diodes import PER_AREA
 from ivtlab.core.messages import UNCODED
 from ivtlab.report.contents import Contents

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.branches import Family, split_family
 from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.sweeps.branches import Family, split_family
 from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.analysis.family.temperature.physics import Physics
 from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.curve import Curve
 from ivtlab.pipeline.analyses import Analysis
-from ivtlab.pipeline.corrections import with_corrections
+from ivtlab.pipeline.corrections.history import with_corrections
 from ivtlab.pipeline.family import family_physics
-from ivtlab.pipeline.provenance import Provenance
+from ivtlab.pipeline.runs.provenance import Provenance
 from ivtlab.storage.records import CurveRecord
 
 

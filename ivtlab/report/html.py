@@ -11,14 +11,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from ivtlab import __version__
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.chart import Chart
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.writing.output import check_target, new_file
 from ivtlab.pipeline.analyses import Analysis
 from ivtlab.pipeline.comparison import Comparison
-from ivtlab.pipeline.provenance import provenance_of
+from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, tables, wording
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
@@ -29,6 +28,7 @@ from ivtlab.report.options import FigureOptions
 from ivtlab.report.sections import CONCLUSION, Block, Sections, charts_of, filled, run_sections
 from ivtlab.report.wording import ReportTable
 from ivtlab.storage.store import Store
+from ivtlab.version import __version__
 
 Figures = FigureOptions | str | PathLike[str] | None
 """The options, or only the folder into which the figures are also written."""

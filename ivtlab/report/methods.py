@@ -7,13 +7,13 @@ from inspect import getdoc, getmodule
 import numpy as np
 
 from ivtlab.analysis.curve.methods import find_method
-from ivtlab.analysis.family.mechanisms.registry import RIVALS
-from ivtlab.analysis.family.temperature.selection import name_temperatures
+from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
+from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.formatting import number
 from ivtlab.core.units import counted, format_quantity
-from ivtlab.pipeline.editing import name_curves
+from ivtlab.pipeline.corrections.editing import name_curves
 from ivtlab.report.contents import Contents
 from ivtlab.report.wording import common_range, label
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ivtlab import __version__
 from ivtlab.analysis.curve.result import FitResult, Parameter
 from ivtlab.analysis.family.surfaces import Surface
 from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
@@ -17,7 +16,7 @@ from ivtlab.core.device import OWN_CONSTANTS
 from ivtlab.core.formatting import number, percent, quantity
 from ivtlab.core.units import format_duration, format_quantity
 from ivtlab.pipeline.comparison import Comparison
-from ivtlab.pipeline.editing import describe_history
+from ivtlab.pipeline.corrections.editing import describe_history
 from ivtlab.report.charts.parameters import COMPARED, differences
 from ivtlab.report.contents import Contents
 from ivtlab.report.wording import (
@@ -31,6 +30,7 @@ from ivtlab.report.wording import (
     label,
     marked,
 )
+from ivtlab.version import __version__
 
 MOST_ROWS = 300
 

@@ -201,6 +201,6 @@ def rival_rows(found: "Mechanisms") -> Rows:
 
 def rival_parameters(rival: "RivalFit") -> list[tuple[str, Parameter]]:
     """Its parameters with their labels."""
-    from ivtlab.analysis.family.mechanisms.registry import LABELS  # loads SciPy
+    from ivtlab.analysis.family.mechanisms.laws.registry import LABELS  # loads SciPy
 
     return [(LABELS.get(name, name), item) for name, item in rival.parameters.items()]

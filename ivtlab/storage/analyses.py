@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from ivtlab import __version__
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.errors import StorageError
 from ivtlab.storage.connection import Connection
 from ivtlab.storage.records import AnalysisRecord, StoredFit
+from ivtlab.version import __version__
 
 FAMILY_COLUMNS = ("temperature", "surfaces", "mechanisms", "conclusion")
 

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from ivtlab import __version__
 from ivtlab.storage.connection import Connection
 from ivtlab.storage.records import Correction
+from ivtlab.version import __version__
 
 
 class Corrections:

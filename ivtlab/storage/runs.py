@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, Literal
 
-from ivtlab import __version__
 from ivtlab.core.device import Device
 from ivtlab.core.errors import StorageError
 from ivtlab.storage.connection import Connection
 from ivtlab.storage.records import Event, Level, Progress, Run, RunStatus, TemperatureReading
+from ivtlab.version import __version__
 
 
 class Runs:

@@ -15,7 +15,7 @@ from ivtlab.formats.reading.files import ReadOptions, read_file
 from ivtlab.gui.theme import apply_theme
 from ivtlab.gui.window import SIZE, MainWindow
 from ivtlab.gui.workers import Workers
-from ivtlab.pipeline.importing import import_files
+from ivtlab.pipeline.runs.importing import import_files
 from ivtlab.procedures.plan import example_plan
 from ivtlab.storage.store import Store
 
@@ -177,7 +177,7 @@ def without_live_fits(workers):
     workers.bench.submit(exec, module + "lambda *arguments: None", {})
     yield
     workers.bench.submit(
-        exec, "import ivtlab.pipeline.live as live;" + module + "live.LiveAnalysis", {}
+        exec, "import ivtlab.pipeline.live.process as live;" + module + "live.LiveAnalysis", {}
     )
 
 

@@ -12,7 +12,7 @@ from PySide6.QtCore import Qt
 from ivtlab.gui.analyse.device import DeviceDialog
 from ivtlab.gui.analyse.history import HistoryDialog
 from ivtlab.gui.analyse.table import TITLES
-from ivtlab.pipeline.editing import Edit, apply_edit
+from ivtlab.pipeline.corrections.editing import Edit, apply_edit
 from ivtlab.storage.store import Store
 
 CORRECTIONS = "SELECT field, value FROM corrections ORDER BY id"

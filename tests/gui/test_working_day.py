@@ -9,7 +9,7 @@ from PySide6.QtGui import QDesktopServices
 from ivtlab.core.device import Device
 from ivtlab.formats.reading.files import ReadOptions, read_file
 from ivtlab.gui.analyse.device import DeviceDialog
-from ivtlab.pipeline.importing import import_files
+from ivtlab.pipeline.runs.importing import import_files
 from ivtlab.storage.store import Store
 
 SETPOINTS = "SELECT setpoint FROM curves WHERE status = 'complete' ORDER BY id"

@@ -8,7 +8,7 @@ import ivtlab
 from ivtlab.instruments.claims import claim
 from ivtlab.instruments.discovery import discover
 from ivtlab.instruments.simulated.bench import SimulatedBench, load_config
-from ivtlab.procedures import finding
+from ivtlab.procedures.bench import finding
 
 
 @pytest.fixture(autouse=True)

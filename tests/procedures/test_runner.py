@@ -13,7 +13,7 @@ from pymeasure.experiment import Procedure, Results, Worker
 
 from ivtlab.core.errors import InputError, InstrumentError, PlanError, StorageError
 from ivtlab.instruments.claims import lock_folder
-from ivtlab.procedures.checking import check_plan
+from ivtlab.procedures.bench.checking import check_plan
 from ivtlab.procedures.procedure import IVTProcedure
 from ivtlab.procedures.runner import AWAITING_CONFIRMATION, PAUSED, Runner, is_being_measured
 from ivtlab.storage.store import Store
@@ -30,7 +30,7 @@ def phase(lab):
 
 def test_check_leaves_the_output_off_and_the_controller_alone(lab, monkeypatch):
     bench = lab.bench()
-    monkeypatch.setattr("ivtlab.procedures.checking.simulate", lambda *_: bench)
+    monkeypatch.setattr("ivtlab.procedures.bench.checking.simulate", lambda *_: bench)
     found = check_plan(lab.plan(reverse=REVERSE, probe={}))
     assert "MODEL 2400" in found.identities["smu"]
     assert "MODEL336" in found.identities["controller"]

@@ -17,7 +17,7 @@ from ivtlab.core.device import Device
 from ivtlab.core.errors import FormatError
 from ivtlab.core.messages import Message
 from ivtlab.core.palette import temperature_colour
-from ivtlab.pipeline.provenance import provenance_of
+from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, html
 from ivtlab.report.charts.iv_curves import curve_charts
 from ivtlab.report.charts.temperature_log import log_charts

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ivtlab.analysis.curve.result import FitResult, Parameter
-from ivtlab.analysis.family.branches import Family
-from ivtlab.analysis.family.sweeps import CorrectedSweep
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.device import Device
 

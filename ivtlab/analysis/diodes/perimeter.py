@@ -9,7 +9,7 @@ import numpy as np
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.diodes.codes import DiodesCode
 from ivtlab.analysis.diodes.diode import FEWEST_DIODES, Diode, alike
-from ivtlab.analysis.family.sweeps import CorrectedSweep, before_breakdown
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, before_breakdown
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, Regression, fit_polynomial
 from ivtlab.core.constants import BOLTZMANN

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ivtlab import __version__
 from ivtlab.analysis.family.spice import Circuit, SpiceModel, fit_spice
 from ivtlab.analysis.family.spice.circuit import LEAST_SATURATION, PARTS, Junction
 from ivtlab.analysis.family.spice.messages import validity_messages
@@ -15,6 +14,7 @@ from ivtlab.core.constants import BOLTZMANN, ZERO_CELSIUS
 from ivtlab.core.curve import Curve
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError
+from ivtlab.version import __version__
 
 _PART_NAMES = {
     "drift": "an ideality that varies with temperature",

@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 
-from ivtlab import __version__
 from ivtlab.analysis.family.surfaces import Surface, logarithmic, published
-from ivtlab.analysis.family.surfaces.points import LEAST_IDEALITY
+from ivtlab.analysis.family.sweeps.points import LEAST_IDEALITY
 from ivtlab.core.constants import BOLTZMANN
+from ivtlab.version import __version__
 
 _PYTHON = '''\
 """{about}

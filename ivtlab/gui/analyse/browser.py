@@ -14,7 +14,7 @@ from ivtlab.gui.analyse.history import HistoryDialog
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.tasks.comparing import list_runs
 from ivtlab.gui.widgets import Choice, button, column, label, row, tip
-from ivtlab.pipeline.listing import RunSummary
+from ivtlab.pipeline.runs.listing import RunSummary
 from ivtlab.report.wording import fit_cell, in_brief
 
 

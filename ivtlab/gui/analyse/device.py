@@ -13,10 +13,10 @@ from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.forms import TableForm
 from ivtlab.gui.tasks.corrections import edit_run
 from ivtlab.gui.widgets import STRETCH, button, column, label, row, scrolled, tip
-from ivtlab.pipeline.editing import Edit
-from ivtlab.procedures.keys import InvalidPlan
+from ivtlab.pipeline.corrections.editing import Edit
 from ivtlab.procedures.plan import parse_plan
-from ivtlab.procedures.tables import Sample
+from ivtlab.procedures.plans.key_types import InvalidPlan
+from ivtlab.procedures.plans.keys import Sample
 from ivtlab.storage.records import Run
 
 _UNITS = {

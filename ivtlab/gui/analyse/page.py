@@ -21,7 +21,7 @@ from ivtlab.gui.tasks import stored
 from ivtlab.gui.tasks.corrections import edit_run
 from ivtlab.gui.widgets import STRETCH, ask, button, column, label, panel, row, scrolled, split
 from ivtlab.gui.workers import Workers
-from ivtlab.pipeline.editing import Edit
+from ivtlab.pipeline.corrections.editing import Edit
 
 
 class Export(NamedTuple):

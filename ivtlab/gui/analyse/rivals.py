@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ivtlab.analysis.family.mechanisms.registry import LABELS, RIVALS, UNITS
+from ivtlab.analysis.family.mechanisms.laws.registry import LABELS, RIVALS, UNITS
 from ivtlab.analysis.family.mechanisms.result import Mechanisms, RivalFit
 from ivtlab.core.errors import InputError
 from ivtlab.core.formatting import number, percent

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QStackedWidget, QTextBrowser, QWidget
 
-from ivtlab.analysis.family.branches import in_span
 from ivtlab.analysis.family.surfaces import KINDS, FailedSurface, Surface
+from ivtlab.analysis.family.sweeps.branches import in_span
 from ivtlab.analysis.family.temperature.registry import ANALYSES
 from ivtlab.core.chart import Chart
 from ivtlab.core.errors import InputError

@@ -14,7 +14,7 @@ from ivtlab.core.units import counted
 from ivtlab.gui.tasks import refit, stored
 from ivtlab.gui.tasks.corrections import Corrected
 from ivtlab.gui.workers import Workers
-from ivtlab.pipeline.corrections import differences, values_of, with_values
+from ivtlab.pipeline.corrections.history import differences, values_of, with_values
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import CurveRecord
 

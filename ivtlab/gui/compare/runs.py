@@ -12,7 +12,7 @@ from ivtlab.gui.tasks.comparing import list_runs
 from ivtlab.gui.widgets import tip
 from ivtlab.gui.workers import Worker
 from ivtlab.pipeline.comparison import Source
-from ivtlab.pipeline.listing import RunSummary
+from ivtlab.pipeline.runs.listing import RunSummary
 from ivtlab.report.wording import fit_cell, in_brief
 
 _TITLES = ("Run", "Sample", "Database", "T (K)", "n", "Barrier (eV)", "At (K)", "Conclusion")

@@ -22,8 +22,8 @@ from ivtlab.gui.tasks.refit import NO_TRACE, Trace, model_trace
 from ivtlab.gui.widgets import column, label, restyle, split, tip
 from ivtlab.gui.workers import Worker
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.procedures.grid import PLAN_FILE
 from ivtlab.procedures.plan import Plan
+from ivtlab.procedures.plans.grid import PLAN_FILE
 
 TRENDS_DELAY = 150
 """[ms]"""

@@ -22,8 +22,8 @@ from ivtlab.gui.tasks import bench
 from ivtlab.gui.tasks.following import Snapshot
 from ivtlab.gui.widgets import ask, button, column, label, panel, restyle, row, split, tip
 from ivtlab.gui.workers import Workers
-from ivtlab.procedures.grid import PlanEdits, name_setpoints
 from ivtlab.procedures.plan import example_plan, read_plan_text
+from ivtlab.procedures.plans.grid import PlanEdits, name_setpoints
 
 
 class MeasurePage(QWidget):

@@ -12,8 +12,8 @@ from tomlkit.exceptions import TOMLKitError
 
 from ivtlab.gui.forms import TableForm
 from ivtlab.gui.widgets import STRETCH, column, label, panel, row, scrolled, tip
-from ivtlab.procedures.keys import InvalidPlan
 from ivtlab.procedures.plan import TABLES, Plan, example_plan, parse_plan
+from ivtlab.procedures.plans.key_types import InvalidPlan
 
 _USUAL = {
     "bench": ("simulate", "smu", "controller"),

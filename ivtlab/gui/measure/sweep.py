@@ -14,7 +14,7 @@ from ivtlab.gui.plots.chart import ChartView
 from ivtlab.gui.tasks.sweeping import SweepRequest, Swept
 from ivtlab.gui.widgets import STRETCH, button, column, label, restyle, row, split, tip
 from ivtlab.procedures.plan import Plan
-from ivtlab.procedures.tables import MANUAL
+from ivtlab.procedures.plans.keys import MANUAL
 
 _ASK = "The stage is set by hand: type its temperature, and press Sweep."
 

@@ -8,8 +8,8 @@ from ivtlab.core.errors import InstrumentError
 from ivtlab.core.units import format_duration
 from ivtlab.gui.tasks.worker_process import on_leaving
 from ivtlab.instruments.found import FoundInstrument
-from ivtlab.procedures.grid import PlanEdits, plan_edits, plan_file_edits
 from ivtlab.procedures.plan import parse_plan
+from ivtlab.procedures.plans.grid import PlanEdits, plan_edits, plan_file_edits
 from ivtlab.storage.store import Store
 
 if TYPE_CHECKING:
@@ -24,14 +24,14 @@ _runners: list["Runner"] = []
 
 def estimate(plan_text: str) -> float:
     """How long the plan would take on a real bench [s]."""
-    from ivtlab.procedures.checking import estimate_duration
+    from ivtlab.procedures.bench.checking import estimate_duration
 
     return estimate_duration(parse_plan(plan_text))
 
 
 def check(plan_text: str, folder: Path) -> str:
     """Try the plan's settings on its instruments, with the output off, and say what was found."""
-    from ivtlab.procedures.checking import check_plan
+    from ivtlab.procedures.bench.checking import check_plan
 
     found = check_plan(plan_text, folder)
     lines = [
@@ -44,7 +44,7 @@ def check(plan_text: str, folder: Path) -> str:
 
 def find_instruments(plan_text: str, folder: Path) -> list[FoundInstrument]:
     """Ask every address for its identity; on a simulated bench, only the simulated ones."""
-    from ivtlab.procedures.finding import list_instruments
+    from ivtlab.procedures.bench.finding import list_instruments
 
     return list_instruments(plan_text, folder)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ivtlab.core.chart import Chart
 from ivtlab.gui.tasks.worker_process import report_progress
 from ivtlab.pipeline.comparison import Source, compare_runs
-from ivtlab.pipeline.listing import RunSummary, summarise
+from ivtlab.pipeline.runs.listing import RunSummary, summarise
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
 from ivtlab.report.wording import ReportTable

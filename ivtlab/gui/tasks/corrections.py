@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ivtlab.core.changes import MATERIAL_FIELDS
 from ivtlab.gui.tasks.stored import OpenRun, open_run
-from ivtlab.pipeline.corrections import Key, correct
-from ivtlab.pipeline.editing import Edit, apply_edit, describe, history
+from ivtlab.pipeline.corrections.editing import Edit, apply_edit, describe, history
+from ivtlab.pipeline.corrections.history import Key, correct
 from ivtlab.storage.store import Store
 
 Corrected = tuple[OpenRun, list[str]]

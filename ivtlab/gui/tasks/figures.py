@@ -4,7 +4,6 @@ import io
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ivtlab import __version__
 from ivtlab.analysis.family.mechanisms.charts import rival_charts
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Floats
@@ -12,10 +11,11 @@ from ivtlab.formats.writing.output import new_file
 from ivtlab.gui.tasks.stored import Curves, Results, family_of
 from ivtlab.pipeline.analyses import Analysis
 from ivtlab.pipeline.family import family_physics
-from ivtlab.pipeline.provenance import provenance_of
+from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report.charts.notes import noted_charts
 from ivtlab.storage.records import AnalysisRecord
 from ivtlab.storage.store import Store
+from ivtlab.version import __version__
 
 
 @dataclass(frozen=True)

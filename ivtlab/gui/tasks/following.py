@@ -11,8 +11,8 @@ from ivtlab.analysis.family.mechanisms.result import Mechanisms
 from ivtlab.analysis.family.temperature.physics import Physics
 from ivtlab.core.curve import Curve, Floats
 from ivtlab.core.errors import PlanError
-from ivtlab.procedures.grid import missing_curves, run_setpoints
 from ivtlab.procedures.plan import Plan, parse_plan
+from ivtlab.procedures.plans.grid import missing_curves, run_setpoints
 from ivtlab.storage.locking import is_being_measured
 from ivtlab.storage.records import AnalysisRecord, CurveRecord
 from ivtlab.storage.store import Store

@@ -9,7 +9,7 @@ from ivtlab.core.device import Device
 from ivtlab.core.errors import StorageError
 from ivtlab.formats.reading.files import FileContents, Found, ReadOptions, read_all, read_file
 from ivtlab.gui.tasks.stored import OpenRun, open_run
-from ivtlab.pipeline.importing import import_diodes, runs_with_files
+from ivtlab.pipeline.runs.importing import import_diodes, runs_with_files
 from ivtlab.storage.store import Store
 
 

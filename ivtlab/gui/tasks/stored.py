@@ -6,7 +6,7 @@ from typing import Any
 
 from ivtlab.analysis.curve.diagnostics import currents_in_window, window_between_currents
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.branches import Family, split_family
+from ivtlab.analysis.family.sweeps.branches import Family, split_family
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import InputError
 from ivtlab.gui.tasks.worker_process import report_progress
@@ -17,14 +17,14 @@ from ivtlab.pipeline.analyses import (
     make_analysis,
     store_analysis,
 )
-from ivtlab.pipeline.corrections import (
+from ivtlab.pipeline.corrections.editing import describe, describe_values
+from ivtlab.pipeline.corrections.history import (
     hand_work,
     keep_settings,
     run_settings,
     updated_settings,
     with_corrections,
 )
-from ivtlab.pipeline.editing import describe, describe_values
 from ivtlab.pipeline.family import FamilyResults
 from ivtlab.pipeline.freshness import is_current
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -169,14 +169,14 @@ def export(
     database: Path, run_id: int, analysis_id: int, kind: str, path: Path, choices: dict[str, Any]
 ) -> str:
     """Write a file from a saved analysis, and return what to say."""
-    from ivtlab.pipeline.exporting import export_run
+    from ivtlab.pipeline.runs.exporting import export_run
 
     with Store(database) as store:
         return export_run(store, run_id, kind, path, True, analysis_id=analysis_id, **choices)
 
 
 def example_files(database: Path, run_id: int, folder: Path) -> None:
-    from ivtlab.pipeline.example_files import write_example_files
+    from ivtlab.pipeline.runs.example_files import write_example_files
 
     with Store(database) as store:
         write_example_files(store, run_id, folder)

@@ -8,7 +8,7 @@ from threading import Event
 from ivtlab.core.chart import Chart
 from ivtlab.core.errors import InstrumentError, IvtlabError
 from ivtlab.gui.tasks.worker_process import on_leaving
-from ivtlab.procedures.sweep_result import SingleSweep
+from ivtlab.procedures.sweep.result import SingleSweep
 
 PATIENCE = 0.05
 """How long `outcome` waits, and so the most that it delays a stop [s]."""
@@ -65,8 +65,8 @@ def outcome() -> Swept | NotSwept | None:
 
 def _sweep(request: SweepRequest) -> Swept | NotSwept:
     # These bring PyMeasure, which is too heavy for the GUI's own process.
-    from ivtlab.procedures.bench import ShutdownUnconfirmed
-    from ivtlab.procedures.single_sweep import SweepStopped, sweep_once
+    from ivtlab.procedures.bench.bench import ShutdownUnconfirmed
+    from ivtlab.procedures.sweep.single_sweep import SweepStopped, sweep_once
     from ivtlab.report.charts.single_sweep import sweep_chart
 
     try:

@@ -10,7 +10,7 @@ from ivtlab.core.chart import Axis, Chart, Marks, thinned
 from ivtlab.core.curve import is_reading
 from ivtlab.core.errors import InputError
 from ivtlab.core.palette import BLACK, BLUE, GREY
-from ivtlab.procedures.sweep_result import SingleSweep
+from ivtlab.procedures.sweep.result import SingleSweep
 from ivtlab.report.charts.one_fit import fit_chart
 
 _BIAS = Axis("Voltage $V$ (V)", "voltage_V")

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.surfaces import Surface
 from ivtlab.analysis.family.surfaces.published import KNEE
-from ivtlab.analysis.family.sweeps import before_breakdown
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.sweep import before_breakdown
 from ivtlab.core.axes import CURRENT, FORWARD, LEAKAGE, REVERSE
 from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinned, thinning_note
 from ivtlab.core.palette import BLUE, VERMILION

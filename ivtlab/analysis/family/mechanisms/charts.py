@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.mechanisms.result import Mechanisms
-from ivtlab.analysis.family.sweeps import partners
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.sweep import partners
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinned
 from ivtlab.core.formatting import percent

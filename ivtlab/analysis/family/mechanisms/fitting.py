@@ -6,29 +6,29 @@ from contextlib import suppress
 import numpy as np
 
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.branches import Family, in_span
-from ivtlab.analysis.family.mechanisms import summary
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
-from ivtlab.analysis.family.mechanisms.concluding import candidate_names, conclude, record
-from ivtlab.analysis.family.mechanisms.contest import (
-    LEAST_TEMPERATURES,
-    Contest,
-    hold_contest,
-)
-from ivtlab.analysis.family.mechanisms.options import MechanismOptions
-from ivtlab.analysis.family.mechanisms.points import Points, forward_points, reverse_points
-from ivtlab.analysis.family.mechanisms.problem import Setting
-from ivtlab.analysis.family.mechanisms.registry import RIVALS
-from ivtlab.analysis.family.mechanisms.result import Conclusion, Mechanisms
-from ivtlab.analysis.family.mechanisms.rival import Rival
-from ivtlab.analysis.family.mechanisms.verdict import (
+from ivtlab.analysis.family.mechanisms.conclude import summary
+from ivtlab.analysis.family.mechanisms.conclude.concluding import candidate_names, conclude, record
+from ivtlab.analysis.family.mechanisms.conclude.verdict import (
     Verdict,
     allowing_for_image_force,
     judge,
     led_by_agreement,
 )
-from ivtlab.analysis.family.sweeps import partners
-from ivtlab.analysis.family.temperature.selection import is_lit, select_fits, several_diodes
+from ivtlab.analysis.family.mechanisms.fit.contest import (
+    LEAST_TEMPERATURES,
+    Contest,
+    hold_contest,
+)
+from ivtlab.analysis.family.mechanisms.fit.points import Points, forward_points, reverse_points
+from ivtlab.analysis.family.mechanisms.fit.problem import Setting
+from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
+from ivtlab.analysis.family.mechanisms.laws.rival import Rival
+from ivtlab.analysis.family.mechanisms.options import MechanismOptions
+from ivtlab.analysis.family.mechanisms.result import Conclusion, Mechanisms
+from ivtlab.analysis.family.selection import is_lit, select_fits, several_diodes
+from ivtlab.analysis.family.sweeps.branches import Family, in_span
+from ivtlab.analysis.family.sweeps.sweep import partners
 from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.curve import Branch
 from ivtlab.core.device import Device

@@ -36,7 +36,7 @@ class MechanismOptions:
 
 
 def _rival(name: Any) -> str:
-    from ivtlab.analysis.family.mechanisms.registry import RIVALS  # the defaults need no SciPy
+    from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS  # the defaults need no SciPy
 
     if not isinstance(name, str) or name not in RIVALS:
         raise InputError(unknown_name("mechanism", name, RIVALS))
@@ -44,7 +44,7 @@ def _rival(name: Any) -> str:
 
 
 def _value(name: str, value: Any) -> float:
-    from ivtlab.analysis.family.mechanisms.registry import LIMITS, UNITS
+    from ivtlab.analysis.family.mechanisms.laws.registry import LIMITS, UNITS
 
     if name not in LIMITS:
         raise InputError(unknown_name("parameter", name, LIMITS))

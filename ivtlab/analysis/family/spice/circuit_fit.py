@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ivtlab.analysis.family.spice.circuit import LEAST_LOG_SATURATION, PARTS, Circuit
-from ivtlab.analysis.family.surfaces.points import Points, local_slope, reduced_log
+from ivtlab.analysis.family.sweeps.points import Points, local_slope, reduced_log
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats
 from ivtlab.core.device import Device

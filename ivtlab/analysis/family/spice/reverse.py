@@ -9,8 +9,8 @@ from scipy.optimize import least_squares
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.family.spice.circuit import GMIN
-from ivtlab.analysis.family.surfaces.points import TYPICAL_ERROR, weights
-from ivtlab.analysis.family.sweeps import (
+from ivtlab.analysis.family.sweeps.points import TYPICAL_ERROR, weights
+from ivtlab.analysis.family.sweeps.sweep import (
     CorrectedSweep,
     breakdown_onset,
     leakage_part,

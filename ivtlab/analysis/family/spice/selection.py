@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
-from ivtlab.analysis.family.branches import split_family
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.spice.circuit import Circuit
 from ivtlab.analysis.family.spice.circuit_fit import (
@@ -25,8 +24,9 @@ from ivtlab.analysis.family.spice.validity import (
     breakdown_validity,
     current_errors,
 )
-from ivtlab.analysis.family.surfaces.points import Points, require_dark, sample, weights
-from ivtlab.analysis.family.sweeps import CorrectedSweep, leakage_part, temperature_groups
+from ivtlab.analysis.family.sweeps.branches import split_family
+from ivtlab.analysis.family.sweeps.points import Points, require_dark, sample, weights
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, leakage_part, temperature_groups
 from ivtlab.core.curve import Curve, Floats
 from ivtlab.core.device import Device
 from ivtlab.core.errors import FitError

@@ -7,7 +7,7 @@ import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.family.spice.reverse import ReverseLaw, breakdown_points
-from ivtlab.analysis.family.sweeps import CorrectedSweep
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.core.curve import Floats
 
 Model = Callable[[Floats, Floats], Floats]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivtlab.analysis.family.surfaces.form import Degrees, Form
-from ivtlab.analysis.family.surfaces.points import Points
+from ivtlab.analysis.family.sweeps.points import Points
 
 
 @dataclass(frozen=True)

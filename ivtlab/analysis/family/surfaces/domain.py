@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ivtlab.analysis.family.surfaces.points import Mask
-from ivtlab.analysis.family.sweeps import CorrectedSweep
+from ivtlab.analysis.family.sweeps.points import Mask
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.core.curve import Floats
 
 INNER_MARGIN, OUTER_MARGIN = 0.06, 0.02

@@ -9,7 +9,7 @@ import numpy as np
 
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.linear import chebyshev
-from ivtlab.analysis.family.surfaces.points import Points
+from ivtlab.analysis.family.sweeps.points import Points
 from ivtlab.core.curve import Branch, Floats
 
 Degrees = tuple[int, int]

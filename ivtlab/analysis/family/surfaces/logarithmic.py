@@ -13,7 +13,7 @@ from scipy.special import wrightomega
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.form import Form, TemperatureAxis, scaled
 from ivtlab.analysis.family.surfaces.linear import chebyshev, fit_products
-from ivtlab.analysis.family.surfaces.points import LEAST_IDEALITY, Points, local_slope, reduced_log
+from ivtlab.analysis.family.sweeps.points import LEAST_IDEALITY, Points, local_slope, reduced_log
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats
 

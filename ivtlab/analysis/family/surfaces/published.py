@@ -17,7 +17,7 @@ import numpy as np
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.form import Form, TemperatureAxis, scaled
 from ivtlab.analysis.family.surfaces.linear import chebyshev, fit_products
-from ivtlab.analysis.family.surfaces.points import Points
+from ivtlab.analysis.family.sweeps.points import Points
 from ivtlab.core.curve import Floats
 
 KNEE = -0.5

@@ -8,8 +8,8 @@ from ivtlab.analysis.family.surfaces.accuracy import Size, measure_errors
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.form import Degrees, Form, scaled
 from ivtlab.analysis.family.surfaces.linear import chebyshev
-from ivtlab.analysis.family.surfaces.points import Points
-from ivtlab.analysis.family.sweeps import temperature_groups
+from ivtlab.analysis.family.sweeps.points import Points
+from ivtlab.analysis.family.sweeps.sweep import temperature_groups
 from ivtlab.core.curve import Floats
 
 TEMPERATURE_DEGREES = (1, 2, 3, 4, 6, 8)

@@ -12,9 +12,9 @@ from ivtlab.analysis.family.surfaces.accuracy import Errors, Size
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.form import Degrees, Form
 from ivtlab.analysis.family.surfaces.logarithmic import ForwardLog, ReverseLog
-from ivtlab.analysis.family.surfaces.points import Mask
 from ivtlab.analysis.family.surfaces.published import Polynomial, TwoSlopes
 from ivtlab.analysis.family.surfaces.roots import crossings
+from ivtlab.analysis.family.sweeps.points import Mask
 from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.errors import FitError, InputError, unknown_name
 from ivtlab.core.messages import Message

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ivtlab.analysis.family.branches import Family, split_family
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.direction import turns_on
 from ivtlab.analysis.family.surfaces.accuracy import measure_errors
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.form import Degrees, Form
-from ivtlab.analysis.family.surfaces.points import batches, require_dark, sample, weights
 from ivtlab.analysis.family.surfaces.sizes import best_degrees, size_table, steady_degree
 from ivtlab.analysis.family.surfaces.surface import Surface, find_form
-from ivtlab.analysis.family.sweeps import CorrectedSweep, before_breakdown, temperature_groups
+from ivtlab.analysis.family.sweeps.branches import Family, split_family
+from ivtlab.analysis.family.sweeps.direction import turns_on
+from ivtlab.analysis.family.sweeps.points import batches, require_dark, sample, weights
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, before_breakdown, temperature_groups
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import FitError, InputError
 from ivtlab.core.messages import Message

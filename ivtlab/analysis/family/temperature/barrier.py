@@ -3,6 +3,7 @@
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.semiconductor import semiconductor_of
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure
 from ivtlab.analysis.family.temperature.finding import Finding, measured
@@ -12,7 +13,6 @@ from ivtlab.analysis.family.temperature.regression import (
     fit_model,
     fit_polynomial,
 )
-from ivtlab.analysis.family.temperature.semiconductor import semiconductor_of
 from ivtlab.analysis.family.temperature.series import BARRIER_TOLERANCE, IDEALITY_TOLERANCE, Series
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis

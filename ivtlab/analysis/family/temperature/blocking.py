@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import (
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.sweep import (
     BREAKDOWN_POWER,
     CorrectedSweep,
     breakdown_onset,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.mechanisms.result import Conclusion
-from ivtlab.analysis.family.sweeps import PAIRING_DISTANCE
+from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured

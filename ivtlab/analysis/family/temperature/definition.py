@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ivtlab.analysis.curve.result import Parameter
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode, message_of
 from ivtlab.analysis.family.mechanisms.result import Conclusion
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.temperature.finding import Finding, Row
 from ivtlab.analysis.family.temperature.series import Series
 from ivtlab.core.chart import Chart

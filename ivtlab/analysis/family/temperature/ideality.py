@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.semiconductor import Semiconductor, semiconductor_of
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, measured
@@ -14,7 +15,6 @@ from ivtlab.analysis.family.temperature.regression import (
     fit_model,
     fit_polynomial,
 )
-from ivtlab.analysis.family.temperature.semiconductor import Semiconductor, semiconductor_of
 from ivtlab.analysis.family.temperature.series import IDEALITY_TOLERANCE, LOG_TOLERANCE, Series
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks

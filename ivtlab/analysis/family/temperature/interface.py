@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import LEAST_BIAS, partners
+from ivtlab.analysis.family.semiconductor import semiconductor_of
+from ivtlab.analysis.family.sweeps.sweep import LEAST_BIAS, partners
 from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding, Trace, measured
 from ivtlab.analysis.family.temperature.regression import fit_polynomial
-from ivtlab.analysis.family.temperature.semiconductor import semiconductor_of
 from ivtlab.analysis.family.temperature.shapes import (
     LEAST_POINTS,
     SweepsFigure,

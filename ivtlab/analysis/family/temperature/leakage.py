@@ -8,12 +8,12 @@ import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import CorrectedSweep, leakage_part, repeats
+from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM, semiconductor_of
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, leakage_part, repeats
 from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, fit_polynomial
-from ivtlab.analysis.family.temperature.semiconductor import LOWERING_IN_VACUUM, semiconductor_of
 from ivtlab.analysis.family.temperature.series import Series
 from ivtlab.analysis.family.temperature.shapes import SweepsFigure
 from ivtlab.core import axes

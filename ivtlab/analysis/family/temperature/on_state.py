@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivtlab.analysis.curve.result import Parameter
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import CorrectedSweep
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured

@@ -8,9 +8,16 @@ from typing import Any
 import numpy as np
 
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.mechanisms.result import Conclusion
+from ivtlab.analysis.family.selection import (
+    LeftOut,
+    is_doubtful,
+    is_lit,
+    select_fits,
+    several_diodes,
+)
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.temperature.comparison import (
     contradiction,
     premise_warning,
@@ -19,13 +26,6 @@ from ivtlab.analysis.family.temperature.comparison import (
 from ivtlab.analysis.family.temperature.definition import Inputs, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.analysis.family.temperature.registry import ANALYSES
-from ivtlab.analysis.family.temperature.selection import (
-    LeftOut,
-    is_doubtful,
-    is_lit,
-    select_fits,
-    several_diodes,
-)
 from ivtlab.analysis.family.temperature.series import series_of
 from ivtlab.core.chart import Chart
 from ivtlab.core.device import Device

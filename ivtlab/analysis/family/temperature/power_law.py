@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding, Trace, measured
 from ivtlab.analysis.family.temperature.shapes import (

@@ -9,7 +9,7 @@ import numpy as np
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import CorrectedSweep, partners
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, partners
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, measured

@@ -8,7 +8,7 @@ import numpy as np
 
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import repeats
+from ivtlab.analysis.family.sweeps.sweep import repeats
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats
 from ivtlab.core.device import Device
@@ -83,11 +83,6 @@ class Series:
 
 
 _COLUMNS = len(fields(Series))
-
-
-def has_diode_parameters(fit: FitResult) -> bool:
-    """Whether a fit has a temperature, a finite ln Is and a positive n."""
-    return all(map(math.isfinite, _row(fit)[:3]))
 
 
 def series_of(fits: Sequence[FitResult]) -> Series:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.curve.result import Parameter
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps import CorrectedSweep, repeats
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, repeats
 from ivtlab.analysis.family.temperature.figures import marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, measured
 from ivtlab.core.chart import (

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import constants
 
-from ivtlab.analysis.family.branches import split_family
 from ivtlab.analysis.family.mechanisms.fitting import fit_mechanisms
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.core.curve import Curve
 from ivtlab.core.device import Device
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ivtlab
-from ivtlab.analysis.family.branches import split_family
 from ivtlab.analysis.family.surfaces import KINDS, surface_from_dict, surfaces_from_dict
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.core.errors import FitError, InputError
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.pipeline.surfaces import fit_surfaces

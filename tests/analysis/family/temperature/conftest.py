@@ -3,7 +3,7 @@ import pytest
 from scipy import constants
 
 from ivtlab.analysis.curve.result import Covariance, Equation, FitResult, Parameter
-from ivtlab.analysis.family.branches import split_family
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.analysis.family.temperature.physics import analyse_temperature
 from ivtlab.analysis.family.temperature.series import series_of
 

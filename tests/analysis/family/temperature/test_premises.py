@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import constants
 
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Interval
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.temperature.physics import analyse_temperature
 from ivtlab.analysis.family.temperature.series import series_of
 from ivtlab.core.device import Device

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ivtlab.analysis.curve.codes import FitCode
-from ivtlab.analysis.family.branches import Family
 from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.analysis.family.temperature.physics import Physics, analyse_temperature
 from ivtlab.analysis.family.temperature.registry import ANALYSES

@@ -7,7 +7,7 @@ import pytest
 from scipy import constants
 
 from ivtlab import Curve, Device, IvtlabError
-from ivtlab.analysis.family.branches import split_family
+from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.analysis.family.temperature.definition import Inputs
 from ivtlab.analysis.family.temperature.registry import ANALYSES
 from ivtlab.analysis.family.temperature.series import series_of

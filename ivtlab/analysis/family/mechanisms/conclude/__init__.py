@@ -1,0 +1,1 @@
+"""From the fitted laws to a verdict on each, an interval, and plain sentences."""

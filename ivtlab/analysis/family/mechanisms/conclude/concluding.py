@@ -1,0 +1,108 @@
+"""Turn the verdicts on the rivals into the results that are stored and shown."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ivtlab.analysis.curve.result import FitResult, Parameter, finite
+from ivtlab.analysis.family.mechanisms.codes import MechanismCode
+from ivtlab.analysis.family.mechanisms.conclude import summary
+from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of, spanning
+from ivtlab.analysis.family.mechanisms.conclude.repeats import disagreements
+from ivtlab.analysis.family.mechanisms.conclude.verdict import (
+    Verdict,
+)
+from ivtlab.analysis.family.mechanisms.fit.contest import (
+    Contest,
+)
+from ivtlab.analysis.family.mechanisms.laws import parasitics
+from ivtlab.analysis.family.mechanisms.laws.registry import UNITS
+from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, PREFACTOR
+from ivtlab.analysis.family.mechanisms.result import Conclusion, RivalFit
+from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.core.constants import BOLTZMANN
+
+
+def candidate_names(verdicts: Sequence[Verdict]) -> tuple[str, ...]:
+    return tuple(each.name for each in summary.candidates_of(verdicts))
+
+
+def conclude(
+    contest: Contest,
+    forward: Sequence[Verdict],
+    reverse: Sequence[Verdict],
+    fits: Sequence[FitResult],
+    family: Family,
+    all_tried: bool,
+) -> Conclusion:
+    """From the verdicts on both branches. `all_tried` is whether every forward rival was fitted."""
+    setting, candidates = forward[0].solution.problem.setting, summary.candidates_of(forward)
+    device, kelvin = setting.device, contest.points.temperatures
+    interval = spanning(interval_of(form) for each in candidates or forward for form in each.near)
+    messages = [summary.finding(forward, all_tried)]
+    details = list(summary.details(contest, [*forward, *reverse], setting))
+    differences = disagreements(family.forward, contest.points, device.cells)
+    if interval and differences:
+        shift = max(BOLTZMANN * at * difference for at, difference in differences.items())
+        wider = replace(interval, low=max(interval.low - shift, 0.0), high=interval.high + shift)
+        interval = spanning([wider])
+    if interval:
+        messages.append(summary.value_found(interval, setting, bool(candidates)))
+    if differences:
+        messages.append(summary.repeats_differ(differences))
+    if setting.fixed:
+        held = [
+            f"{name} = {value:g} {UNITS[name]}".strip() for name, value in setting.fixed.items()
+        ]
+        messages.append(MechanismCode.PARAMETERS_FIXED(f"This assumes {', '.join(held)}."))
+    measured = [sweep.temperature for sweep in family.forward]
+    messages += [*summary.left_out(contest, measured), *summary.suspicions(forward, fits)]
+    if reverse:
+        # Patches raise the reverse current too, and no reverse law here has them.
+        telling = 0 < len(candidate_names(reverse)) <= summary.MOST_REVERSE_LAWS
+        (messages if telling and "patches" not in candidate_names(forward) else details).append(
+            summary.reverse_finding(reverse)
+        )
+    return Conclusion(
+        (*messages, *summary.next_measurement(forward, min(measured))),
+        candidate_names(forward),
+        interval if device.junction == "schottky" else None,
+        interval if device.junction == "pn" else None,
+        setting.reference if device.junction == "schottky" else None,
+        (float(kelvin[0]), float(kelvin[-1])),
+        _rounded(forward[0].misfit),
+        tuple(each.name for each in forward if each.standing != "candidate"),
+        candidate_names(reverse),
+        tuple(details),
+        forward[0].solution.values.get("barrier_slope") if setting.prefactor else None,
+    )
+
+
+def record(verdict: Verdict, contest: Contest) -> RivalFit:
+    """A rival's fit for storing, without the parameters that say nothing about the diode."""
+    solution = verdict.solution
+    problem, errors, stated = solution.problem, solution.errors(), solution.problem.setting.doping
+    hidden = parasitics.names(set(parasitics.OPTIONAL) - set(contest.parasitics))
+    hidden += [name for name in solution.undetermined(errors) if name != DOPING.name or not stated]
+    if PREFACTOR.name in problem.held and PREFACTOR.name not in problem.setting.fixed:
+        hidden.append(PREFACTOR.name)  # it is the device's S·A*
+    values = solution.values
+    return RivalFit(
+        problem.rival.title,
+        problem.rival.branch,
+        problem.form.name,
+        verdict.standing,
+        verdict.reason,
+        _rounded(verdict.misfit),
+        _rounded(min(verdict.score, 1e9)),
+        {
+            name: Parameter(values[name], finite(errors.get(name)), unknown.unit)
+            for name, unknown in problem.unknowns.items()
+            if name not in hidden
+        },
+        spanning(map(interval_of, verdict.near or [solution])),
+        tuple(tuple(verdict.residuals[rows].round(5).tolist()) for rows in contest.points.rows),
+    )
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")

@@ -1,0 +1,276 @@
+"""One form of one rival, with its parasitics, set against the points: residuals and Jacobian."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ivtlab.analysis.family.mechanisms.fit.points import Points
+from ivtlab.analysis.family.mechanisms.laws import parasitics
+from ivtlab.analysis.family.mechanisms.laws.parasitics import Parasitic
+from ivtlab.analysis.family.mechanisms.laws.rival import (
+    BARRIER,
+    BARRIER_BEND,
+    BARRIER_SLOPE,
+    DOPING,
+    GAP_SLOPE,
+    PREFACTOR,
+    Form,
+    Rival,
+    State,
+    Unknown,
+    Values,
+)
+from ivtlab.core.curve import Floats
+from ivtlab.core.device import Device
+from ivtlab.core.materials import Material
+
+TYPICAL_MATERIAL = Material("typical", 60.0, 10.5, 7.0, 0.25, 0.5, np.inf)
+TYPICAL_AREA = 1e-3
+"""Stand-ins. An error in them goes into the doping and the density of patches, not the barrier."""
+
+DOPING_ERROR = 0.25
+"""In ln N. A wafer's stated doping and a material's tunnelling mass are about this uncertain."""
+
+VARSHNI_TEMPERATURE = 650.0
+"""[K]. Varshni's β for silicon. Other gaps bend less for their slope, or hardly more."""
+
+SLOPE_FROM_PREFACTOR = 1e-4
+"""[eV/K]. An A* that is three times too large hides this much of a barrier's fall with T."""
+
+_INPUTS = ("voltage", "temperature", "barrier", "resistance")
+_STEP = 1e-6
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all the fits of one family share."""
+
+    device: Device
+    reference: float
+    """The temperature at which the barrier is given [K]."""
+    fixed: Mapping[str, float]
+
+    @cached_property
+    def material(self) -> Material | None:
+        return self.device.constants
+
+    @property
+    def prefactor(self) -> float | None:
+        """S·A* [A/K²], if it is known."""
+        log = self.device.log_emission(1.0)
+        return self.fixed.get(PREFACTOR.name, None if log is None else float(np.exp(log)))
+
+    @property
+    def doping(self) -> float | None:
+        """[cm⁻³], if it is stated. It says nothing without the material's constants."""
+        stated = self.device.doping_cm3 if self.material else None
+        return self.fixed.get(DOPING.name, stated)
+
+
+class Problem:
+    """The unknowns are a vector: the free parameters on their fitted scales, then an error of the
+    temperature [K] for each curve, then an error of ln Rs for each."""
+
+    def __init__(
+        self,
+        rival: Rival,
+        form: Form,
+        points: Points,
+        setting: Setting,
+        extras: Sequence[Unknown],
+    ) -> None:
+        self.rival, self.form, self.points, self.setting = rival, form, points, setting
+        unknowns, self.held = _unknowns(rival, form, setting, extras)
+        self.free = [each for name, each in unknowns.items() if name not in self.held]
+        self.unknowns = unknowns
+        self.names = [each.name for each in self.free]
+        self._logs = np.array([each.log for each in self.free], dtype=bool)
+        self.low, self.high, self.centre = (
+            self.scaled([getattr(each, field) for each in self.free])
+            for field in ("low", "high", "start")
+        )
+        widths = self.high - self.low
+        self.spread = np.array([e.spread or w for e, w in zip(self.free, widths, strict=True)])
+        self._steps = _STEP * np.minimum(widths, 1.0)
+        in_law = {PREFACTOR.name, *(each.name for each in form.unknowns)} - {BARRIER_SLOPE.name}
+        self._in_law = [at for at, name in enumerate(self.names) if name in in_law]
+        self.curves = len(points.temperatures)
+        self._own_curve = np.eye(self.curves)[points.curve]
+        self._warmth = points.temperature / setting.reference
+
+    def scaled(self, values: Sequence[float]) -> Floats:
+        """Free parameters in their units, on their fitted scales."""
+        vector = np.array(values, dtype=float)
+        vector[self._logs] = np.log(vector[self._logs])
+        return vector
+
+    def values(self, vector: Floats) -> dict[str, float]:
+        """Every parameter in its unit."""
+        natural = self._natural(vector[: len(self.free)])
+        return self.held | dict(zip(self.names, natural.tolist(), strict=True))
+
+    def temperature_errors(self, vector: Floats) -> Floats:
+        return vector[len(self.free) :][: self.curves]
+
+    def state(self, vector: Floats) -> State:
+        return self._state(self.values(vector), *self._errors(vector), self.points.log_current)[0]
+
+    def residuals(self, vector: Floats) -> Floats:
+        """ln(modelled / measured current), to first order in the drop across the resistance."""
+        excess, stiffness = self._excess(vector, self.points.log_current)
+        return _finite(excess / stiffness)
+
+    def exact_residuals(self, vector: Floats) -> Floats:
+        """The same, with the circuit solved for its current."""
+        measured = self.points.log_current
+        near, (near_excess, stiffness) = measured, self._excess(vector, measured)
+        far = measured + np.clip(near_excess / stiffness, -1, 1)
+        for _ in range(5):
+            excess = self._excess(vector, far)[0]
+            moved = np.abs(far - near) > 1e-9
+            slope = np.where(moved, (near_excess - excess) / np.where(moved, far - near, 1), 1)
+            near, near_excess = far, excess
+            far = far + np.clip(excess / np.maximum(slope, 1), -10, 1)
+        return far - measured
+
+    def shares(self, vector: Floats) -> dict[Parasitic, float]:
+        """The largest change of ln I that each optional parasitic makes."""
+        values, state = self.values(vector), self.state(vector)
+        paths = parasitics.side_currents(
+            values, state.voltage, self.points.temperature, self.setting.reference
+        )
+        found = {name: np.exp(path - self.points.log_current) for name, path in paths.items()}
+        for name, (drop, _) in parasitics.series_drops(values, self._warmth, state.current).items():
+            found[name] = drop * self.points.local_slope
+        if "thermal_resistance" in values:
+            rise = values["thermal_resistance"] * state.current * self.points.voltage
+            found["heating"] = (
+                rise * (state.barrier - state.voltage) / state.thermal / state.temperature
+            )
+        return {name: float(np.max(share)) for name, share in found.items()}
+
+    def linearised(self, vector: Floats) -> tuple[Floats, Floats]:
+        """The residuals and their Jacobian, by finite differences.
+
+        The law is the costly part. It is differentiated once for each of its inputs and its own
+        unknowns, and the other unknowns reach it through the chain rule.
+        """
+        count = len(self.free)
+        # A row for the vector itself, one for each parameter, and one for each kind of error.
+        steps = np.append(self._steps, [100 * _STEP, _STEP])
+        moves = np.vstack([np.zeros(count + 2), np.diag(steps)])
+        natural = self._natural(vector[:count] + moves[:, :count])
+        values = self.held | {name: natural[:, at, None] for at, name in enumerate(self.names)}
+        warmer, stiffer = self._errors(vector)
+        state, stiffness = self._state(
+            values, warmer + moves[:, -2:-1], stiffer + moves[:, -1:], self.points.log_current
+        )
+        shape = (len(moves), len(self.points))
+        inputs = _INPUTS if self.form.holds_resistance else _INPUTS[:-1]
+        rows = [0] * (1 + len(inputs)) + [1 + at for at in self._in_law]
+        columns = {name: np.broadcast_to(getattr(state, name), shape) for name in _INPUTS}
+        probes: dict[str, Any] = {name: column[[0] * len(rows)] for name, column in columns.items()}
+        for row, name in enumerate(inputs, 1):
+            probes[name][row] += _STEP * (0.1 + np.abs(probes[name][row]))
+        own = self.held | {self.names[at]: natural[rows, at, None] for at in self._in_law}
+        probed = self.form.law(replace(state, **probes), own)
+        junction = np.tile(probed[0], (len(moves), 1))
+        junction[rows[1 + len(inputs) :]] = probed[1 + len(inputs) :]
+        for row, name in enumerate(inputs, 1):
+            gradient = (probed[row] - probed[0]) / (probes[name][row] - probes[name][0])
+            junction += gradient * (columns[name] - columns[name][0])
+        residuals = (self._total(junction, state, values) - self.points.log_current) / stiffness
+        slopes = _finite((residuals[1:] - residuals[0]) / steps[:, None], 0.0).T
+        blocks = [slopes[:, :count], *(self._own_curve * slopes[:, at, None] for at in (-2, -1))]
+        return _finite(residuals[0]), np.hstack(blocks)
+
+    def _natural(self, scaled: Floats) -> Floats:
+        return np.where(self._logs, np.exp(np.where(self._logs, scaled, 0)), scaled)
+
+    def _errors(self, vector: Floats) -> tuple[Floats, Floats]:
+        warmer, stiffer = vector[len(self.free) :].reshape(2, -1)
+        return warmer[self.points.curve], stiffer[self.points.curve]
+
+    def _excess(self, vector: Floats, log_current: Floats) -> tuple[Floats, Floats]:
+        values = self.values(vector)
+        state, stiffness = self._state(values, *self._errors(vector), log_current)
+        return self._total(self.form.law(state, values), state, values) - log_current, stiffness
+
+    def _total(self, junction: Floats, state: State, values: Values) -> Floats:
+        kelvin, reference = self.points.temperature, self.setting.reference
+        for path in parasitics.side_currents(values, state.voltage, kelvin, reference).values():
+            junction = np.maximum(junction, path) + np.log1p(np.exp(-np.abs(junction - path)))
+        return junction
+
+    def _state(
+        self, values: Values, warmer: Floats, stiffer: Floats, log_current: Floats
+    ) -> tuple[State, Floats]:
+        """The junction at a current, and how many times the series elements damp a change of it."""
+        points, device = self.points, self.setting.device
+        current, kelvin = np.exp(log_current), points.temperature + warmer
+        resistance = 0 * stiffer
+        if "series_resistance" in values:
+            resistance = parasitics.series_resistance(values, self._warmth) * np.exp(stiffer)
+        voltage = points.voltage - current * resistance
+        damping = 0 * resistance if self.form.holds_resistance else resistance
+        for drop, local in parasitics.series_drops(values, self._warmth, current).values():
+            voltage = voltage - drop
+            damping = damping + (0 if self.form.holds_resistance else local)
+        if "thermal_resistance" in values:
+            kelvin = kelvin + values["thermal_resistance"] * current * points.voltage
+        barrier = values[self.rival.energy.name] + 0 * kelvin
+        if BARRIER_SLOPE.name in values:
+            barrier = barrier + _drift(values, kelvin, self.setting.reference)
+        material, area = self.setting.material or TYPICAL_MATERIAL, device.area_cm2 or TYPICAL_AREA
+        state = State(voltage, kelvin, barrier, resistance, current, material, area)
+        # Capped by the measured slope, or a huge resistance would make any residual vanish.
+        most = 1 + 1.5 * points.slope / points.local_slope
+        return state, np.minimum(1 + current * damping * points.slope, most)
+
+
+def _finite(values: Floats, otherwise: float = 1e3) -> Floats:
+    """A wild trial may overflow. It then counts as very far off."""
+    return np.where(np.abs(values) < 1e12, values, otherwise)
+
+
+def _drift(values: Values, kelvin: Floats, reference: float) -> Floats:
+    """The barrier's change from the reference temperature [eV]: a line, bent as a gap is."""
+    slope, rise, beta = values[BARRIER_SLOPE.name], kelvin - reference, VARSHNI_TEMPERATURE
+    # T²/(T + β) less its tangent at the reference, over its slope at 300 K.
+    bend = (
+        (beta * rise / (reference + beta)) ** 2 / (kelvin + beta) / (1 - (beta / (300 + beta)) ** 2)
+    )
+    falling = np.maximum(SLOPE_FROM_PREFACTOR - slope, 0)
+    return slope * rise - values[BARRIER_BEND.name] * falling * bend
+
+
+def _unknowns(
+    rival: Rival, form: Form, setting: Setting, extras: Sequence[Unknown]
+) -> tuple[dict[str, Unknown], dict[str, float]]:
+    """All the unknowns by name, and the values of those that are not fitted."""
+    emits = rival.energy is BARRIER
+    shared = [BARRIER_SLOPE, BARRIER_BEND] if emits else []
+    unknowns = {each.name: each for each in (rival.energy, PREFACTOR, *shared, *form.unknowns)}
+    unknowns |= {each.name: each for each in extras}
+    held = {}
+    if emits and setting.prefactor:
+        held[PREFACTOR.name] = setting.prefactor
+    elif emits:
+        # A free prefactor does all that a slope of the barrier or an attenuation would do.
+        held = {name: 0.0 for name in (BARRIER_SLOPE.name, "attenuation") if name in unknowns}
+        widest = BARRIER_BEND.high * (1 - GAP_SLOPE / SLOPE_FROM_PREFACTOR)
+        unknowns[BARRIER_BEND.name] = replace(BARRIER_BEND, high=widest)
+        unknowns[PREFACTOR.name] = replace(PREFACTOR, unit="A/K²")
+    material = setting.material
+    if material and (least := rival.least_share_of_gap * material.band_gap) < rival.energy.high:
+        unknowns[rival.energy.name] = replace(rival.energy, low=max(least, rival.energy.low))
+    if DOPING.name in unknowns and setting.doping:
+        given = float(np.clip(setting.doping, DOPING.low, DOPING.high))
+        unknowns[DOPING.name] = replace(DOPING, start=given, spread=DOPING_ERROR)
+    if rival.branch == "forward":
+        return unknowns, held | {k: v for k, v in setting.fixed.items() if k in unknowns}
+    shared_by_branches = {k: v for k, v in setting.fixed.items() if k != PREFACTOR.name}
+    return unknowns, held | {k: v for k, v in shared_by_branches.items() if k in unknowns}

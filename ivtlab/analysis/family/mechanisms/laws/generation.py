@@ -1,0 +1,48 @@
+"""Generation in the depletion layer: I ∝ T^1.5·exp(−E/kT) times its width, with E near Eg/2.
+
+References
+----------
+.. [1] C.-T. Sah, R. N. Noyce and W. Shockley, "Carrier generation and recombination in p-n
+   junctions and p-n junction characteristics", Proc. IRE 45, 1228 (1957).
+"""
+
+import numpy as np
+
+from ivtlab.analysis.family.mechanisms.laws.depletion import BUILT_IN
+from ivtlab.analysis.family.mechanisms.laws.rival import (
+    ACTIVATION,
+    Form,
+    Rival,
+    State,
+    Values,
+    activation_figure,
+)
+from ivtlab.core.curve import Floats
+
+
+def _rate(state: State, values: Values) -> Floats:
+    states = 1.5 * np.log(state.temperature / 300)
+    return np.log(values["prefactor"]) + states - state.barrier / state.thermal
+
+
+def _whole_layer(state: State, values: Values) -> Floats:
+    return _rate(state, values) + np.log(values["built_in_voltage"] + state.voltage) / 2
+
+
+def _added_layer(state: State, values: Values) -> Floats:
+    """Only the part that the bias has emptied of carriers generates."""
+    built_in = values["built_in_voltage"]
+    return _rate(state, values) + np.log(np.sqrt(built_in + state.voltage) - np.sqrt(built_in))
+
+
+GENERATION = Rival(
+    "generation",
+    "generation in the depletion layer",
+    [Form("whole layer", _whole_layer, [BUILT_IN]), Form("added layer", _added_layer, [BUILT_IN])],
+    ACTIVATION,
+    branch="reverse",
+    junction=None,
+    # A level off the middle of the gap generates with a larger energy, never a smaller one.
+    least_share_of_gap=0.4,
+    figure=activation_figure,
+)

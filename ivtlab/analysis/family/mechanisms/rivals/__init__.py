@@ -1,1 +1,0 @@
-"""One mechanism in each file. `registry.RIVALS` lists them."""

@@ -1,0 +1,151 @@
+"""Write a stored run to a file, for the command and for the GUI."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ivtlab.core.curve import Curve, CurveFlag
+from ivtlab.core.diodes import PER_AREA
+from ivtlab.core.errors import InputError, StorageError, unknown_name
+from ivtlab.core.units import counted
+from ivtlab.formats.writing import export
+from ivtlab.formats.writing.output import new_file
+from ivtlab.pipeline.corrections.history import run_settings, updated_settings
+from ivtlab.pipeline.settings import AnalysisSettings
+from ivtlab.storage.records import Run
+from ivtlab.storage.store import Store
+from ivtlab.version import __version__
+
+if TYPE_CHECKING:
+    from ivtlab.pipeline.analyses import Analysis
+
+KINDS = ("csv", "xlsx", "json", "spice", "surface")
+KIND_OF_SUFFIX = {
+    **{f".{kind}": kind for kind in ("csv", "xlsx", "json")},
+    **dict.fromkeys((".lib", ".cir", ".sub", ".mod", ".sp", ".spice"), "spice"),
+    **dict.fromkeys((".py", ".c", ".h"), "surface"),
+}
+
+
+def export_run(
+    store: Store,
+    run_id: int | None,
+    kind: str,
+    path: Path,
+    overwrite: bool = False,
+    *,
+    analysis_id: int | None = None,
+    results: bool = False,
+    name: str = "DUT",
+    surface: str = "log",
+) -> str:
+    """Write a run, whole or not at all, and return what to tell the user.
+
+    A "csv" holds the points, or with `results` the fits; "xlsx" and "json" hold both. "spice" is a
+    model called `name`, and "surface" the fitted I(V, T) of the kind `surface`. All but the points
+    come from the analysis `analysis_id`, or else from the newest, which is made if need be.
+    """
+    if kind not in KINDS:
+        raise InputError(unknown_name("format", kind, KINDS))
+    if analysis_id is not None:
+        run_id = store.analyses.of(run_id, analysis_id).run_id
+    run = store.runs.get(run_id)
+    if not store.curves.complete(run.id):
+        raise StorageError(f"Run {run.id} of {store.path} has no complete curve to export.")
+    with new_file(path, overwrite) as scratch:
+        if kind == "csv" and not results:
+            curves = _points(store, run, analysis_id)
+            export.write_csv(export.point_rows(curves), scratch)
+            return f"Wrote {_count(curves)} to {path}{_remarks(store, run)}"
+
+        from ivtlab.pipeline.analyses import chosen_analysis  # points alone need no fitting code
+
+        analysis = chosen_analysis(store, run.id, analysis_id)
+        if kind == "spice":
+            return f"{_write_spice(analysis, name, scratch)}\nWrote {path}"
+        if kind == "surface":
+            _write_surface(analysis, surface, scratch)
+            return f"Wrote the {surface} surface to {path}"
+        fits = counted(len(analysis.fits), "fit")
+        if kind == "csv":
+            export.write_csv(export.result_rows(analysis.fits), scratch, marked=True)
+            return f"Wrote {fits} to {path}"
+        curves = _points(store, run, analysis_id)
+        _write_both(analysis, curves, kind, scratch)
+        return f"Wrote {_count(curves)} and {fits} to {path}{_remarks(store, run)}"
+
+
+def _points(store: Store, run: Run, analysis_id: int | None) -> export.Curves:
+    """Every complete curve as measured. Points that were excluded by hand carry that flag."""
+    if analysis_id is None:
+        newest = store.analyses.newest(run.id)
+        settings = updated_settings(store, newest) if newest else run_settings(store, run)
+    else:
+        settings = AnalysisSettings.from_dict(store.analyses.get(analysis_id).settings)
+    curves = {record.id: store.curves.load(record) for record in store.curves.complete(run.id)}
+    return [
+        (number, settings.flag_excluded(number, curve, number in settings.excluded_curves))
+        for number, curve in curves.items()
+    ]
+
+
+def _count(curves: export.Curves) -> str:
+    return f"{sum(len(curve) for _, curve in curves)} points"
+
+
+def _write_both(analysis: "Analysis", curves: export.Curves, kind: str, path: Path) -> None:
+    run = analysis.run
+    about: dict[str, Any] = {
+        "run": run.id,
+        "sample": run.sample,
+        "device": asdict(analysis.settings.device),
+        "program_version": __version__,
+        "analysis": analysis.record.id,
+    }
+    if kind == "json":
+        export.write_json(curves, about | analysis.to_dict(), path)
+    else:
+        rivals = analysis.record.mechanisms.items()
+        sheets = {
+            "Results": export.result_rows(analysis.fits),
+            "Temperature": export.named_rows(analysis.record.temperature),
+            "Run": export.named_rows(about),
+            "Conclusion": export.named_rows(
+                analysis.conclusion.to_dict() if analysis.conclusion else {}
+            ),
+            "Mechanisms": export.named_rows(
+                {name: rival | {"residuals": None} for name, rival in rivals}
+            ),
+        }
+        export.write_workbook(curves, sheets, path)
+
+
+def _write_spice(analysis: "Analysis", name: str, path: Path) -> str:
+    from ivtlab.formats.writing.spice import write_spice
+
+    return write_spice(_family(analysis), analysis.settings.device, path, name, analysis.run.sample)
+
+
+def _write_surface(analysis: "Analysis", kind: str, path: Path) -> None:
+    from ivtlab.analysis.family.surfaces import fit_surface, surface_from_dict
+    from ivtlab.formats.writing.surface_code import write_surface
+
+    # Where the analysis has no such surface, fitting it gives the reason.
+    stored = analysis.record.surfaces.get(kind)
+    write_surface(
+        surface_from_dict(stored) if stored else fit_surface(_family(analysis), kind), path
+    )
+
+
+def _family(analysis: "Analysis") -> list[Curve]:
+    from ivtlab.pipeline.family import curves_in_range
+
+    return curves_in_range(analysis.usable_curves(), analysis.settings)
+
+
+def _remarks(store: Store, run: Run) -> str:
+    records = store.curves.of_run(run.id)
+    count = sum(record.status not in ("complete", "check") for record in records)
+    note = f"\nLeft out {count} unfinished or repeated sweeps; the view iv_points has their points."
+    per_area = any(record.flags & CurveFlag.PER_AREA for record in records)
+    return note * bool(count) + f"\n{PER_AREA}" * per_area

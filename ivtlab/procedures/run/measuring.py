@@ -1,0 +1,265 @@
+"""Walk the temperature grid: settle, sweep forward, sweep reverse, and store each point at once."""
+
+import math
+from collections.abc import Callable
+from statistics import fmean
+
+from ivtlab.core.curve import Branch, CurveFlag
+from ivtlab.core.errors import InstrumentError
+from ivtlab.procedures.bench.bench import Bench, sources
+from ivtlab.procedures.plans.grid import Curves, missing_curves, run_setpoints
+from ivtlab.procedures.plans.keys import NO_CONTROLLER, Probe
+from ivtlab.procedures.plans.timing import Forecast
+from ivtlab.procedures.run.journal import PAUSED, Journal, Paused, Skipped
+from ivtlab.procedures.stage.settling import ProbeSettling
+from ivtlab.procedures.stage.stage import POLL_INTERVAL, stage_of
+from ivtlab.procedures.sweep.contact import Finding, RawSweep
+from ivtlab.procedures.sweep.guards import ContactFault, SampleWatch, describe_fault
+from ivtlab.procedures.sweep.sweeper import OnPoint, Sweeper, breakdown_warning
+from ivtlab.storage.records import CurveStatus, Point
+from ivtlab.storage.store import Store
+
+MOST_ATTEMPTS = 3
+"""At a curve during which the temperature drifts."""
+LOW_SENSITIVITY = 1e-3
+"""Of a diode's voltage to its temperature, until two temperatures have given the true one [V/K]."""
+
+
+class Measurement:
+    """Whatever this raises, the caller shuts the bench down.
+
+    `on_point` is told of each reading, with its temperature [K], once it is on disk.
+    """
+
+    def __init__(
+        self,
+        bench: Bench,
+        store: Store,
+        journal: Journal,
+        on_point: Callable[[float, Point], None],
+    ) -> None:
+        self._plan, self._smu, self._sources = bench.plan, bench.smu, sources(bench.plan)
+        self._store, self._journal, self._on_point = store, journal, on_point
+        self._clock, self._rules = journal.clock, bench.plan.temperature
+        self._setpoints = run_setpoints(self._plan, store, journal.run_id)
+        self._missing = missing_curves(self._plan, store, journal.run_id)
+        ahead = [self._setpoints[step] for step in self._missing]
+        self._forecast = Forecast(self._plan, ahead, bench.temperature)
+        self._arrived = self._clock.now()
+        self._stage = stage_of(bench, journal, self._remaining)
+        self._sweeper = Sweeper(bench, journal, self._stage.read)
+        self._sample = SampleWatch(store, journal)
+        self._contact_fault: Finding | None = None
+        """What was wrong with the last sweep, which is then being tried again."""
+        self._probed: tuple[float, float] | None = None
+        """The last temperature [K] at which the probe settled, and its voltage there [V]."""
+
+    def _remaining(self) -> float:
+        return self._forecast.remaining(self._clock.now() - self._arrived)
+
+    def run(self) -> None:
+        journal = self._journal
+        if self._missing:
+            self._check_contact()
+        self._walk_grid()
+        self._stage.leave()
+        while self._take_in_additions():
+            self._walk_grid()
+            self._stage.leave()
+        self._sample.conclude()
+        journal.report(step=len(self._setpoints), remaining=None)
+
+    def _walk_grid(self) -> None:
+        journal = self._journal
+        while self._take_in_additions() or self._missing:
+            step = next(iter(self._missing))
+            curves = self._missing.pop(step)
+            self._arrived, setpoint = self._clock.now(), self._setpoints[step]
+            journal.report(
+                phase="settling", step=step, setpoint=setpoint, remaining=self._remaining()
+            )
+            try:
+                self._visit(step, curves)
+                self._forecast.advance(self._clock.now() - self._arrived)
+            except Skipped as reason:
+                self._store.curves.abandon(journal.run_id)
+                journal.note("warning", "skipped", f"Skipped {setpoint:g} K, {reason}.")
+                self._forecast.advance(None)
+
+    def _take_in_additions(self) -> bool:
+        """Whether the user has added temperatures since the last call."""
+        journal, known = self._journal, len(self._setpoints)
+        if not journal.requests.extended:
+            return False
+        journal.requests.extended = False
+        missing = missing_curves(self._plan, self._store, journal.run_id)
+        new = {step: curves for step, curves in missing.items() if step >= known}
+        self._setpoints = run_setpoints(self._plan, self._store, journal.run_id)[: known + len(new)]
+        self._missing |= new
+        self._forecast.extend(self._setpoints[known:])
+        journal.report(steps=len(self._setpoints), remaining=self._remaining())
+        return bool(new)
+
+    def _check_contact(self) -> None:
+        self._journal.report(step=next(iter(self._missing)))
+        temperature = self._stage.read()
+        if self._plan.bench.controller == NO_CONTROLLER:
+            temperature = self._setpoints[0]
+        # A skip is meant for the first temperature, so it is kept for that.
+        try:
+            self._sample.check_contact(self._sweeper, temperature if temperature > 0 else None)
+        except Skipped:
+            self._journal.requests.skip = True
+
+    def _visit(self, step: int, curves: Curves) -> None:
+        if not math.isnan(self._stage.setpoint):
+            self._hold()
+        self._journal.checkpoint()
+        self._stage.head_for(self._setpoints[step])
+        settled = self._settle()
+        for branch, repeat in curves:
+            self._contact_fault, drifts = None, 0
+            while True:
+                self._stage.read()
+                if self._hold() or (settled and not self._stage.is_in_band()):
+                    settled = self._settle()
+                    self._stage.read()
+                flags = CurveFlag(0) if settled else CurveFlag.UNSETTLED
+                repeats = self._rules.if_drifted == "repeat" and drifts + 1 < MOST_ATTEMPTS
+                if self._curve(step, branch, repeat, flags, settled and repeats) == "complete":
+                    break
+                if not self._contact_fault:
+                    drifts += 1
+                    settled = self._settle()
+
+    def _hold(self) -> bool:
+        """Wait while the run is paused, with the output off and the stage watched."""
+        journal = self._journal
+        if not journal.requests.pause:
+            return False
+        journal.report(phase=PAUSED)
+        began = polled = self._clock.now()
+        while journal.requests.pause:
+            journal.checkpoint()
+            self._take_in_additions()
+            before = self._clock.now()
+            self._clock.idle()
+            if before - polled >= POLL_INTERVAL:
+                polled = before
+                self._stage.read()
+            self._arrived += self._clock.now() - before
+        journal.note("info", "paused", f"Paused for {self._clock.now() - began:.0f} s.")
+        return True
+
+    def _settle(self) -> bool:
+        """Whether the temperature settled. If not, the plan says what follows."""
+        while True:
+            self._hold()
+            self._journal.report(phase="settling")
+            try:
+                probe = self._plan.probe
+                if self._stage.settle() and (not probe or self._probe(probe)):
+                    return True
+                break
+            except Paused:
+                continue
+        setpoint, found = self._stage.setpoint, self._stage.obstacle
+        if self._rules.if_unsettled == "skip":
+            raise Skipped(f"which did not settle ({found})")
+        message = f"{setpoint:g} K did not settle ({found})"
+        if self._rules.if_unsettled == "stop":
+            raise InstrumentError(f"{message}, and temperature.if_unsettled says to stop.")
+        self._journal.note("warning", "unsettled", f"{message}: its curves are flagged.")
+        return False
+
+    def _probe(self, probe: Probe) -> bool:
+        """Wait until the diode's own voltage says that it has caught up with the sensor."""
+        level, settling = math.copysign(probe.current, self._plan.forward.stop), ProbeSettling()
+        with self._sweeper.output(self._sources["probe"], "probing the sample"):
+            self._journal.wait_for("the diode's voltage to come to rest")
+            while self._clock.now() < self._stage.deadline:
+                temperature, reading = self._stage.poll(), self._smu.measure(level)
+                if reading.flags:
+                    message = (
+                        f"At {self._stage.setpoint:g} K the probe needs more than forward.stop, "
+                        "so ivtlab waited only for the thermometer. Lower probe.current."
+                    )
+                    self._journal.note("warning", "probe", message)
+                    return True
+                left = settling.add(self._clock.now(), reading.voltage)
+                allowed = probe.tolerance * self._sensitivity(temperature, reading.voltage)
+                if left <= allowed and self._stage.is_in_band():
+                    self._probed = (temperature, reading.voltage)
+                    return True
+        message = f"At {self._stage.setpoint:g} K the diode's voltage did not come to rest."
+        self._journal.note("warning", "probe", message)
+        self._stage.obstacle = "the diode's voltage was still drifting"
+        return False
+
+    def _sensitivity(self, temperature: float, voltage: float) -> float:
+        """[V/K], from the last temperature if that is far enough away to tell."""
+        if self._probed and abs(temperature - self._probed[0]) >= 10 * self._rules.band:
+            return abs((voltage - self._probed[1]) / (temperature - self._probed[0]))
+        return LOW_SENSITIVITY
+
+    def _curve(
+        self, step: int, branch: Branch, repeat: int, flags: CurveFlag, may_repeat: bool
+    ) -> CurveStatus:
+        """Measure a curve, starting from the stage's last reading."""
+        journal, curves, clock = self._journal, self._store.curves, self._clock
+        setpoint, temperatures = self._setpoints[step], self._stage.temperatures
+        del temperatures[:-1]
+        curve = 0
+
+        def store(point: Point) -> None:
+            curves.add_point(curve, point)
+            self._on_point(temperatures[-1], point)
+
+        def begin() -> OnPoint:
+            nonlocal curve
+            place = journal.run_id, step, branch, setpoint
+            curve = curves.begin(*place, temperatures[0], clock.now(), repeat)
+            return store
+
+        sweep = self._plan.sweeps()[branch]
+        swept = self._sweeper.sweep(sweep, f"{branch} sweep", temperatures[0], begin)
+        journal.report(remaining=self._remaining())
+        self._stage.observe()
+        name, drift = f"The {branch} curve at {setpoint:g} K", max(temperatures) - min(temperatures)
+        drifted, temperature = drift > self._rules.sweep_drift, fmean(temperatures)
+        raw = RawSweep.of(branch, temperature, swept.points)
+        fault = self._sample.fault(branch, raw)
+        status: CurveStatus = "superseded" if fault or (drifted and may_repeat) else "complete"
+        if fault and self._contact_fault:
+            status = "partial"
+        flags |= CurveFlag.DRIFTED * drifted | CurveFlag.BREAKDOWN * (swept.breakdown is not None)
+        curves.finish(curve, status, temperature, temperatures[-1], clock.now(), flags)
+        if fault:
+            self._meet_contact_fault(name, fault)
+            return status
+        self._contact_fault = None
+        if swept.breakdown is not None:
+            message = breakdown_warning(self._plan, name, swept.breakdown)
+            journal.note("warning", "breakdown", message)
+        if drifted:
+            fate = "flagged" if status == "complete" else "measured again"
+            journal.note("warning", "drifted", f"{name} drifted by {drift:.2f} K, and is {fate}.")
+        if raw and status == "complete":
+            self._sample.accept(curves.get(curve), raw)
+        return status
+
+    def _meet_contact_fault(self, name: str, fault: Finding) -> None:
+        """Returns if the curve is to be tried again."""
+        found = describe_fault(name, fault)
+        if not self._contact_fault:
+            self._contact_fault = fault
+            if fault.kind == "short":
+                self._sweeper.rule_out_sense_leads()
+            self._journal.note("warning", "contact", f"{found} It is measured again.")
+        elif self._plan.smu.if_contact_fails == "continue":
+            raise Skipped("where the contact failed in two sweeps in a row")
+        else:
+            raise ContactFault(
+                f"{found} So did the sweep before it. Check the probes and leads, then resume. "
+                'To carry on in such a case, set smu.if_contact_fails = "continue".'
+            )

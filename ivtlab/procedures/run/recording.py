@@ -1,0 +1,42 @@
+"""What a run and a single sweep both write down as they begin."""
+
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+
+from ivtlab.core.errors import InputError
+from ivtlab.instruments.simulated.config import SHIPPED, locate
+from ivtlab.instruments.trace import Trace
+from ivtlab.procedures.bench.bench import Bench
+from ivtlab.procedures.plan import with_key
+from ivtlab.procedures.run.journal import Journal
+from ivtlab.storage.store import Store
+
+
+def open_trace(
+    journal: Journal,
+    trace: str | PathLike[str] | None,
+    database: str | PathLike[str] | None,
+    undo: ExitStack,
+) -> None:
+    if not trace:
+        return
+    if database and Path(trace).resolve() == Path(database).resolve():
+        raise InputError(f"{trace} is the database: give the trace a file of its own.")
+    journal.trace = Trace(Path(trace))
+    undo.callback(journal.end_trace)
+
+
+def stored_plan(text: str, bench: Bench, folder: Path | None) -> str:
+    """The plan with what a resume must find again, from any folder and after a power cut."""
+    if (name := bench.plan.bench.simulate) and name not in SHIPPED:
+        text = with_key(text, "bench", "simulate", str(locate(name, folder)))
+    if bench.smu.terminals == "rear":
+        text = with_key(text, "smu", "terminals", "rear")
+    return text
+
+
+def record_instruments(store: Store, run_id: int, bench: Bench) -> None:
+    for role, identity in bench.identities.items():
+        address, settings = bench.addresses[role], bench.settings(role)
+        store.runs.add_instrument(run_id, role, address, identity, settings)

@@ -1,0 +1,1 @@
+"""The sample's temperature in a run: reaching it, settling there, and guarding the heater."""
