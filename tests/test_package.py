@@ -1,9 +1,11 @@
 """What an installation gets, and what it loads."""
 
 import os
+import re
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -65,3 +67,13 @@ def test_kernels_are_cached_where_the_installation_cannot_be_written(tmp_path):
 
     assert [compiles(tmp_path / "cache"), compiles(tmp_path / "cache")] == [True, False]
     assert compiles(package / "__init__.py" / "nowhere")
+
+
+def test_no_two_public_classes_have_one_name():
+    names = Counter(
+        name
+        for path in (ROOT / "ivtlab").rglob("*.py")
+        for name in re.findall(r"^class ([A-Z]\w*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    )
+    assert "Curve" in names
+    assert [name for name, count in names.items() if count > 1] == []

@@ -43,7 +43,7 @@ _OPTIONS = ("method", "temperature_range", "rivals", "fixed_in_rivals", *_FIT_OP
 class Analysis:
     """What all the curves of one diode give. `ivtlab.analyze` and `Run.analyze` make one."""
 
-    def __init__(self, analysis: analyses.Analysis, provenance: Provenance) -> None:
+    def __init__(self, analysis: analyses.AnalysedRun, provenance: Provenance) -> None:
         self._analysis, self._contents = analysis, Contents(analysis, provenance)
 
     @property

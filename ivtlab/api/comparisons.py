@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Comparison:
     """What `ivtlab.compare` gives. Its attributes are the keys of its JSON."""
 
-    def __init__(self, compared: comparison.Comparison) -> None:
+    def __init__(self, compared: comparison.ComparedRuns) -> None:
         self._compared = compared
         self.temperature, self.spread = compared.temperature, compared.spread
         self.barrier_against_ideality = compared.barrier_against_ideality
@@ -99,7 +99,7 @@ def compare(
     temperature : float, optional
         At which the curves are compared [K]; by default the common one nearest to 300 K.
     """
-    found: list[tuple[Path | None, analyses.Analysis]] = []
+    found: list[tuple[Path | None, analyses.AnalysedRun]] = []
     for each in names_of(diodes):
         if isinstance(each, Analysis):
             found.append((None, each._analysis))

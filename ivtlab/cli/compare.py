@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from ivtlab.cli.figure_flags import figure_flags, figures_from
-from ivtlab.cli.flags import FILE, Quantity, json_flag
+from ivtlab.cli.flags import FILE, QuantityType, json_flag
 from ivtlab.cli.sections import SectionedCommand
 from ivtlab.cli.tables import aligned, print_json, progress_bar, wrapped
 from ivtlab.core.formatting import printable
@@ -22,7 +22,7 @@ from ivtlab.core.formatting import printable
 )
 @click.option(
     "--temperature",
-    type=Quantity("K"),
+    type=QuantityType("K"),
     help="Compare the curves at this temperature; by default the shared one nearest to 300 K.",
 )
 @click.option("-o", "--output", type=FILE, help="Also write an HTML report, with the figures.")

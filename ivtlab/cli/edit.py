@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from ivtlab.cli.fit_flags import FitRange
+from ivtlab.cli.fit_flags import FitRangeType
 from ivtlab.cli.flags import device_flags, given, stored_run
 from ivtlab.cli.sections import SectionedCommand, section
 from ivtlab.cli.tables import print_lines
@@ -18,7 +18,9 @@ def _ranges(context: click.Context, flag: click.Parameter, items: tuple[str, ...
     ranges = {}
     for item in items:
         curve, _, ends = item.rpartition("=")
-        ranges[curve or None] = {} if ends == "auto" else FitRange().convert(ends, flag, context)
+        ranges[curve or None] = (
+            {} if ends == "auto" else FitRangeType().convert(ends, flag, context)
+        )
     return ranges
 
 

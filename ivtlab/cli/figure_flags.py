@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ivtlab.cli.flags import Quantity, given
+from ivtlab.cli.flags import QuantityType, given
 from ivtlab.cli.sections import section
 from ivtlab.report.options import FORMATS, FigureOptions, Limits
 
@@ -40,7 +40,7 @@ figure_flags = section(
     click.option(
         "--figure-width",
         "width_cm",
-        type=Quantity("cm"),
+        type=QuantityType("cm"),
         help="The width of each figure. Default: 8.6cm.",
     ),
     click.option(

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ivtlab.cli.flags import Quantity, given, together
+from ivtlab.cli.flags import QuantityType, given, together
 from ivtlab.cli.sections import section
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
@@ -25,7 +25,7 @@ file_flags = together(
         "Reading files",
         click.option(
             "--temperature",
-            type=Quantity("K"),
+            type=QuantityType("K"),
             help="The temperature of every curve, such as 300K or 25C.",
         ),
         click.option(

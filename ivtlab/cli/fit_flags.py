@@ -9,12 +9,12 @@ from ivtlab.analysis.curve.methods import METHODS
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import BY_NAME
-from ivtlab.cli.flags import Decorator, Quantity, Span, given, together
+from ivtlab.cli.flags import Decorator, QuantityType, Span, given, together
 from ivtlab.cli.sections import section
 from ivtlab.core.errors import unknown_name
 
 
-class FitRange(click.ParamType):
+class FitRangeType(click.ParamType):
     """Two voltages or two currents around a colon, as the fields of `FitOptions` that hold them."""
 
     name = "low:high"
@@ -27,7 +27,7 @@ class FitRange(click.ParamType):
 
 def _by_parameter(flag: str, name: str, text: str) -> Decorator:
     """A flag that can be repeated, each time as PARAMETER=VALUE or, for bounds, =LOW:HIGH."""
-    kind = Span if name == "bounds" else Quantity
+    kind = Span if name == "bounds" else QuantityType
 
     def parse(context: click.Context, option: click.Parameter, items: tuple[str, ...]) -> Any:
         parsed = {}
@@ -57,7 +57,7 @@ _fitting = section(
     ),
     click.option("--model", metavar="NAME", help=f"One of: {', '.join(MODELS)}."),
     click.option(
-        "--window", "fit_range", type=FitRange(), help="The fit range: 0.2V:0.6V, or 1nA:1mA."
+        "--window", "fit_range", type=FitRangeType(), help="The fit range: 0.2V:0.6V, or 1nA:1mA."
     ),
     click.option(
         "--scale",

@@ -16,7 +16,7 @@ from ivtlab.core.units import parse_quantity
 FILE = click.Path(path_type=Path, dir_okay=False)
 
 
-class Quantity(click.ParamType):
+class QuantityType(click.ParamType):
     """A number with a unit, such as 300K."""
 
     name = "quantity"
@@ -31,7 +31,7 @@ class Quantity(click.ParamType):
             self.fail(str(error), param, ctx)
 
 
-class Span(Quantity):
+class Span(QuantityType):
     """Two quantities around a colon, such as 0.2V:0.6V."""
 
     name = "low:high"
@@ -40,7 +40,7 @@ class Span(Quantity):
         ends = str(value).split(":")
         if len(ends) != 2:
             self.fail(f"{value!r} is not two values around a colon, LOW:HIGH.", param, ctx)
-        return tuple(sorted(Quantity.convert(self, end, param, ctx) for end in ends))
+        return tuple(sorted(QuantityType.convert(self, end, param, ctx) for end in ends))
 
 
 def together(*flags: Decorator) -> Decorator:
@@ -85,13 +85,13 @@ area_flags = together(
     click.option(
         "--area",
         "area_cm2",
-        type=Quantity("cm2"),
+        type=QuantityType("cm2"),
         callback=_area,
         help="The contact area, such as 0.126mm2.",
     ),
     click.option(
         "--diameter",
-        type=Quantity("cm"),
+        type=QuantityType("cm"),
         callback=_note_diameter,
         is_eager=True,
         expose_value=False,
@@ -116,22 +116,22 @@ device_flags = together(
         click.option(
             "--doping",
             "doping_cm3",
-            type=Quantity("cm-3", bare=True),
+            type=QuantityType("cm-3", bare=True),
             help="The doping density, such as 1e16cm-3.",
         ),
         click.option(
             "--temperature-uncertainty",
-            type=Quantity("K", difference=True),
+            type=QuantityType("K", difference=True),
             help="The standard uncertainty of the thermometer, such as 0.5K.",
         ),
         click.option(
             "--area-uncertainty",
-            type=Quantity("fraction"),
+            type=QuantityType("fraction"),
             help="The standard uncertainty of the area, such as 5%.",
         ),
         click.option(
             "--richardson-uncertainty",
-            type=Quantity("fraction"),
+            type=QuantityType("fraction"),
             help="The standard uncertainty of A*, such as 20%.",
         ),
     ),
@@ -146,13 +146,13 @@ device_flags = together(
         click.option("--density-of-states-mass", type=float, help="In free-electron masses."),
         click.option(
             "--band-gap",
-            type=Quantity("eV", bare=True),
+            type=QuantityType("eV", bare=True),
             help="The band gap at 0 K, such as 3.27eV.",
         ),
         click.option(
             "--layer-thickness",
             "layer_thickness_nm",
-            type=Quantity("cm"),
+            type=QuantityType("cm"),
             callback=lambda context, flag, cm: cm and round(cm * 1e7, 9),
             help="The thickness of the interfacial layer. Default: 1nm.",
         ),

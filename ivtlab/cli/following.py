@@ -15,7 +15,7 @@ from rich.text import Text
 
 from ivtlab.api.following import answer_for_stage, updates
 from ivtlab.cli.conclusion import run_conclusion_text
-from ivtlab.cli.tables import FitTable
+from ivtlab.cli.tables import PrintedFitTable
 from ivtlab.core.errors import InputError, IvtlabError
 from ivtlab.core.formatting import printable
 from ivtlab.procedures.plans.keys import MANUAL
@@ -90,7 +90,7 @@ def _status(progress: Progress, numbers: str) -> Group:
 
 
 def _show(runner: Runner) -> None:
-    table = FitTable([runner.plan.analysis_settings().leading_method], brief=True)
+    table = PrintedFitTable([runner.plan.analysis_settings().leading_method], brief=True)
     console = Console(stderr=True)
     # Lines that redraw themselves would wipe what the user of a manual stage is typing.
     redraws = console.is_terminal and runner.plan.bench.controller != MANUAL

@@ -2,14 +2,14 @@ from pathlib import Path
 
 import click
 
-from ivtlab.cli.flags import Quantity, stored_run, trace_flag
+from ivtlab.cli.flags import QuantityType, stored_run, trace_flag
 
 
 @click.command("resume")
 @stored_run
 @click.option(
     "--add",
-    type=Quantity("K"),
+    type=QuantityType("K"),
     multiple=True,
     help="Measure at this temperature too, at the end: 350K. Repeat it for several.",
 )

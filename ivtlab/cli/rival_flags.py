@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
-from ivtlab.cli.flags import Quantity
+from ivtlab.cli.flags import QuantityType
 from ivtlab.cli.sections import section
 from ivtlab.core.errors import unknown_name
 
@@ -25,7 +25,7 @@ def _fixed(context: click.Context, flag: click.Parameter, items: tuple[str, ...]
             raise click.BadParameter(f"{item!r} lacks a number: write {name}=VALUE.")
         unit = UNITS[name]
         kind: click.ParamType = (
-            Quantity(unit, bare=True, difference=True) if unit in _CONVERTIBLE else click.FLOAT
+            QuantityType(unit, bare=True, difference=True) if unit in _CONVERTIBLE else click.FLOAT
         )
         fixed[name] = kind.convert(value, flag, context)
     return fixed

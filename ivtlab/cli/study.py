@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ivtlab.analysis.curve.methods import expand_methods
-from ivtlab.cli.flags import FILE, Quantity, Span, area_flags, given, json_flag
+from ivtlab.cli.flags import FILE, QuantityType, Span, area_flags, given, json_flag
 from ivtlab.cli.sections import SectionedCommand, section
 from ivtlab.cli.tables import print_json
 from ivtlab.core.device import Device
@@ -48,13 +48,13 @@ _FIGURES = (".png", ".pdf", ".svg")
     click.option(
         "--barrier",
         "barrier_height",
-        type=Quantity("eV", bare=True),
+        type=QuantityType("eV", bare=True),
         help="The barrier height, such as 0.9eV.",
     ),
     click.option("--ideality", type=float, help="The ideality factor."),
     click.option(
         "--series-resistance",
-        type=Quantity("ohm", bare=True),
+        type=QuantityType("ohm", bare=True),
         help="The series resistance, such as 50ohm.",
     ),
     area_flags,
@@ -71,13 +71,13 @@ _FIGURES = (".png", ".pdf", ".svg")
     click.option(
         "--temperature",
         "temperatures",
-        type=Quantity("K"),
+        type=QuantityType("K"),
         multiple=True,
         help="From 4 to 1500 K. Repeat it for several; by default 130 to 330 K in steps of 10 K.",
     ),
     click.option(
         "--step",
-        type=Quantity("V"),
+        type=QuantityType("V"),
         help="The voltage step; by default 10mV. A sweep may have 100,000 points.",
     ),
     click.option("--currents", type=Span("A"), help="The range of current; by default 1nA:10mA."),

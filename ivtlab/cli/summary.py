@@ -15,7 +15,7 @@ from ivtlab.core.chart import spread
 from ivtlab.core.diodes import PER_AREA
 from ivtlab.core.formatting import percent, printable, quantity
 from ivtlab.core.units import counted
-from ivtlab.pipeline.analyses import Analysis
+from ivtlab.pipeline.analyses import AnalysedRun
 from ivtlab.pipeline.family import FamilyResults
 from ivtlab.report import wording
 
@@ -30,7 +30,7 @@ _SPELLED = str.maketrans({"σ": "sigma", "ρ": "rho", "α": "alpha", "β": "beta
 
 
 def print_analysis(
-    analysis: Analysis, corrections: Sequence[str], details: bool, every_method: bool
+    analysis: AnalysedRun, corrections: Sequence[str], details: bool, every_method: bool
 ) -> None:
     """About a screen or, with `details`, everything. Only `every_method` adds the others' fits."""
     run, family = analysis.run, analysis.family
@@ -61,7 +61,7 @@ def _heading(text: str) -> str:
     return click.style(text, bold=True)
 
 
-def _some_fits(analysis: Analysis, room: int, every_method: bool) -> list[str]:
+def _some_fits(analysis: AnalysedRun, room: int, every_method: bool) -> list[str]:
     """The fits of as many curves as there is room for, spread evenly over the temperatures."""
     by_curve: dict[int, list] = {}
     for curve_id, result in sorted(analysis.fits, key=lambda fit: fit[1].temperature or 0.0):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from ivtlab.cli.flags import FILE, Quantity, trace_flag, warn
+from ivtlab.cli.flags import FILE, QuantityType, trace_flag, warn
 from ivtlab.core.formatting import printable
 
 
@@ -10,7 +10,7 @@ from ivtlab.core.formatting import printable
 @click.argument("plan", type=FILE)
 @click.option(
     "--temperature",
-    type=Quantity("K"),
+    type=QuantityType("K"),
     help="The sample's temperature, such as 25C. The controller is then not read.",
 )
 @click.option("--reverse", is_flag=True, help="Take the plan's reverse sweep too.")
@@ -32,7 +32,7 @@ def command(
     The temperature controller is only read. Nothing is stored unless you give --db.
     """
     from ivtlab.api.bench import sweep_until_signal
-    from ivtlab.cli.tables import FitTable, print_lines
+    from ivtlab.cli.tables import PrintedFitTable, print_lines
     from ivtlab.cli.text_plot import text_plot
     from ivtlab.formats.writing.output import check_target, new_file
     from ivtlab.procedures.plan import read_plan_text
@@ -49,7 +49,7 @@ def command(
     found = sweep_until_signal(text, plan.parent, [], **options)
     chart = sweep_chart(found)
     print_lines([*text_plot(chart), ""])
-    table = FitTable([found.fit.method])
+    table = PrintedFitTable([found.fit.method])
     click.echo("\n".join([table.header(), table.row(found.fit), *table.notes()]))
     for warning in found.warnings:
         warn(warning)

@@ -72,7 +72,7 @@ def _listed(heading: str, result: FitResult, parameters: Mapping[str, Parameter]
     return [" " * 9 + line.replace("_", " ") for line in lines]
 
 
-class FitTable:
+class PrintedFitTable:
     """Fixed columns, with the messages gathered as numbered notes to print below it.
 
     Only a `detailed` table also gives the notes of a fit without a warning and, where it has one
@@ -151,7 +151,7 @@ class FitTable:
 def fit_lines(results: Sequence[FitResult], sources: bool, brief: bool = False) -> list[str]:
     curves = {(result.source, result.temperature) for result in results}
     names = {source for source, _ in curves}
-    table = FitTable(
+    table = PrintedFitTable(
         (result.method for result in results),
         names if sources and len(names) > 1 else (),
         detailed=len(curves) == 1,

@@ -10,7 +10,7 @@ from pymeasure.instruments import Instrument
 from ivtlab.core.errors import InstrumentError
 from ivtlab.instruments.clock import Clock, RealClock
 from ivtlab.instruments.links import clear, set_timeout
-from ivtlab.instruments.trace import Trace
+from ivtlab.instruments.trace import TraceFile
 
 Result = TypeVar("Result")
 
@@ -35,7 +35,7 @@ class Supervisor:
         self.clock = clock or RealClock()
         self.retry_waits: tuple[float, ...] = RETRY_WAITS
         self.notes: list[tuple[Literal["info", "warning", "error"], str, str]] = []
-        self.trace: Trace | None = None
+        self.trace: TraceFile | None = None
 
     def record(self, instrument: str, direction: str, text: str) -> None:
         if self.trace:

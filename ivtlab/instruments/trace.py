@@ -10,7 +10,7 @@ from ivtlab.version import __version__
 _HEADING = "# ivtlab trace"
 
 
-class Trace:
+class TraceFile:
     """Adds to the end of its file. Each line is written at once, so that a crash loses none."""
 
     def __init__(self, path: Path) -> None:

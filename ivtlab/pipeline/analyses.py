@@ -17,7 +17,7 @@ from ivtlab.pipeline.freshness import counted_curves, is_current, last_curve
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.pipeline.stored_fits import fit_stored, without_excluded
 from ivtlab.storage.analyses import FAMILY_COLUMNS
-from ivtlab.storage.records import AnalysisRecord, CurveRecord, Run
+from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
 from ivtlab.storage.store import Store
 from ivtlab.version import __version__
 
@@ -26,10 +26,10 @@ OnProgress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
-class Analysis:
+class AnalysedRun:
     """An analysis with the curves that it was made from."""
 
-    run: Run
+    run: RunRecord
     record: AnalysisRecord
     """Its id is 0 until it is stored."""
     settings: AnalysisSettings
@@ -111,7 +111,7 @@ class Pipeline:
 
 def make_analysis(
     store: Store, run_id: int, settings: AnalysisSettings, on_progress: OnProgress | None = None
-) -> Analysis:
+) -> AnalysedRun:
     """Analyse a run afresh. Nothing is stored."""
     run, last_correction = store.runs.get(run_id), store.corrections.last(run_id)
     pipeline = Pipeline(store, run.id, settings)
@@ -131,10 +131,10 @@ def make_analysis(
         last_correction=last_correction,
         last_curve=max(pipeline.curves),
     )
-    return Analysis(run, made, settings, curves, pipeline.fits)
+    return AnalysedRun(run, made, settings, curves, pipeline.fits)
 
 
-def store_analysis(store: Store, analysis: Analysis) -> Analysis:
+def store_analysis(store: Store, analysis: AnalysedRun) -> AnalysedRun:
     """Store a new analysis, whole or not at all."""
     made = analysis.record
     with store.transaction():
@@ -148,12 +148,12 @@ def store_analysis(store: Store, analysis: Analysis) -> Analysis:
 
 def analyse_run(
     store: Store, run_id: int, settings: AnalysisSettings, on_progress: OnProgress | None = None
-) -> Analysis:
+) -> AnalysedRun:
     """Analyse a run afresh, and store that as a new analysis."""
     return store_analysis(store, make_analysis(store, run_id, settings, on_progress))
 
 
-def load_analysis(store: Store, analysis_id: int) -> Analysis:
+def load_analysis(store: Store, analysis_id: int) -> AnalysedRun:
     """A stored analysis as it was made: without the curves that have come since."""
     record = store.analyses.get(analysis_id)
     settings, last = AnalysisSettings.from_dict(record.settings), last_curve(store, record)
@@ -164,10 +164,12 @@ def load_analysis(store: Store, analysis_id: int) -> Analysis:
     ]
     stored = store.analyses.fits(analysis_id)
     fits = [(fit.curve_id, fit.result) for fit in stored if fit.curve_id <= last]
-    return Analysis(store.runs.get(record.run_id), record, settings, curves, fits)
+    return AnalysedRun(store.runs.get(record.run_id), record, settings, curves, fits)
 
 
-def newest_analysis(store: Store, run_id: int | None = None, concluded: bool = False) -> Analysis:
+def newest_analysis(
+    store: Store, run_id: int | None = None, concluded: bool = False
+) -> AnalysedRun:
     """A run's newest analysis; a new one if there is none, or if curves or corrections have come.
 
     With `concluded`, also if it was stored before analyses had a conclusion. A new one is stored
@@ -184,7 +186,7 @@ def newest_analysis(store: Store, run_id: int | None = None, concluded: bool = F
     return analysis
 
 
-def chosen_analysis(store: Store, run_id: int | None, analysis_id: int | None) -> Analysis:
+def chosen_analysis(store: Store, run_id: int | None, analysis_id: int | None) -> AnalysedRun:
     """The analysis with this number, or else the run's newest."""
     if analysis_id is None:
         return newest_analysis(store, run_id)

@@ -16,7 +16,7 @@ from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.core.errors import FitError, InputError
 from ivtlab.core.messages import Message
-from ivtlab.pipeline.analyses import Analysis, OnProgress, newest_analysis
+from ivtlab.pipeline.analyses import AnalysedRun, OnProgress, newest_analysis
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.store import Store
 
@@ -34,7 +34,7 @@ class Member:
     name: str
     """Its sample's name, with the database and the run where that is not unique."""
     database: Path | None
-    analysis: Analysis
+    analysis: AnalysedRun
     diode: Diode
 
     @property
@@ -74,7 +74,7 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparedRuns:
     temperature: float
     """At which the curves and their fits are compared [K]."""
     members: tuple[Member, ...]
@@ -115,7 +115,7 @@ def choose_runs(databases: Sequence[Path], run_ids: Sequence[int] = ()) -> list[
 
 def compare_runs(
     sources: Sequence[Source], kelvin: float | None = None, on_progress: OnProgress | None = None
-) -> Comparison:
+) -> ComparedRuns:
     """Compare the runs' newest analyses at a temperature [K]; by default near 300 K."""
     _require_several(len(sources))
     return compare_analyses(analyses_of(sources, on_progress), kelvin)
@@ -123,9 +123,9 @@ def compare_runs(
 
 def analyses_of(
     sources: Sequence[Source], on_progress: OnProgress | None = None
-) -> list[tuple[Path | None, Analysis]]:
+) -> list[tuple[Path | None, AnalysedRun]]:
     """Each run's newest analysis. One that is out of date is made again, and stored."""
-    analyses: list[tuple[Path | None, Analysis]] = []
+    analyses: list[tuple[Path | None, AnalysedRun]] = []
     for done, (path, run_id) in enumerate(sources, 1):
         writable = all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
         with Store(path, "write" if writable else "read") as store:
@@ -136,8 +136,8 @@ def analyses_of(
 
 
 def compare_analyses(
-    analyses: Sequence[tuple[Path | None, Analysis]], kelvin: float | None = None
-) -> Comparison:
+    analyses: Sequence[tuple[Path | None, AnalysedRun]], kelvin: float | None = None
+) -> ComparedRuns:
     """Compare analyses, each with its database, at a temperature [K]; by default near 300 K."""
     _require_several(len(analyses))
     measured = [
@@ -162,7 +162,7 @@ def compare_analyses(
     if lacking:
         text = f"There is no curve near {kelvin:g} K of: {', '.join(lacking)}."
         messages.append(DiodesCode.NO_CURVE_AT_TEMPERATURE(text))
-    return Comparison(
+    return ComparedRuns(
         kelvin,
         tuple(members),
         _spreads(members),
@@ -195,7 +195,7 @@ def _unlike_settings(settings: Sequence[AnalysisSettings]) -> list[Message]:
     return [DiodesCode.FITTED_DIFFERENTLY(text)] if unlike else []
 
 
-def _names(analyses: Sequence[tuple[Path | None, Analysis]]) -> list[str]:
+def _names(analyses: Sequence[tuple[Path | None, AnalysedRun]]) -> list[str]:
     samples = Counter(each.run.sample for _, each in analyses)
     several_files = len({path for path, _ in analyses}) > 1
     names = []

@@ -15,7 +15,7 @@ from ivtlab.core.errors import InputError
 from ivtlab.pipeline.settings import AnalysisSettings
 
 if TYPE_CHECKING:
-    from ivtlab.pipeline.analyses import Analysis
+    from ivtlab.pipeline.analyses import AnalysedRun
     from ivtlab.pipeline.family import FamilyResults
     from ivtlab.pipeline.runs.provenance import Provenance
 
@@ -75,7 +75,7 @@ def fit_loose_curves(curves: Sequence[Curve], settings: AnalysisSettings) -> Loo
 
 def analyse_loose_curves(
     curves: Sequence[Curve], settings: AnalysisSettings, sample: str
-) -> tuple["Analysis", "Provenance"]:
+) -> tuple["AnalysedRun", "Provenance"]:
     """Put one diode's curves into a database in memory and analyse them, by the usual path."""
     from ivtlab.pipeline.analyses import make_analysis
     from ivtlab.pipeline.runs.provenance import provenance_of

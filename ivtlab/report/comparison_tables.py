@@ -6,7 +6,7 @@ from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.core.formatting import Notation, number, percent, quantity
 from ivtlab.core.messages import Message
-from ivtlab.pipeline.comparison import Comparison, Member
+from ivtlab.pipeline.comparison import ComparedRuns, Member
 from ivtlab.report import wording
 from ivtlab.report.wording import ReportTable
 
@@ -21,7 +21,7 @@ _LINE = {"homogeneous_barrier": "barrier at n = 1", "slope": "slope"}
 
 
 def comparison_tables(
-    comparison: Comparison, notation: Notation = "typeset"
+    comparison: ComparedRuns, notation: Notation = "typeset"
 ) -> dict[str, tuple[ReportTable, Sequence[Message | str]]]:
     """Each table with the remarks that belong under it. One that does not apply has no rows."""
     line, split = comparison.barrier_against_ideality, comparison.area_perimeter
@@ -81,7 +81,7 @@ def _fits(members: Sequence[Member], at: str, notation: Notation) -> ReportTable
     return ReportTable(rows, head, f"Fits {at}", verbatim=True)
 
 
-def _spread(comparison: Comparison, notation: Notation) -> ReportTable:
+def _spread(comparison: ComparedRuns, notation: Notation) -> ReportTable:
     rows = [
         (
             _SPREAD[name],

@@ -11,7 +11,7 @@ from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.analysis.family.temperature.physics import Physics
 from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.curve import Curve
-from ivtlab.pipeline.analyses import Analysis
+from ivtlab.pipeline.analyses import AnalysedRun
 from ivtlab.pipeline.corrections.history import with_corrections
 from ivtlab.pipeline.family import family_physics
 from ivtlab.pipeline.runs.provenance import Provenance
@@ -34,7 +34,7 @@ class Fitted:
 
 
 class Contents:
-    def __init__(self, analysis: Analysis, provenance: Provenance) -> None:
+    def __init__(self, analysis: AnalysedRun, provenance: Provenance) -> None:
         self.analysis, self.provenance = analysis, provenance
         self.mechanisms = analysis.family.mechanisms if analysis.family else None
         self.device = analysis.settings.device

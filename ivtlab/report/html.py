@@ -15,8 +15,8 @@ from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.chart import Chart
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.writing.output import check_target, new_file
-from ivtlab.pipeline.analyses import Analysis
-from ivtlab.pipeline.comparison import Comparison
+from ivtlab.pipeline.analyses import AnalysedRun
+from ivtlab.pipeline.comparison import ComparedRuns
 from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, tables, wording
 from ivtlab.report.charts.comparison import comparison_charts
@@ -43,7 +43,7 @@ _RAISED = re.compile(r"\^(?:\(([^)]*)\)|([p¼]))")
 
 def write_report(
     store: Store,
-    analysis: Analysis,
+    analysis: AnalysedRun,
     path: str | PathLike[str],
     figures: Figures = None,
     overwrite: bool = False,
@@ -82,7 +82,7 @@ def write_contents(
     _write("report.html", values, charts_of(sections), Path(path), figures, overwrite)
 
 
-def comparison_sections(comparison: Comparison) -> Sections:
+def comparison_sections(comparison: ComparedRuns) -> Sections:
     charts, parts = comparison_charts(comparison), comparison_tables(comparison)
 
     def block(name: str, figures: str = "") -> Block:
@@ -111,7 +111,7 @@ def comparison_sections(comparison: Comparison) -> Sections:
 
 
 def write_comparison(
-    comparison: Comparison, path: str | PathLike[str], figures: Figures, overwrite: bool
+    comparison: ComparedRuns, path: str | PathLike[str], figures: Figures, overwrite: bool
 ) -> None:
     """Write the report of a comparison, on the terms of `write_report`."""
     check_page(Path(path), overwrite)

@@ -15,7 +15,7 @@ from ivtlab.core.chart import spread
 from ivtlab.core.device import OWN_CONSTANTS
 from ivtlab.core.formatting import number, percent, quantity
 from ivtlab.core.units import format_duration, format_quantity
-from ivtlab.pipeline.comparison import Comparison
+from ivtlab.pipeline.comparison import ComparedRuns
 from ivtlab.pipeline.corrections.editing import describe_history
 from ivtlab.report.charts.parameters import COMPARED, differences
 from ivtlab.report.contents import Contents
@@ -180,7 +180,7 @@ def history_table(contents: Contents) -> ReportTable:
     return ReportTable(rows, ("When", "Change"), "Corrections", len(rows) > 8, verbatim=True)
 
 
-def sources_table(comparison: Comparison) -> ReportTable:
+def sources_table(comparison: ComparedRuns) -> ReportTable:
     rows = [
         (
             each.name,

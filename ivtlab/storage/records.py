@@ -13,7 +13,7 @@ Level = Literal["info", "warning", "error"]
 
 
 @dataclass(frozen=True)
-class Run:
+class RunRecord:
     id: int
     kind: Literal["measured", "imported"]
     status: RunStatus

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from ivtlab.core.device import Device
 from ivtlab.core.errors import StorageError
 from ivtlab.storage.connection import Connection
-from ivtlab.storage.records import Event, Level, Progress, Run, RunStatus, TemperatureReading
+from ivtlab.storage.records import Event, Level, Progress, RunRecord, RunStatus, TemperatureReading
 from ivtlab.version import __version__
 
 
@@ -47,10 +47,10 @@ class Runs:
         changes = {"device": json.dumps(asdict(device)), "sample": sample, "note": note}
         self._connection.update("runs", run_id, {**changes, "hidden": hidden})
 
-    def all(self) -> list[Run]:
+    def all(self) -> list[RunRecord]:
         return [_run(row) for row in self._connection.records("SELECT * FROM runs ORDER BY id")]
 
-    def get(self, run_id: int | None = None) -> Run:
+    def get(self, run_id: int | None = None) -> RunRecord:
         """One run; by default the newest that is not hidden, or else the newest."""
         sql = "SELECT id FROM runs ORDER BY hidden DESC, id"
         numbers = [row[0] for row in self._connection.rows(sql)]
@@ -153,7 +153,7 @@ class Runs:
         return next((Progress(*row) for row in self._connection.rows(sql, run_id)), None)
 
 
-def _run(row: dict[str, Any]) -> Run:
+def _run(row: dict[str, Any]) -> RunRecord:
     row["device"] = Device(**json.loads(row["device"]))
     row["hidden"] = bool(row["hidden"])
-    return Run(**row)
+    return RunRecord(**row)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ivtlab.storage.locking import is_being_measured
-from ivtlab.storage.records import Event, Progress, Run, StoredFit, TemperatureReading
+from ivtlab.storage.records import Event, Progress, RunRecord, StoredFit, TemperatureReading
 from ivtlab.storage.store import Store
 
 
@@ -11,7 +11,7 @@ from ivtlab.storage.store import Store
 class Update:
     """The run as it stands, and the events and live fits that are new since the last update."""
 
-    run: Run
+    run: RunRecord
     progress: Progress | None
     events: list[Event]
     fits: list[StoredFit]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ivtlab
-from ivtlab.cli.tables import FitTable
+from ivtlab.cli.tables import PrintedFitTable
 from ivtlab.storage.store import Store
 
 
@@ -111,7 +111,7 @@ def test_strict_fails_only_where_a_fit_failed(cli, write_curves, tmp_path):
 def test_a_doubtful_value_is_marked_and_no_other(write_curves, tmp_path):
     (curve,) = ivtlab.read(write_curves(tmp_path, [300]) / "300K.csv")
     fit = replace(ivtlab.fit(curve), status="warning", doubtful=("series_resistance",))
-    cells = FitTable(["auto"]).row(fit).split()
+    cells = PrintedFitTable(["auto"]).row(fit).split()
     assert [cell[:3] for cell in cells if cell.endswith("?")] == [
         f"{fit.series_resistance.value}"[:3]
     ]

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QSplitter
 from ivtlab.analysis.curve.result import FitResult, Parameter
 from ivtlab.gui import demo
 from ivtlab.gui.analyse.table import spreadsheet_text
-from ivtlab.gui.plots.base import Axis
+from ivtlab.gui.plots.base import SparseAxis
 from ivtlab.gui.tasks import bench
 from ivtlab.gui.workers import Worker
 
@@ -89,7 +89,7 @@ def test_copied_text_stays_text_and_numbers_follow_the_locale():
     ],
 )
 def test_a_logarithmic_axis_has_round_currents(qapp, span, ticks):
-    axis = Axis("left")
+    axis = SparseAxis("left")
     axis.set_scale("A", decades=True)
     [(spacing, heights)] = axis.tickValues(*map(math.log10, span), 120)
     assert axis.tickStrings(heights, 1, spacing) == ticks

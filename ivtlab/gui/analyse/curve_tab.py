@@ -11,7 +11,7 @@ from ivtlab.gui import texts, theme
 from ivtlab.gui.analyse.table import FitTable
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.plots.base import Canvas
-from ivtlab.gui.plots.diagnosis import AuxiliaryPlot, IdealityPlot, ResidualPlot
+from ivtlab.gui.plots.diagnosis import IdealityPlot, MethodPlot, ResidualPlot
 from ivtlab.gui.plots.iv import IVPlot, TemperatureScale
 from ivtlab.gui.tasks.refit import NO_TRACE
 from ivtlab.gui.widgets import column, label, panel, restyle, scrolled, split
@@ -38,7 +38,7 @@ class CurveTab(QWidget):
         self.residuals.setFixedHeight(130)
         self.residuals.setXLink(self.plot)
         self.ideality: IdealityPlot = side.place(IdealityPlot())
-        self.auxiliary: AuxiliaryPlot = side.place(AuxiliaryPlot(), 1)
+        self.auxiliary: MethodPlot = side.place(MethodPlot(), 1)
         self.table = FitTable()
         self.table.setMinimumHeight(70)
         self.verdict = label(wrap=True)

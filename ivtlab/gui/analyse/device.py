@@ -16,8 +16,8 @@ from ivtlab.gui.widgets import STRETCH, button, column, label, row, scrolled, ti
 from ivtlab.pipeline.corrections.editing import Edit
 from ivtlab.procedures.plan import parse_plan
 from ivtlab.procedures.plans.key_types import InvalidPlan
-from ivtlab.procedures.plans.keys import Sample
-from ivtlab.storage.records import Run
+from ivtlab.procedures.plans.keys import PlannedSample
+from ivtlab.storage.records import RunRecord
 
 _UNITS = {
     "area_cm2": ("area", "cm2", 1),
@@ -34,7 +34,7 @@ _OTHER_SIZE = {"area": "diameter", "diameter": "area"}
 
 class SampleForm(TableForm):
     def __init__(self, name: str, device: Device) -> None:
-        super().__init__(Sample, _USUAL)
+        super().__init__(PlannedSample, _USUAL)
         values: dict[str, Any] = {"name": name}
         for key, value in asdict(device).items():
             if key in _UNITS and value is not None:
@@ -48,7 +48,7 @@ class SampleForm(TableForm):
         self.show_values(values)
         self.edited.connect(self._keep_one_size)
 
-    def sample(self) -> Sample | None:
+    def sample(self) -> PlannedSample | None:
         """What the form says; None, with the reasons shown, if it cannot be used."""
         values, problems = self.values(), {}
         try:
@@ -62,7 +62,7 @@ class SampleForm(TableForm):
         if any(problems.values()):
             return None
         try:
-            sample = Sample.model_validate(values)
+            sample = PlannedSample.model_validate(values)
             sample.device()
         except (InputError, OverflowError):
             self.show_problems({"diameter": "No contact has this size."})
@@ -77,7 +77,7 @@ class SampleForm(TableForm):
 class DeviceDialog(QDialog):
     """Stores what is changed in it at once, as corrections of the run."""
 
-    def __init__(self, parent: QWidget, workspace: Workspace, run: Run) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, run: RunRecord) -> None:
         super().__init__(parent)
         self.setWindowTitle("Diode")
         self._workspace = workspace

@@ -18,7 +18,7 @@ from ivtlab.gui.widgets import label, restyle, tip
 
 
 @dataclass(frozen=True)
-class Row:
+class ParameterRow:
     unit: str
     title: QLabel
     value: QLineEdit
@@ -52,7 +52,7 @@ class ParameterEditor(QWidget):
         super().__init__()
         self.model = "single"
         self._fitted: dict[str, float] = {}
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, ParameterRow] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
@@ -62,7 +62,7 @@ class ParameterEditor(QWidget):
         for line, parameter in enumerate(PARAMETERS, 1):
             name = parameter.name
             fields = QLineEdit(), QLineEdit(), QLineEdit()
-            made = self.rows[name] = Row(
+            made = self.rows[name] = ParameterRow(
                 parameter.unit, label(parameter.heading), fields[0], QCheckBox(), *fields[1:]
             )
             made.title.setToolTip(tip(parameter.label.capitalize()))

@@ -78,7 +78,7 @@ class RunControl(QObject):
         self._worker.submit(bench.add_temperatures, kelvins, done=lambda _: then())
 
     def sweep(self, request: sweeping.SweepRequest) -> None:
-        def end(swept: sweeping.Swept | None, trouble: str = "") -> None:
+        def end(swept: sweeping.SweepOutcome | None, trouble: str = "") -> None:
             self.sweeping = False
             self.swept.emit(swept, trouble)
             self._end("swept", trouble)
@@ -86,10 +86,10 @@ class RunControl(QObject):
         def lose(reason: str) -> None:
             look(sweeping.NotSwept(reason, output_in_doubt=True))
 
-        def look(outcome: sweeping.Swept | sweeping.NotSwept | None) -> None:
+        def look(outcome: sweeping.SweepOutcome | sweeping.NotSwept | None) -> None:
             if outcome is None:
                 self._worker.submit(sweeping.outcome, done=look, failed=lose)
-            elif isinstance(outcome, sweeping.Swept):
+            elif isinstance(outcome, sweeping.SweepOutcome):
                 self.output_in_doubt = False
                 end(outcome)
             else:

@@ -11,7 +11,7 @@ from ivtlab.core.units import parse_quantity
 from ivtlab.gui import texts, theme
 from ivtlab.gui.measure.control import RunControl
 from ivtlab.gui.plots.chart import ChartView
-from ivtlab.gui.tasks.sweeping import SweepRequest, Swept
+from ivtlab.gui.tasks.sweeping import SweepOutcome, SweepRequest
 from ivtlab.gui.widgets import STRETCH, button, column, label, restyle, row, split, tip
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import MANUAL
@@ -94,7 +94,7 @@ class SweepDialog(QDialog):
         self.view.show_chart(None)
         self.verdict.setHtml(texts.remarks(text.splitlines(), colour))
 
-    def _show(self, swept: Swept | None, trouble: str) -> None:
+    def _show(self, swept: SweepOutcome | None, trouble: str) -> None:
         if swept:
             sweep, fit = swept.sweep, swept.sweep.fit
             kept = f"Stored as run {sweep.run_id}." if sweep.run_id else "Nothing was stored."

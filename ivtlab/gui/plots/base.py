@@ -16,7 +16,7 @@ from ivtlab.core import chart
 from ivtlab.core.curve import Floats, is_reading
 from ivtlab.core.units import format_quantity
 from ivtlab.gui import theme
-from ivtlab.gui.plots.marks import Dots, Line, Marks, Shape
+from ivtlab.gui.plots.marks import Dots, PaintedMarks, Polyline, Shape
 from ivtlab.gui.tasks.figures import ColourMap
 from ivtlab.gui.widgets import button
 
@@ -36,7 +36,7 @@ def _as_power(value: float) -> str:
     return f"{float(mantissa):g}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
 
 
-class Axis(pg.AxisItem):
+class SparseAxis(pg.AxisItem):
     """An axis with few ticks. With a `unit` they carry it; if `decades`, it holds log10."""
 
     def __init__(self, side: str) -> None:
@@ -101,7 +101,7 @@ class Plot(pg.PlotItem):
     """Drag to pan, scroll to zoom, double-click to see everything again."""
 
     def __init__(self, x_label: str = "", y_label: str = "", width: int = 62) -> None:
-        self.across, self.up = Axis("bottom"), Axis("left")
+        self.across, self.up = SparseAxis("bottom"), SparseAxis("left")
         super().__init__(axisItems={"bottom": self.across, "left": self.up}, enableMenu=False)
         self.hideButtons()
         # A fixed width keeps the plot from jumping sideways as the ticks change.
@@ -115,7 +115,7 @@ class Plot(pg.PlotItem):
         self.colours: ColourMap | None = None
         self.temperatures: tuple[float, float] | None = None
         """The ends of the scale [K] by which its curves are coloured, if they are."""
-        self.unsaved: list[Marks] = []
+        self.unsaved: list[PaintedMarks] = []
         """Marks that only help on the screen, and are left out of a saved figure."""
         self._items: list[Any] = []
         self.notes: Sequence[str] = ()
@@ -179,7 +179,9 @@ class Plot(pg.PlotItem):
 
     def as_chart(self) -> chart.Chart | None:
         """What is on the screen, as a figure that can be saved; None if nothing is."""
-        shown = [item for item in self._items if isinstance(item, Marks) and item.isVisible()]
+        shown = [
+            item for item in self._items if isinstance(item, PaintedMarks) and item.isVisible()
+        ]
         shown = [item for item in shown if item not in self.unsaved]
         marks: list[chart.Marks] = []
         key = dict(self.key)
@@ -234,9 +236,9 @@ class Plot(pg.PlotItem):
         self._items.remove(item)
         self.vb.removeItem(item)
 
-    def line(self, colour: str, width: float = 1, dashed: bool = False, level: int = 0) -> Line:
+    def line(self, colour: str, width: float = 1, dashed: bool = False, level: int = 0) -> Polyline:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        return self.add(Line(pg.mkPen(colour, width=width, style=style)), level)
+        return self.add(Polyline(pg.mkPen(colour, width=width, style=style)), level)
 
     def dots(self, colour: str, size: float, shape: Shape = "disc", level: int = 0) -> Dots:
         return self.add(Dots(colour, size, shape), level)
@@ -314,7 +316,7 @@ def legend(plot: Plot, entries: dict[str, str], across: float = 0.01) -> pg.Text
     return item
 
 
-def _value(axis: Axis, places: Floats) -> Floats:
+def _value(axis: SparseAxis, places: Floats) -> Floats:
     return 10.0 ** np.minimum(places, 300) if axis.decades else places
 
 

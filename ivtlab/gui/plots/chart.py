@@ -16,7 +16,7 @@ from ivtlab.gui import theme
 from ivtlab.gui.plots import base
 from ivtlab.gui.plots.base import Canvas, Plot
 from ivtlab.gui.plots.iv import TemperatureBar, TemperatureScale
-from ivtlab.gui.plots.marks import Bars, Dots, Line, Shape
+from ivtlab.gui.plots.marks import Bars, Dots, Polyline, Shape
 from ivtlab.report.wording import capitalised
 
 _LINES = ("line", "dashed", "dotted", "dash-dotted")
@@ -56,12 +56,12 @@ class ChartPlot(Plot):
     def __init__(self) -> None:
         super().__init__()
         self.chart: Chart | None = None
-        self._second = base.Axis("right")
+        self._second = base.SparseAxis("right")
         self.setAxisItems({"right": self._second})
         self._second.unlinkFromView()
         self._to_second = 1.0, 0.0
         """The slope and the offset that turn a height into a value of the right axis."""
-        self._halos, self._lines = self.add(Line(), 2), self.add(Line(), 3)
+        self._halos, self._lines = self.add(Polyline(), 2), self.add(Polyline(), 3)
         self._zero = self.add(pg.InfiniteLine(0, pen=theme.FAINT), -1)
         self._bars: list[Bars] = []
         # Adding an item costs more than drawing it, so the next chart uses these again.

@@ -77,7 +77,7 @@ class IdealityPlot(Plot):
             self.frame(voltage[ideality < 4 * plateau], np.array([0.8, 1.8]) * plateau)
 
 
-class AuxiliaryPlot(Plot):
+class MethodPlot(Plot):
     def __init__(self) -> None:
         super().__init__()
         self.stem = "auxiliary-plot"

@@ -12,7 +12,7 @@ from ivtlab.core.curve import Curve, Floats, is_reading
 from ivtlab.core.palette import temperature_colour
 from ivtlab.gui import theme
 from ivtlab.gui.plots.base import Plot, round_up
-from ivtlab.gui.plots.marks import Line
+from ivtlab.gui.plots.marks import Polyline
 from ivtlab.gui.tasks.refit import NO_TRACE, Trace
 
 CLICK_REACH = 6
@@ -61,9 +61,9 @@ class IVPlot(Plot):
         self.logarithmic = True
         self.family: list[tuple[Curve, QColor]] = []
         self.curve: Curve | None = None
-        self._traces: dict[Line, Trace] = {}
+        self._traces: dict[Polyline, Trace] = {}
         self._extent = np.empty((0, 2))
-        self._family = self.add(Line(), -10)
+        self._family = self.add(Polyline(), -10)
         # The family is redrawn when it changes, not for each new point in front of it.
         self._family.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.unsaved = [] if family_saved else [self._family]
@@ -119,7 +119,7 @@ class IVPlot(Plot):
             return None
         return int(np.concatenate([dots.positions for dots in both])[distances.argmin()])
 
-    def draw(self, line: Line, trace: Trace) -> None:
+    def draw(self, line: Polyline, trace: Trace) -> None:
         """Put currents on the line of the model or of the preview."""
         self._traces[line] = trace
         line.set_points(trace[0], self.height_of(trace[1]))

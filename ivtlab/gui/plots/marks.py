@@ -21,7 +21,7 @@ from ivtlab.gui import theme
 Shape = Literal["disc", "square", "ring", "cross"]
 
 
-class Marks(pg.GraphicsObject):
+class PaintedMarks(pg.GraphicsObject):
     """Fills its plot's view, and paints in pixels: Qt takes a scale of picoamperes for none."""
 
     def __init__(self) -> None:
@@ -49,7 +49,7 @@ class Marks(pg.GraphicsObject):
         """What it shows, as the marks of a chart, in the coordinates of its plot."""
 
 
-class Line(Marks):
+class Polyline(PaintedMarks):
     """Lines through points, broken at NaN."""
 
     def __init__(self, pen: QPen | None = None) -> None:
@@ -94,7 +94,7 @@ class Line(Marks):
             painter.drawPolyline(points)
 
 
-class Dots(Marks):
+class Dots(PaintedMarks):
     def __init__(self, colour: str, size: float, shape: Shape = "disc") -> None:
         super().__init__()
         self._colour, self._size, self._shape = QColor(colour), size, shape
@@ -152,7 +152,7 @@ class Dots(Marks):
         return symbol
 
 
-class Bars(Marks):
+class Bars(PaintedMarks):
     """Upright error bars."""
 
     def __init__(self, colour: str) -> None:

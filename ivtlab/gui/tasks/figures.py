@@ -9,7 +9,7 @@ from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Floats
 from ivtlab.formats.writing.output import new_file
 from ivtlab.gui.tasks.stored import Curves, Results, family_of
-from ivtlab.pipeline.analyses import Analysis
+from ivtlab.pipeline.analyses import AnalysedRun
 from ivtlab.pipeline.family import family_physics
 from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report.charts.notes import noted_charts
@@ -66,7 +66,7 @@ def report_charts(
     )
     kept = list(results.covered(curves).values())
     sections = run_sections(
-        Contents(Analysis(run, record, settings, kept, results.fits), provenance)
+        Contents(AnalysedRun(run, record, settings, kept, results.fits), provenance)
     )
     return {title: charts_of({title: blocks}) for title, blocks in sections.items()}
 

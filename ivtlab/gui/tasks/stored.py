@@ -11,7 +11,7 @@ from ivtlab.core.curve import Curve
 from ivtlab.core.errors import InputError
 from ivtlab.gui.tasks.worker_process import report_progress
 from ivtlab.pipeline.analyses import (
-    Analysis,
+    AnalysedRun,
     chosen_analysis,
     load_analysis,
     make_analysis,
@@ -30,7 +30,7 @@ from ivtlab.pipeline.freshness import is_current
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.pipeline.stored_fits import without_excluded
 from ivtlab.storage.analyses import FAMILY_COLUMNS
-from ivtlab.storage.records import AnalysisRecord, CurveRecord, Run
+from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
 from ivtlab.storage.store import Store
 
 Curves = dict[int, tuple[CurveRecord, Curve]]
@@ -49,7 +49,7 @@ class Results:
     """None until they are saved."""
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "Results":
+    def of(cls, analysis: AnalysedRun) -> "Results":
         assert analysis.family
         used = frozenset(record.id for record, _ in analysis.curves)
         number = analysis.record.id or None
@@ -63,8 +63,8 @@ class Results:
 @dataclass(frozen=True)
 class OpenRun:
     database: Path
-    runs: list[Run]
-    run: Run
+    runs: list[RunRecord]
+    run: RunRecord
     analyses: list[AnalysisRecord]
     """Without their results."""
     analysis_id: int | None

@@ -26,7 +26,7 @@ class SweepRequest:
 
 
 @dataclass(frozen=True)
-class Swept:
+class SweepOutcome:
     sweep: SingleSweep
     chart: Chart
 
@@ -39,7 +39,7 @@ class NotSwept:
 
 
 _stop = Event()
-_sweeps: list[Future[Swept | NotSwept]] = []
+_sweeps: list[Future[SweepOutcome | NotSwept]] = []
 
 
 def start(request: SweepRequest) -> None:
@@ -54,7 +54,7 @@ def stop() -> None:
     _stop.set()
 
 
-def outcome() -> Swept | NotSwept | None:
+def outcome() -> SweepOutcome | NotSwept | None:
     """How the sweep has ended, if it has."""
     if not _sweeps:
         raise InstrumentError(
@@ -63,7 +63,7 @@ def outcome() -> Swept | NotSwept | None:
     return _sweeps[0].result() if wait(_sweeps, PATIENCE).done else None
 
 
-def _sweep(request: SweepRequest) -> Swept | NotSwept:
+def _sweep(request: SweepRequest) -> SweepOutcome | NotSwept:
     # These bring PyMeasure, which is too heavy for the GUI's own process.
     from ivtlab.procedures.bench.bench import ShutdownUnconfirmed
     from ivtlab.procedures.sweep.single_sweep import SweepStopped, sweep_once
@@ -82,4 +82,4 @@ def _sweep(request: SweepRequest) -> Swept | NotSwept:
         return NotSwept()
     except (IvtlabError, OSError) as error:
         return NotSwept(str(error), isinstance(error, ShutdownUnconfirmed))
-    return Swept(sweep, sweep_chart(sweep))
+    return SweepOutcome(sweep, sweep_chart(sweep))

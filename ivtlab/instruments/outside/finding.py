@@ -21,7 +21,7 @@ from platformdirs import user_config_path
 
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.instruments.interfaces import SourceMeter, Stage
-from ivtlab.instruments.outside.worker import CallFailed, Worker
+from ivtlab.instruments.outside.worker import CallFailed, DriverThread
 
 VARIABLE = "IVTLAB_DRIVERS"
 ENTRY_POINTS = "ivtlab.drivers"
@@ -44,7 +44,7 @@ class UserDriver:
     kind: type
     origin: str
     """Its file, package or module, for the user."""
-    idle_workers: list[Worker] = field(default_factory=list, compare=False, repr=False)
+    idle_workers: list[DriverThread] = field(default_factory=list, compare=False, repr=False)
     """The thread that imported it, while no connection uses that. Some libraries work only in
     the thread that imported them."""
 
@@ -151,7 +151,7 @@ def _import_file(path: Path, code: bytes) -> ModuleType:
 
 
 _loaded: dict[tuple[str, object], list[UserDriver]] = {}
-_hanging: dict[tuple[str, object], Worker] = {}
+_hanging: dict[tuple[str, object], DriverThread] = {}
 
 
 def _load(origin: str, version: object, load: Callable[[], Any]) -> list[UserDriver]:
@@ -159,7 +159,7 @@ def _load(origin: str, version: object, load: Callable[[], Any]) -> list[UserDri
     if key in _hanging and _hanging[key].is_stuck:
         raise CallFailed("has still not ended")
     if key not in _loaded:
-        worker = Worker(origin)
+        worker = DriverThread(origin)
         try:
             _loaded[key] = worker.call(lambda: _drivers_in(load(), origin, worker), IMPORT_TIMEOUT)
         except CallFailed:
@@ -169,7 +169,7 @@ def _load(origin: str, version: object, load: Callable[[], Any]) -> list[UserDri
     return _loaded[key]
 
 
-def _drivers_in(loaded: Any, origin: str, worker: Worker) -> list[UserDriver]:
+def _drivers_in(loaded: Any, origin: str, worker: DriverThread) -> list[UserDriver]:
     idle = [worker]
     members = vars(loaded).values() if inspect.ismodule(loaded) else [loaded]
     kinds = [(role, each) for each in members for role in INTERFACES if _is_driver(each, role)]

@@ -10,7 +10,7 @@ from ivtlab.core.errors import InstrumentError
 from ivtlab.instruments.controllers.driving import Limit, SensorFault, StageDriver
 from ivtlab.instruments.driver import ExchangeError, Recovering, Supervisor
 from ivtlab.instruments.outside.finding import UserDriver
-from ivtlab.instruments.outside.worker import CallFailed, Worker
+from ivtlab.instruments.outside.worker import CallFailed, DriverThread
 from ivtlab.instruments.sources.driving import SourceDriver
 from ivtlab.instruments.sources.settings import SourceSettings, Wiring
 
@@ -89,10 +89,12 @@ class _Host(Recovering):
         self._driver, self._address, self._timeout = driver, address, timeout or TIMEOUT
         self.name, self.supervisor = driver.name, supervisor
         self.found = {"driver": driver.name, "optional_methods": driver.optional_methods()}
-        self._worker = driver.idle_workers.pop() if driver.idle_workers else Worker(driver.name)
+        self._worker = (
+            driver.idle_workers.pop() if driver.idle_workers else DriverThread(driver.name)
+        )
         self._method = ""
         """That was called last."""
-        self._given_up: list[tuple[Worker, str]] = []
+        self._given_up: list[tuple[DriverThread, str]] = []
         self._instance: Any = None
         self._is_new = True
         try:
@@ -155,13 +157,13 @@ class _Host(Recovering):
     def _change_thread(self) -> None:
         self._given_up.append((self._worker, self._method))
         self._worker.stop()
-        self._worker = Worker(self.name)
+        self._worker = DriverThread(self.name)
         # If there is no second connection to be had, the first is tried from the new thread.
         with suppress(ExchangeError):
             self._construct()
         if self._worker.is_stuck:
             self._worker.stop()
-            self._worker = Worker(self.name)
+            self._worker = DriverThread(self.name)
 
     def _disconnect(self) -> None:
         if self._instance is not None and self._driver.offers("close"):

@@ -19,7 +19,7 @@ class CallFailed(Exception):
     """Its text completes a sentence about the call, such as "raised OSError: port closed"."""
 
 
-class Worker:
+class DriverThread:
     """Runs one call at a time, always in the same thread, which cannot keep the process alive."""
 
     def __init__(self, name: str) -> None:

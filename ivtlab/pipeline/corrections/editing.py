@@ -22,7 +22,7 @@ from ivtlab.pipeline.corrections.history import (
     values_of,
 )
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.records import Correction, CurveRecord, Run
+from ivtlab.storage.records import Correction, CurveRecord, RunRecord
 from ivtlab.storage.store import Store
 
 NEAREST_TEMPERATURE = 2.0
@@ -66,7 +66,7 @@ class Edit:
     keep_from: int | None = None
     """An analysis whose device, fit ranges and exclusions become the run's."""
 
-    def run_of(self, store: Store, run_id: int | None) -> Run:
+    def run_of(self, store: Store, run_id: int | None) -> RunRecord:
         """The run that is meant: by default the newest, or to unhide, the newest hidden one."""
         if self.keep_from is not None:
             run_id = store.analyses.of(run_id, self.keep_from).run_id

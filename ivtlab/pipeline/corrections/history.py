@@ -14,7 +14,7 @@ from ivtlab.core.curve import CurveFlag
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.records import AnalysisRecord, Correction, Run
+from ivtlab.storage.records import AnalysisRecord, Correction, RunRecord
 from ivtlab.storage.store import Store
 
 
@@ -95,7 +95,7 @@ def with_corrections(settings: AnalysisSettings, history: Iterable[Correction]) 
     return with_values(settings, {Key(each.field, each.curve_id): each.value for each in history})
 
 
-def run_settings(store: Store, run: Run) -> AnalysisSettings:
+def run_settings(store: Store, run: RunRecord) -> AnalysisSettings:
     """The settings that a run was measured with, or else the defaults, with its corrections."""
     measured = store.analyses.live(run.id, first=True)
     settings = AnalysisSettings.from_dict(measured.settings) if measured else AnalysisSettings()
@@ -140,7 +140,7 @@ def correct(store: Store, run_id: int, changes: Values) -> list[Correction]:
         return store.corrections.of_run(run.id, last)
 
 
-def _check(store: Store, run: Run, settings: AnalysisSettings, changes: Values) -> None:
+def _check(store: Store, run: RunRecord, settings: AnalysisSettings, changes: Values) -> None:
     curves = {record.id for record in store.curves.complete(run.id)}
     for key in changes:
         if key.curve_id is not None and key.curve_id not in curves:
@@ -152,7 +152,7 @@ def _check(store: Store, run: Run, settings: AnalysisSettings, changes: Values) 
     check_area(store, run, settings.device)
 
 
-def check_area(store: Store, run: Run, device: Device) -> None:
+def check_area(store: Store, run: RunRecord, device: Device) -> None:
     """Refuse another area for a run made from current densities: it would shift the barrier."""
     densities = CurveFlag.PER_AREA | CurveFlag.FROM_DENSITY
     if device.area_cm2 != run.device.area_cm2 and any(

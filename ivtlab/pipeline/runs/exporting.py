@@ -12,12 +12,12 @@ from ivtlab.formats.writing import export
 from ivtlab.formats.writing.output import new_file
 from ivtlab.pipeline.corrections.history import run_settings, updated_settings
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.records import Run
+from ivtlab.storage.records import RunRecord
 from ivtlab.storage.store import Store
 from ivtlab.version import __version__
 
 if TYPE_CHECKING:
-    from ivtlab.pipeline.analyses import Analysis
+    from ivtlab.pipeline.analyses import AnalysedRun
 
 KINDS = ("csv", "xlsx", "json", "spice", "surface")
 KIND_OF_SUFFIX = {
@@ -75,7 +75,7 @@ def export_run(
         return f"Wrote {_count(curves)} and {fits} to {path}{_remarks(store, run)}"
 
 
-def _points(store: Store, run: Run, analysis_id: int | None) -> export.Curves:
+def _points(store: Store, run: RunRecord, analysis_id: int | None) -> export.Curves:
     """Every complete curve as measured. Points that were excluded by hand carry that flag."""
     if analysis_id is None:
         newest = store.analyses.newest(run.id)
@@ -93,7 +93,7 @@ def _count(curves: export.Curves) -> str:
     return f"{sum(len(curve) for _, curve in curves)} points"
 
 
-def _write_both(analysis: "Analysis", curves: export.Curves, kind: str, path: Path) -> None:
+def _write_both(analysis: "AnalysedRun", curves: export.Curves, kind: str, path: Path) -> None:
     run = analysis.run
     about: dict[str, Any] = {
         "run": run.id,
@@ -109,7 +109,7 @@ def _write_both(analysis: "Analysis", curves: export.Curves, kind: str, path: Pa
         sheets = {
             "Results": export.result_rows(analysis.fits),
             "Temperature": export.named_rows(analysis.record.temperature),
-            "Run": export.named_rows(about),
+            "RunRecord": export.named_rows(about),
             "Conclusion": export.named_rows(
                 analysis.conclusion.to_dict() if analysis.conclusion else {}
             ),
@@ -120,13 +120,13 @@ def _write_both(analysis: "Analysis", curves: export.Curves, kind: str, path: Pa
         export.write_workbook(curves, sheets, path)
 
 
-def _write_spice(analysis: "Analysis", name: str, path: Path) -> str:
+def _write_spice(analysis: "AnalysedRun", name: str, path: Path) -> str:
     from ivtlab.formats.writing.spice import write_spice
 
     return write_spice(_family(analysis), analysis.settings.device, path, name, analysis.run.sample)
 
 
-def _write_surface(analysis: "Analysis", kind: str, path: Path) -> None:
+def _write_surface(analysis: "AnalysedRun", kind: str, path: Path) -> None:
     from ivtlab.analysis.family.surfaces import fit_surface, surface_from_dict
     from ivtlab.formats.writing.surface_code import write_surface
 
@@ -137,13 +137,13 @@ def _write_surface(analysis: "Analysis", kind: str, path: Path) -> None:
     )
 
 
-def _family(analysis: "Analysis") -> list[Curve]:
+def _family(analysis: "AnalysedRun") -> list[Curve]:
     from ivtlab.pipeline.family import curves_in_range
 
     return curves_in_range(analysis.usable_curves(), analysis.settings)
 
 
-def _remarks(store: Store, run: Run) -> str:
+def _remarks(store: Store, run: RunRecord) -> str:
     records = store.curves.of_run(run.id)
     count = sum(record.status not in ("complete", "check") for record in records)
     note = f"\nLeft out {count} unfinished or repeated sweeps; the view iv_points has their points."

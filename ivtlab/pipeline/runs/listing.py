@@ -9,7 +9,7 @@ from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.pipeline.corrections.history import run_settings, updated_settings
 from ivtlab.pipeline.freshness import counted_curves, is_current
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.records import AnalysisRecord, CurveRecord, Run
+from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
 from ivtlab.storage.store import Store
 
 MOST_TRIED = 5
@@ -18,7 +18,7 @@ MOST_TRIED = 5
 
 @dataclass(frozen=True)
 class RunSummary:
-    run: Run
+    run: RunRecord
     curves: list[CurveRecord]
     """The complete ones."""
     analyses: int
@@ -28,7 +28,7 @@ class RunSummary:
     """None unless the newest analysis has one, and is up to date."""
 
 
-def summarise(store: Store, run: Run) -> RunSummary:
+def summarise(store: Store, run: RunRecord) -> RunSummary:
     """Nothing is stored. Where the run has no up-to-date analysis, a curve or two are fitted."""
     record, curves = store.analyses.newest(run.id), store.curves.complete(run.id)
     settings = updated_settings(store, record) if record else run_settings(store, run)

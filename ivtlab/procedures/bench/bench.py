@@ -21,7 +21,7 @@ from ivtlab.instruments.sources.smu import CHARGED, SourceMeasureUnit
 from ivtlab.procedures.bench.own_drivers import own_drivers, require_kelvin
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.key_types import InvalidPlan
-from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER, Connection, PlannedSweep
+from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER, PlannedConnection, PlannedSweep
 from ivtlab.procedures.plans.rules import temperature_targets
 
 SHORT_RETRY_WAITS = (0.2, 2.0)
@@ -143,7 +143,7 @@ class Bench:
             return self.smu.driver.found | {"lead_resistance_ohm": self.plan.smu.lead_resistance}
         return self.controller.driver.found if self.controller else {}
 
-    def _connect(self, role: str, link: Connection, **options: Any) -> Any:
+    def _connect(self, role: str, link: PlannedConnection, **options: Any) -> Any:
         own, supervisor = self._own_drivers.get(role), self._supervisor
         if self.simulated and not own:
             address, library = self.simulated.addresses[role], self.simulated.library
@@ -158,7 +158,7 @@ class Bench:
         elif own:
             driver = HostedStage(own, address, supervisor, link.timeout)
         else:
-            overrides = link.model_dump(include=set(Connection.model_fields))
+            overrides = link.model_dump(include=set(PlannedConnection.model_fields))
             driver = connect(
                 role, address, library, supervisor, overrides, self._prologix, **options
             )

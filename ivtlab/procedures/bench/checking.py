@@ -8,7 +8,7 @@ from ivtlab.core.errors import InstrumentError
 from ivtlab.core.units import format_quantity
 from ivtlab.instruments.driver import Supervisor
 from ivtlab.instruments.sources.smu import HAZARDOUS_VOLTAGE
-from ivtlab.instruments.trace import Trace
+from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import Bench, simulate, sources
 from ivtlab.procedures.bench.own_drivers import driver_warnings
 from ivtlab.procedures.plan import Plan, parse_plan
@@ -51,7 +51,7 @@ def check_plan(plan_text: str, folder: Path | None = None, trace: Path | None = 
     plan = parse_plan(plan_text)
     simulated = simulate(plan, folder)
     supervisor = Supervisor(simulated.clock if simulated else None)
-    supervisor.trace = Trace(trace) if trace else None
+    supervisor.trace = TraceFile(trace) if trace else None
     try:
         bench = Bench(plan, supervisor, simulated)
         if problems := bench.shutdown():

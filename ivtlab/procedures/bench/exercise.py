@@ -10,7 +10,7 @@ from typing import Any, Literal
 from ivtlab.core.errors import InstrumentError, IvtlabError
 from ivtlab.core.units import format_quantity
 from ivtlab.instruments.sources.settings import SourceReading, SourceSettings
-from ivtlab.instruments.trace import Trace
+from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import SHORT_RETRY_WAITS, Bench, simulate, sources
 from ivtlab.procedures.bench.checking import bench_warnings
 from ivtlab.procedures.plan import Plan
@@ -73,7 +73,7 @@ def exercise(
     """
     simulated, requests = simulate(plan, folder), Requests()
     journal = Journal(simulated.clock if simulated else None, requests, 1)
-    journal.trace, journal.retry_waits = Trace(trace), SHORT_RETRY_WAITS
+    journal.trace, journal.retry_waits = TraceFile(trace), SHORT_RETRY_WAITS
     steps: list[Step] = []
     bench: Bench | None = None
 

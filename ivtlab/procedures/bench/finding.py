@@ -24,7 +24,7 @@ def list_instruments(
     """
     try:
         tables = tomllib.loads(plan_text.removeprefix("\ufeff"))
-        bench = keys.Bench.model_validate(tables.get("bench", {}))
+        bench = keys.PlannedBench.model_validate(tables.get("bench", {}))
     except (tomllib.TOMLDecodeError, ValidationError, RecursionError):
         parse_plan(plan_text)  # raises, with the mistake explained
         raise

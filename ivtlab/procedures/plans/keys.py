@@ -31,7 +31,7 @@ from ivtlab.procedures.plans.key_types import (
 MANUAL, NO_CONTROLLER = "manual", "none"
 
 
-class Sample(PlanTable):
+class PlannedSample(PlanTable):
     name: str = key("Name", "The sample's name in the database and in reports.", min_length=1)
     area: Annotated[float, quantity("cm2")] | None = key(
         "Area", "The contact area. A barrier height needs it.", None, "cm2", gt=0
@@ -127,7 +127,7 @@ class Limits(PlanTable):
     ramp: Rate = key("Ramp", "The fastest ramp allowed.", "10 K/min", "K/min", gt=0)
 
 
-class Bench(PlanTable):
+class PlannedBench(PlanTable):
     simulate: str | None = key(
         "Simulate", "A shipped bench such as mo-si, or a YAML file relative to the plan.", None
     )
@@ -158,7 +158,7 @@ class Bench(PlanTable):
 _Ending = Literal["LF", "CR", "CRLF"]
 
 
-class Connection(PlanTable):
+class PlannedConnection(PlanTable):
     """Settings of the connection, in place of those that the driver would use."""
 
     baud_rate: Count | None = key("Baud rate", "For a serial port.", None, gt=0)
@@ -176,7 +176,7 @@ def _driver_key() -> Any:
     return key("Driver", description, None, min_length=1)
 
 
-class Smu(Connection):
+class Smu(PlannedConnection):
     driver: str | None = _driver_key()
     four_wire: bool = key("Four-wire", "Sense the voltage on its own pair of leads.", False)
     channel: Count = key("Channel", "1 or 2 (smua or smub) of a two-channel unit.", 1, ge=1, le=2)
@@ -206,7 +206,7 @@ class Smu(Connection):
     )
 
 
-class Controller(Connection):
+class Controller(PlannedConnection):
     driver: str | None = _driver_key()
     loop: Count = key("Loop", "The heater output of a Lake Shore that has two.", 1, ge=1, le=2)
     heater_range: Count | None = key(
@@ -356,7 +356,7 @@ def _window(value: Any) -> Any:
     return FitOptions(window=(parse_quantity(ends[0], "V"), parse_quantity(ends[1], "V"))).window
 
 
-class Analysis(PlanTable):
+class PlannedAnalysis(PlanTable):
     methods: list[str] = key(
         "Methods",
         "How each curve is fitted. The classical plots use auto, or else the first.",

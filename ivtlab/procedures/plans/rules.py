@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ivtlab.core.units import format_quantity
-from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER, Connection
+from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER, PlannedConnection
 from ivtlab.procedures.plans.schema import Plan
 
 Problems = Iterator[tuple[str, str]]
@@ -80,7 +80,7 @@ def _bench(plan: Plan) -> Problems:
 
 def _own_drivers(plan: Plan) -> Problems:
     """A key that a user's driver is never told of must not seem to have an effect."""
-    link = [name for name in Connection.model_fields if name != "timeout"]
+    link = [name for name in PlannedConnection.model_fields if name != "timeout"]
     for role, names in _BUILT_IN_KEYS.items():
         table = getattr(plan, role)
         for name in (*link, *names) if table.driver else ():

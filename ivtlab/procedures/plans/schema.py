@@ -12,14 +12,14 @@ from ivtlab.procedures.plans.key_types import PlanTable, key
 class Plan(PlanTable):
     """Made by `parse_plan`, which also checks the keys against each other and the limits."""
 
-    sample: keys.Sample = key("Sample", "What is known about the diode.")
-    bench: keys.Bench = key("Bench", "The instruments, real or simulated.")
+    sample: keys.PlannedSample = key("Sample", "What is known about the diode.")
+    bench: keys.PlannedBench = key("Bench", "The instruments, real or simulated.")
     temperature: keys.Temperature = key("Temperature", "The grid, and when it has settled.")
     forward: keys.Forward = key("Forward sweep", "Measured first at each temperature.")
     reverse: keys.Reverse | None = key("Reverse sweep", "Measured after the forward one.", None)
     limits: keys.Limits = key("Limits", "What the sample can bear.", keys.Limits())
     probe: keys.Probe | None = key("Probe", "Settle on the diode's own voltage too.", None)
-    analysis: keys.Analysis = key("Analysis", "The live fits.", keys.Analysis())
+    analysis: keys.PlannedAnalysis = key("Analysis", "The live fits.", keys.PlannedAnalysis())
     smu: keys.Smu = key("Source-measure unit", "Its wiring and link.", keys.Smu())
     controller: keys.Controller = key("Controller", "Its loop and link.", keys.Controller())
 

@@ -13,7 +13,7 @@ from ivtlab.procedures.plans.timing import Forecast
 from ivtlab.procedures.run.journal import PAUSED, Journal, Paused, Skipped
 from ivtlab.procedures.stage.settling import ProbeSettling
 from ivtlab.procedures.stage.stage import POLL_INTERVAL, stage_of
-from ivtlab.procedures.sweep.contact import Finding, RawSweep
+from ivtlab.procedures.sweep.contact import ContactFinding, RawSweep
 from ivtlab.procedures.sweep.guards import ContactFault, SampleWatch, describe_fault
 from ivtlab.procedures.sweep.sweeper import OnPoint, Sweeper, breakdown_warning
 from ivtlab.storage.records import CurveStatus, Point
@@ -49,7 +49,7 @@ class Measurement:
         self._stage = stage_of(bench, journal, self._remaining)
         self._sweeper = Sweeper(bench, journal, self._stage.read)
         self._sample = SampleWatch(store, journal)
-        self._contact_fault: Finding | None = None
+        self._contact_fault: ContactFinding | None = None
         """What was wrong with the last sweep, which is then being tried again."""
         self._probed: tuple[float, float] | None = None
         """The last temperature [K] at which the probe settled, and its voltage there [V]."""
@@ -248,7 +248,7 @@ class Measurement:
             self._sample.accept(curves.get(curve), raw)
         return status
 
-    def _meet_contact_fault(self, name: str, fault: Finding) -> None:
+    def _meet_contact_fault(self, name: str, fault: ContactFinding) -> None:
         """Returns if the curve is to be tried again."""
         found = describe_fault(name, fault)
         if not self._contact_fault:

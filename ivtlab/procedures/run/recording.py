@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ivtlab.core.errors import InputError
 from ivtlab.instruments.simulated.config import SHIPPED, locate
-from ivtlab.instruments.trace import Trace
+from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import Bench
 from ivtlab.procedures.plan import with_key
 from ivtlab.procedures.run.journal import Journal
@@ -23,7 +23,7 @@ def open_trace(
         return
     if database and Path(trace).resolve() == Path(database).resolve():
         raise InputError(f"{trace} is the database: give the trace a file of its own.")
-    journal.trace = Trace(Path(trace))
+    journal.trace = TraceFile(Path(trace))
     undo.callback(journal.end_trace)
 
 

@@ -41,7 +41,7 @@ Kind = Literal["open", "short", "resistor", "reversed"]
 
 
 @dataclass(frozen=True)
-class Finding:
+class ContactFinding:
     kind: Kind
     evidence: str
 
@@ -125,25 +125,29 @@ class RawSweep:
         return f"{format_quantity(abs(self.top), 'A')} at {format_quantity(abs(self.end), 'V')}"
 
 
-def first_look(forward: RawSweep, reverse: RawSweep | None) -> Finding | None:
+def first_look(forward: RawSweep, reverse: RawSweep | None) -> ContactFinding | None:
     """What a sample is, if it is not a diode the right way round."""
     if reverse and reverse.conducts and not reverse.linear:
         voltage = min(forward.end, reverse.end)
         against, along = (x.current_at(voltage) - x.current[0] for x in (reverse, forward))
         if against > 10 * max(along, NOISE_FLOOR):
-            return Finding("reversed", f"it conducts in reverse, {reverse.describe_end()}")
+            return ContactFinding("reversed", f"it conducts in reverse, {reverse.describe_end()}")
     if not forward.conducts:
-        return Finding("open", f"no current flows up to {format_quantity(forward.end, 'V')}")
+        return ContactFinding("open", f"no current flows up to {format_quantity(forward.end, 'V')}")
     resistance = abs(forward.end / forward.top) if forward.top else math.inf
     if forward.linear and forward.limited and resistance < SHORT_RESISTANCE:
         # One long step into compliance shows no shape, but a diode would need more voltage.
         if forward.curvature is not None or forward.end < 0.1:
-            return Finding("short", f"it takes {forward.describe_end()}")
+            return ContactFinding("short", f"it takes {forward.describe_end()}")
     elif forward.linear and forward.curvature is not None:
         kind: Kind = "open" if resistance > OPEN_RESISTANCE else "resistor"
-        return Finding(kind, f"its curve is a straight line of {format_quantity(resistance, 'Ω')}")
+        return ContactFinding(
+            kind, f"its curve is a straight line of {format_quantity(resistance, 'Ω')}"
+        )
     elif (forward.curvature or 1) < 1 - LINEAR:
-        return Finding("reversed", f"its forward current levels off, {forward.describe_end()}")
+        return ContactFinding(
+            "reversed", f"its forward current levels off, {forward.describe_end()}"
+        )
     return None
 
 
@@ -190,10 +194,10 @@ def _collapse(sweep: RawSweep) -> str | None:
     return None
 
 
-def sudden_fault(sweep: RawSweep, earlier: Sequence[RawSweep]) -> Finding | None:
+def sudden_fault(sweep: RawSweep, earlier: Sequence[RawSweep]) -> ContactFinding | None:
     """An open or a short that the sound `earlier` sweeps of this branch cannot explain."""
     if evidence := _collapse(sweep):
-        return Finding("open", evidence)
+        return ContactFinding("open", evidence)
     known = [each for each in earlier if each.temperature > 0]
     if not known:
         return None
@@ -205,7 +209,7 @@ def sudden_fault(sweep: RawSweep, earlier: Sequence[RawSweep]) -> Finding | None
         would_show = least > max(10 * floor, 4 * sweep.scatter)
         if would_show and (sweep.top * OPEN_FACTOR < least or not sweep.conducts):
             before = f"{witness.describe_end()} at {witness.temperature:.4g} K"
-            return Finding("open", f"it takes {sweep.describe_end()}, after {before}")
+            return ContactFinding("open", f"it takes {sweep.describe_end()}, after {before}")
         return None
     fell = sweep.turn > 1 and sweep.end < sweep.voltage[sweep.turn - 1] / 2
     if (fell or sweep.linear) and sweep.end < nearest.end / 2:
@@ -215,7 +219,7 @@ def sudden_fault(sweep: RawSweep, earlier: Sequence[RawSweep]) -> Finding | None
         most = max(_activated(usual, EMISSION_PREFACTOR, ratio, 1.0), usual * ratio**2)
         if sweep.top > SHORT_FACTOR * most:
             before = f"{nearest.describe_end()} at {nearest.temperature:.4g} K"
-            return Finding("short", f"it takes {sweep.describe_end()}, after {before}")
+            return ContactFinding("short", f"it takes {sweep.describe_end()}, after {before}")
     return None
 
 

@@ -3,7 +3,7 @@
 from ivtlab.core.curve import Branch, CurveFlag
 from ivtlab.core.errors import InstrumentError
 from ivtlab.procedures.run.journal import Journal
-from ivtlab.procedures.sweep.contact import Finding, RawSweep, change, sudden_fault
+from ivtlab.procedures.sweep.contact import ContactFinding, RawSweep, change, sudden_fault
 from ivtlab.procedures.sweep.sweeper import AT_LIMIT, OnPoint, Sweeper
 from ivtlab.storage.records import CurveRecord
 from ivtlab.storage.store import Store
@@ -27,7 +27,7 @@ class ContactFault(InstrumentError):
     """A contact that opened or shorted during a run."""
 
 
-def describe_fault(curve: str, fault: Finding) -> str:
+def describe_fault(curve: str, fault: ContactFinding) -> str:
     state = "an open contact" if fault.kind == "open" else "a short"
     return f"{curve} shows {state}: {fault.evidence}."
 
@@ -61,7 +61,7 @@ class SampleWatch:
             for sweep in sweeps:
                 self._sound[sweep.branch].insert(0, sweep)
 
-    def fault(self, branch: Branch, sweep: RawSweep | None) -> Finding | None:
+    def fault(self, branch: Branch, sweep: RawSweep | None) -> ContactFinding | None:
         """`sweep` is None if it ended at its first point."""
         if sweep:
             return sudden_fault(sweep, self._sound[branch])

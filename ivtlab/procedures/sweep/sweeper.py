@@ -14,7 +14,7 @@ from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import PlannedSweep
 from ivtlab.procedures.plans.timing import ROOM_TEMPERATURE
 from ivtlab.procedures.run.journal import Interruption, Journal
-from ivtlab.procedures.sweep.contact import Finding, RawSweep, first_look
+from ivtlab.procedures.sweep.contact import ContactFinding, RawSweep, first_look
 from ivtlab.procedures.sweep.steps import SweepPath
 from ivtlab.storage.records import Point
 
@@ -24,7 +24,7 @@ CHECK_STEPS = {"forward": 24, "reverse": 8}
 """The most in a sweep that only looks at the contact."""
 CHECK_DELAY = 1.0
 """The longest delay in such a sweep [s]."""
-AT_LIMIT = Finding("short", "the source is at its compliance already at 0 V")
+AT_LIMIT = ContactFinding("short", "the source is at its compliance already at 0 V")
 
 OnPoint = Callable[[Point], None]
 
@@ -135,7 +135,7 @@ class Sweeper:
         self,
         temperature: float | None,
         on_start: Callable[[Branch], OnPoint] = lambda branch: lambda point: None,
-    ) -> tuple[Finding | None, list[RawSweep]]:
+    ) -> tuple[ContactFinding | None, list[RawSweep]]:
         """Sweep quickly in each of the plan's directions; what is amiss, and the sweeps."""
         found = {}
         for branch in self._plan.sweeps():

@@ -13,7 +13,7 @@ from ivtlab.core.chart import Axis, Chart, Marks, Style, thinned
 from ivtlab.core.curve import Floats
 from ivtlab.core.formatting import quantity
 from ivtlab.core.palette import BLACK, CATEGORIES
-from ivtlab.pipeline.comparison import Comparison, Member
+from ivtlab.pipeline.comparison import ComparedRuns, Member
 
 LONGEST_NAME = 22
 MOST_NAMED = 12
@@ -23,7 +23,7 @@ _DRAWABLE = re.compile("(?=[^\\W_])[ -#%-:<-~\u00a1-\u017e\u0391-\u03c9\u0410-\u
 """What the figures' font has, without what would begin a formula in a figure or in its CSV."""
 
 
-def comparison_charts(comparison: Comparison) -> dict[str, list[Chart]]:
+def comparison_charts(comparison: ComparedRuns) -> dict[str, list[Chart]]:
     """By the part of the report that they belong to."""
     members, at = comparison.members, f"at {comparison.temperature:g} K"
     parts = {
@@ -102,7 +102,7 @@ def _intervals(members: Sequence[Member]) -> Chart:
     return Chart("conclusions", "Each diode's conclusion, with its 95 % interval.", x, rows, marks)
 
 
-def _barrier_against_ideality(comparison: Comparison, at: str) -> Chart:
+def _barrier_against_ideality(comparison: ComparedRuns, at: str) -> Chart:
     members, finding, marks = comparison.members, comparison.barrier_against_ideality, []
     for place, diode in enumerate(each.diode for each in members):
         if (n := diode.sound("ideality")) and (barrier := diode.sound("barrier_height")):
@@ -119,7 +119,7 @@ def _barrier_against_ideality(comparison: Comparison, at: str) -> Chart:
     )
 
 
-def _splits(comparison: Comparison, at: str) -> Iterator[Chart]:
+def _splits(comparison: ComparedRuns, at: str) -> Iterator[Chart]:
     """The line at the middle bias of each branch."""
     finding = comparison.area_perimeter
     x = Axis("Perimeter over area $P/A$ (cm$^{-1}$)", "perimeter_over_area_per_cm")

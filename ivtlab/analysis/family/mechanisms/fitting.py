@@ -10,7 +10,7 @@ from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude import summary
 from ivtlab.analysis.family.mechanisms.conclude.concluding import candidate_names, conclude, record
 from ivtlab.analysis.family.mechanisms.conclude.verdict import (
-    Verdict,
+    RivalVerdict,
     allowing_for_image_force,
     judge,
     led_by_agreement,
@@ -20,8 +20,12 @@ from ivtlab.analysis.family.mechanisms.fit.contest import (
     Contest,
     hold_contest,
 )
-from ivtlab.analysis.family.mechanisms.fit.points import Points, forward_points, reverse_points
-from ivtlab.analysis.family.mechanisms.fit.problem import Setting
+from ivtlab.analysis.family.mechanisms.fit.points import (
+    BranchPoints,
+    forward_points,
+    reverse_points,
+)
+from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting
 from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 from ivtlab.analysis.family.mechanisms.laws.rival import Rival
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
@@ -92,11 +96,11 @@ def _fit(
             )
         )
     contests: dict[Branch, Contest] = {}
-    verdicts: dict[Branch, list[Verdict]] = {"forward": [], "reverse": []}
+    verdicts: dict[Branch, list[RivalVerdict]] = {"forward": [], "reverse": []}
 
-    def hold(branch: Branch, points: Points) -> None:
+    def hold(branch: Branch, points: BranchPoints) -> None:
         reference = float(np.clip(ROOM_TEMPERATURE, *points.temperatures[[0, -1]]))
-        setting = Setting(device, reference, options.fixed)
+        setting = FitSetting(device, reference, options.fixed)
         contest = hold_contest(_rivals(branch, device, options), points, setting)
         contests[branch], verdicts[branch] = contest, judge(contest)
 
@@ -137,7 +141,7 @@ def _rivals(branch: Branch, device: Device, options: MechanismOptions) -> list[R
     )
 
 
-def _is_informative(points: Points) -> bool:
+def _is_informative(points: BranchPoints) -> bool:
     growth = [np.ptp(points.log_current[rows[[0, -1]]]) for rows in points.rows]
     return sum(bool(each > LEAST_REVERSE_GROWTH) for each in growth) >= LEAST_TEMPERATURES
 
@@ -155,7 +159,7 @@ def _is_symmetric(family: Family) -> bool:
     return sum(alike) > len(alike) / 2
 
 
-def _obstacle(family: Family, points: Points, rivals: Sequence[Rival]) -> Message | None:
+def _obstacle(family: Family, points: BranchPoints, rivals: Sequence[Rival]) -> Message | None:
     if family.reverse and not family.forward:
         return MechanismCode.ONLY_REVERSE_SWEEPS(
             "There are only reverse sweeps, so there is no barrier or band gap."

@@ -50,7 +50,7 @@ PULL_ON_SHAPE = 1e-5
 
 
 @dataclass(frozen=True)
-class Leakage:
+class LeakageLaw:
     """I = V/(V + softening)·exp(P(u, x)) at the reverse bias V, with P a polynomial.
 
     u follows ln(V + softening) and x follows 1/T. Both run from −1 to 1 over the measured range,
@@ -122,7 +122,7 @@ class Breakdown:
 class ReverseLaw:
     """All that flows in reverse. The forward circuit is cut off there, and with it GMIN."""
 
-    leakage: Leakage | None
+    leakage: LeakageLaw | None
     breakdown: Breakdown | None
     conductance: float
     """[S]"""
@@ -168,7 +168,7 @@ def breakdown_points(sweeps: Sequence[CorrectedSweep], law: ReverseLaw) -> Float
     return np.hstack(found)
 
 
-def _fit_leakage(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> Leakage:
+def _fit_leakage(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> LeakageLaw:
     rows = []
     for sweep in sweeps:
         at = evenly_spaced(len(sweep.voltage), SAMPLE[1])
@@ -187,7 +187,7 @@ def _fit_leakage(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> Leaka
     low, high = np.log(np.array([bias.min(), bias.max()]) + softening).tolist()
     ends = 1 / sweeps[-1].temperature, 1 / sweeps[0].temperature
     scale = (low + high) / 2, (high - low) / 2 or 1.0
-    law = Leakage(softening, scale, ends, np.zeros((1, 1)), usual_energy)
+    law = LeakageLaw(softening, scale, ends, np.zeros((1, 1)), usual_energy)
     u, x, rest = law.coordinates(bias, kelvin)
     # In asinh, errors are relative above the noise, and points within it keep the law down there.
     knee = np.maximum(floor / TYPICAL_ERROR, 1e-3 * current[resolved].min())

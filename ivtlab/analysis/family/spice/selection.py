@@ -19,7 +19,7 @@ from ivtlab.analysis.family.spice.reverse import ReverseLaw, fit_reverse
 from ivtlab.analysis.family.spice.validity import (
     LEAST_POINTS,
     USEFUL,
-    Errors,
+    RelativeErrors,
     Validity,
     breakdown_validity,
     current_errors,
@@ -143,7 +143,7 @@ def fit_spice(curves: Sequence[Curve], device: Device) -> SpiceModel:
     )
 
 
-def _forward_validity(errors: Errors) -> tuple[Validity, Validity | None]:
+def _forward_validity(errors: RelativeErrors) -> tuple[Validity, Validity | None]:
     """The range to state and, if that is only a part of the currents, the whole."""
     if (whole := errors.within()) is None:
         raise FitError(

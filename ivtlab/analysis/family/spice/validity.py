@@ -48,7 +48,7 @@ class Validity:
 
 
 @dataclass(frozen=True)
-class Errors:
+class RelativeErrors:
     """A model's relative errors at measured points, by rising |I|."""
 
     size: Floats
@@ -73,7 +73,9 @@ class Errors:
         return found if found and found.worst_error <= USEFUL else None
 
 
-def current_errors(model: Model, sweeps: Sequence[CorrectedSweep], least_current: float) -> Errors:
+def current_errors(
+    model: Model, sweeps: Sequence[CorrectedSweep], least_current: float
+) -> RelativeErrors:
     """Compare a model with all points from one current [A] up, which is clear of every noise floor.
 
     A point below that current counts too if the model puts it above. A zero error that is hardly
@@ -95,7 +97,7 @@ def current_errors(model: Model, sweeps: Sequence[CorrectedSweep], least_current
     kept = kept[np.argsort(size[kept], kind="stable")]
     scale = np.where(measured, np.abs(readings), least)[:, kept]
     error = (np.abs(modelled - readings)[:, kept] / scale).max(axis=0, initial=0.0)
-    return Errors(size[kept], error, kelvin[kept], np.abs(voltage[kept]))
+    return RelativeErrors(size[kept], error, kelvin[kept], np.abs(voltage[kept]))
 
 
 def breakdown_validity(law: ReverseLaw, sweeps: Sequence[CorrectedSweep]) -> Validity | None:
@@ -104,11 +106,11 @@ def breakdown_validity(law: ReverseLaw, sweeps: Sequence[CorrectedSweep]) -> Val
         return None
     bias, current, kelvin = breakdown_points(sweeps, law)
     error = np.abs(law.breakdown.bias(current, kelvin) / bias - 1)
-    errors = Errors(current + law.leak(bias, kelvin), error, kelvin, bias)
+    errors = RelativeErrors(current + law.leak(bias, kelvin), error, kelvin, bias)
     return _validity(errors, np.ones(len(bias), bool))
 
 
-def _validity(errors: Errors, kept: np.ndarray) -> Validity:
+def _validity(errors: RelativeErrors, kept: np.ndarray) -> Validity:
     def ends(column: Floats) -> tuple[float, float]:
         return float(column[kept].min()), float(column[kept].max())
 

@@ -10,7 +10,7 @@ from ivtlab.analysis.family.sweeps.points import Points
 
 
 @dataclass(frozen=True)
-class Errors:
+class SurfaceErrors:
     """Absolute errors [A] at all points; relative ones (0.01 is 1 %) at those above the noise.
 
     The relative errors are None when no point is above the noise.
@@ -42,7 +42,7 @@ class Size:
     """
 
 
-def measure_errors(form: Form, batches: Iterable[Points]) -> Errors:
+def measure_errors(form: Form, batches: Iterable[Points]) -> SurfaceErrors:
     absolute, relative, wrong_sign = [], [], 0
     for points in batches:
         modelled = form.current(points.voltage, points.temperature)
@@ -55,4 +55,4 @@ def measure_errors(form: Form, batches: Iterable[Points]) -> Errors:
         np.quantile(shares, [0.5, 0.95, 1]).tolist() if len(shares) else [None] * 3
     )
     rms = float(np.sqrt(np.mean(amperes**2)))
-    return Errors(len(amperes), rms, float(amperes.max()), median, high, worst, wrong_sign)
+    return SurfaceErrors(len(amperes), rms, float(amperes.max()), median, high, worst, wrong_sign)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.surfaces.accuracy import Errors, Size
+from ivtlab.analysis.family.surfaces.accuracy import Size, SurfaceErrors
 from ivtlab.analysis.family.surfaces.domain import Domain
 from ivtlab.analysis.family.surfaces.form import Degrees, Form
 from ivtlab.analysis.family.surfaces.logarithmic import ForwardLog, ReverseLog
@@ -58,7 +58,7 @@ class Surface:
     voltage_sign: float
     current_sign: float
     """Those of forward bias in the measurement."""
-    errors: Errors
+    errors: SurfaceErrors
     sizes: tuple[Size, ...]
     """The table of error against size."""
     notes: tuple[Message, ...] = ()
@@ -270,7 +270,7 @@ def surface_from_dict(record: Mapping[str, Any]) -> Surface:
             current_range=tuple(record["current_range"]),
             voltage_sign=record["voltage_sign"],
             current_sign=record["current_sign"],
-            errors=Errors(**record["errors"]),
+            errors=SurfaceErrors(**record["errors"]),
             sizes=tuple(
                 Size(**row | {"degrees": tuple(row["degrees"])}) for row in record["sizes"]
             ),

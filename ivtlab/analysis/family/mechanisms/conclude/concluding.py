@@ -9,7 +9,7 @@ from ivtlab.analysis.family.mechanisms.conclude import summary
 from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of, spanning
 from ivtlab.analysis.family.mechanisms.conclude.repeats import disagreements
 from ivtlab.analysis.family.mechanisms.conclude.verdict import (
-    Verdict,
+    RivalVerdict,
 )
 from ivtlab.analysis.family.mechanisms.fit.contest import (
     Contest,
@@ -22,14 +22,14 @@ from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.core.constants import BOLTZMANN
 
 
-def candidate_names(verdicts: Sequence[Verdict]) -> tuple[str, ...]:
+def candidate_names(verdicts: Sequence[RivalVerdict]) -> tuple[str, ...]:
     return tuple(each.name for each in summary.candidates_of(verdicts))
 
 
 def conclude(
     contest: Contest,
-    forward: Sequence[Verdict],
-    reverse: Sequence[Verdict],
+    forward: Sequence[RivalVerdict],
+    reverse: Sequence[RivalVerdict],
     fits: Sequence[FitResult],
     family: Family,
     all_tried: bool,
@@ -77,7 +77,7 @@ def conclude(
     )
 
 
-def record(verdict: Verdict, contest: Contest) -> RivalFit:
+def record(verdict: RivalVerdict, contest: Contest) -> RivalFit:
     """A rival's fit for storing, without the parameters that say nothing about the diode."""
     solution = verdict.solution
     problem, errors, stated = solution.problem, solution.errors(), solution.problem.setting.doping

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.solver import Solution
+from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
 from ivtlab.analysis.family.mechanisms.laws.rival import BAND_GAP, BARRIER, BARRIER_SLOPE, GAP_SLOPE
 from ivtlab.analysis.family.mechanisms.result import Interval
 from ivtlab.core.constants import BOLTZMANN
@@ -36,7 +36,7 @@ POWER_ERROR = 0.5
 """Mobility and lifetime change the power of T in a p-n junction's current by about this much."""
 
 
-def interval_of(solution: Solution) -> Interval | None:
+def interval_of(solution: RivalSolution) -> Interval | None:
     """Of one form's barrier or gap; None if it has neither."""
     problem, values = solution.problem, solution.values
     energy, device = problem.rival.energy, problem.setting.device
@@ -84,7 +84,7 @@ def spanning(intervals: Iterable[Interval | None]) -> Interval | None:
     return Interval(value, low, high)
 
 
-def _doubt_of_correction(solution: Solution) -> Floats:
+def _doubt_of_correction(solution: RivalSolution) -> Floats:
     """How far the correction to the apparent barrier may be off, down and up [eV]."""
     values, thermal = solution.values, BOLTZMANN * solution.problem.setting.reference
     missed = solution.scale * np.sqrt(solution.unexplained / solution.cost)
@@ -96,7 +96,7 @@ def _doubt_of_correction(solution: Solution) -> Floats:
     return np.minimum(np.abs(shifts), LARGEST_SHIFT)
 
 
-def _apparent_barrier(solution: Solution) -> float:
+def _apparent_barrier(solution: RivalSolution) -> float:
     """That of the steepest tangent to each curve, at the reference temperature [eV]."""
     points, setting = solution.problem.points, solution.problem.setting
     if solution.problem.rival.branch == "reverse":

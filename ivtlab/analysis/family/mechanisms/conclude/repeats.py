@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, Points
+from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, repeats
 from ivtlab.core.chart import spread
 
@@ -18,7 +18,7 @@ MOST_REPEATS = 6
 
 
 def disagreements(
-    sweeps: Sequence[CorrectedSweep], points: Points, cells: int
+    sweeps: Sequence[CorrectedSweep], points: BranchPoints, cells: int
 ) -> dict[float, float]:
     """By temperature [K], the largest difference of ln I from a repeat, where that is clear."""
     fitted = dict(zip(points.temperatures.tolist(), points.rows, strict=True))

@@ -7,9 +7,9 @@ import numpy as np
 from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
-from ivtlab.analysis.family.mechanisms.conclude.verdict import Verdict
+from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
-from ivtlab.analysis.family.mechanisms.fit.problem import SLOPE_FROM_PREFACTOR, Setting
+from ivtlab.analysis.family.mechanisms.fit.problem import SLOPE_FROM_PREFACTOR, FitSetting
 from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, GAP_SLOPE, doping_figure
 from ivtlab.analysis.family.mechanisms.result import Interval
 from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE
@@ -53,11 +53,11 @@ _PARASITICS = {
 }
 
 
-def candidates_of(verdicts: Sequence[Verdict]) -> list[Verdict]:
+def candidates_of(verdicts: Sequence[RivalVerdict]) -> list[RivalVerdict]:
     return [each for each in verdicts if each.standing == "candidate"]
 
 
-def finding(verdicts: Sequence[Verdict], all_tried: bool) -> Message:
+def finding(verdicts: Sequence[RivalVerdict], all_tried: bool) -> Message:
     """Which rivals fit, over which temperatures and how well."""
     candidates, best = candidates_of(verdicts), verdicts[0]
     kelvin = best.solution.problem.points.temperatures
@@ -100,7 +100,7 @@ def finding(verdicts: Sequence[Verdict], all_tried: bool) -> Message:
     return MechanismCode.MECHANISM_NAMED(f"{text}; the other mechanisms are excluded.")
 
 
-def value_found(interval: Interval, setting: Setting, fits: bool) -> Message:
+def value_found(interval: Interval, setting: FitSetting, fits: bool) -> Message:
     if setting.device.junction == "pn":
         code = MechanismCode.BAND_GAP_FOUND if fits else MechanismCode.BARRIER_APPARENT
         return code(
@@ -148,7 +148,7 @@ def repeats_differ(differences: Mapping[float, float]) -> Message:
     )
 
 
-def suspicions(verdicts: Sequence[Verdict], fits: Sequence[FitResult]) -> Iterator[Message]:
+def suspicions(verdicts: Sequence[RivalVerdict], fits: Sequence[FitResult]) -> Iterator[Message]:
     best = verdicts[0].solution
     kelvin, values = best.problem.points.temperatures, best.values
     low = [
@@ -196,7 +196,7 @@ def suspicions(verdicts: Sequence[Verdict], fits: Sequence[FitResult]) -> Iterat
         )
 
 
-def reverse_finding(verdicts: Sequence[Verdict]) -> Message:
+def reverse_finding(verdicts: Sequence[RivalVerdict]) -> Message:
     candidates = candidates_of(verdicts)
     if not candidates:
         return MechanismCode.REVERSE_UNEXPLAINED("No single law describes the reverse current.")
@@ -205,7 +205,7 @@ def reverse_finding(verdicts: Sequence[Verdict]) -> Message:
     return MechanismCode.REVERSE_EXPLAINED(f"The reverse current fits {titles}{size}.")
 
 
-def next_measurement(verdicts: Sequence[Verdict], coldest: float) -> Iterator[Message]:
+def next_measurement(verdicts: Sequence[RivalVerdict], coldest: float) -> Iterator[Message]:
     """What would tell the candidates apart, given the coldest temperature that was measured [K]."""
     candidates = candidates_of(verdicts)
     if len(candidates) < 2:
@@ -219,7 +219,9 @@ def next_measurement(verdicts: Sequence[Verdict], coldest: float) -> Iterator[Me
     yield MechanismCode.DECIDING_MEASUREMENT(f"To decide: {', and '.join(steps[:2])}.")
 
 
-def details(contest: Contest, verdicts: Sequence[Verdict], setting: Setting) -> Iterator[Message]:
+def details(
+    contest: Contest, verdicts: Sequence[RivalVerdict], setting: FitSetting
+) -> Iterator[Message]:
     device, current = setting.device, np.exp(contest.points.log_current)
     yield MechanismCode.CURRENTS_FITTED(
         f"The fit uses forward currents from {current.min():.0e} to {current.max():.0e} A. Below "
@@ -242,7 +244,7 @@ def _is_too_flat(fit: FitResult) -> bool:
     return any(code.among(fit.messages) for code in (FitCode.HIGH_IDEALITY, FitCode.HIGH_TURN_ON))
 
 
-def _determines_doping(verdict: Verdict) -> bool:
+def _determines_doping(verdict: RivalVerdict) -> bool:
     solution, doping = verdict.solution, verdict.solution.values["doping"]
     follows = verdict.standing == "candidate" or verdict.misfit < MISFIT_TO_IMPLY
     # The error is that of ln N, times N.
@@ -250,11 +252,11 @@ def _determines_doping(verdict: Verdict) -> bool:
     return follows and error < min(1.0, np.log(doping / DOPING.low), np.log(DOPING.high / doping))
 
 
-def _title(verdict: Verdict) -> str:
+def _title(verdict: RivalVerdict) -> str:
     return verdict.solution.problem.rival.title
 
 
-def _size(verdict: Verdict) -> str:
+def _size(verdict: RivalVerdict) -> str:
     """The one figure that says how large the effect is, in brackets."""
     problem, values = verdict.solution.problem, verdict.solution.values
     figure = problem.rival.figure

@@ -8,7 +8,7 @@ import numpy as np
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
-from ivtlab.analysis.family.mechanisms.fit.solver import Solution
+from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
 from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER_SLOPE
 from ivtlab.analysis.family.mechanisms.result import Standing
 from ivtlab.core.curve import Floats
@@ -48,11 +48,11 @@ _SENSITIVITY = 15.0
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RivalVerdict:
     """One rival's standing, with its best solution."""
 
-    solution: Solution
-    near: Sequence[Solution]
+    solution: RivalSolution
+    near: Sequence[RivalSolution]
     """Those of its forms that are within the margin of the best rival."""
     score: float
     residuals: Floats
@@ -81,7 +81,7 @@ class Verdict:
         return float(np.median(np.abs(np.expm1(-self.residuals))))
 
 
-def judge(contest: Contest) -> list[Verdict]:
+def judge(contest: Contest) -> list[RivalVerdict]:
     """A verdict on each rival: the candidates first, and the best first."""
     solutions = sorted(contest.solutions, key=_price)
     active = [each for each in solutions if not _is_idle(each)] or solutions
@@ -99,14 +99,14 @@ def judge(contest: Contest) -> list[Verdict]:
         residuals = np.clip(np.nan_to_num(residuals, nan=99.0), -99, 99)
         score = max(_price(solution) - _price(best), 0.0)
         fits = MechanismCode.RIVAL_FITS("It fits.")
-        verdict = Verdict(solution, near, score, residuals, "candidate", fits)
+        verdict = RivalVerdict(solution, near, score, residuals, "candidate", fits)
         verdicts.append(_with_objection(verdict, _price(solution) <= limit))
     return _ordered(verdicts)
 
 
 def allowing_for_image_force(
-    forward: Sequence[Verdict], reverse: Sequence[Verdict]
-) -> list[Verdict]:
+    forward: Sequence[RivalVerdict], reverse: Sequence[RivalVerdict]
+) -> list[RivalVerdict]:
     """Keep `ideal` where it misses only by its law's own error, and set aside its imitations.
 
     No contact escapes the image force and tunnelling. If the curves are good enough to show them,
@@ -142,7 +142,7 @@ def allowing_for_image_force(
     )
 
 
-def led_by_agreement(verdicts: Sequence[Verdict]) -> list[Verdict]:
+def led_by_agreement(verdicts: Sequence[RivalVerdict]) -> list[RivalVerdict]:
     """Put first the best of the candidates whose barrier the most candidates allow.
 
     Where even the best leaves much unexplained, as on a real diode, its lead says little.
@@ -163,7 +163,7 @@ def led_by_agreement(verdicts: Sequence[Verdict]) -> list[Verdict]:
     return sorted(verdicts, key=lambda each: each.name != first)
 
 
-def _confirms(reverse: Verdict, forward: Verdict) -> bool:
+def _confirms(reverse: RivalVerdict, forward: RivalVerdict) -> bool:
     ours, theirs = forward.solution.values, reverse.solution.values
     return bool(
         reverse.standing == "candidate"
@@ -172,13 +172,13 @@ def _confirms(reverse: Verdict, forward: Verdict) -> bool:
     )
 
 
-def _ordered(verdicts: Sequence[Verdict]) -> list[Verdict]:
+def _ordered(verdicts: Sequence[RivalVerdict]) -> list[RivalVerdict]:
     return sorted(
         verdicts, key=lambda each: (each.standing != "candidate", not each.near, each.score)
     )
 
 
-def _with_objection(verdict: Verdict, within_margin: bool) -> Verdict:
+def _with_objection(verdict: RivalVerdict, within_margin: bool) -> RivalVerdict:
     solution, error = verdict.solution, percent(verdict.misfit)
     scatter = np.sqrt(np.mean(solution.problem.temperature_errors(solution.vector) ** 2))
     if verdict.misfit > LARGEST_MISFIT:
@@ -195,7 +195,7 @@ def _with_objection(verdict: Verdict, within_margin: bool) -> Verdict:
     return replace(verdict, standing="rejected", reason=reason)
 
 
-def _worst(verdict: Verdict) -> str:
+def _worst(verdict: RivalVerdict) -> str:
     """Where a rival does worst. Its median error may be small if it misses only a few curves."""
     problem = verdict.solution.problem
     points, shifts = problem.points, problem.temperature_errors(verdict.solution.vector)
@@ -208,11 +208,11 @@ def _worst(verdict: Verdict) -> str:
     return f"misses part of the {points.temperatures[at]:.0f} K curve by {percent(misses[at])}"
 
 
-def _price(solution: Solution) -> float:
+def _price(solution: RivalSolution) -> float:
     return solution.cost + PARAMETER_COST * len(solution.problem.free)
 
 
-def _is_idle(solution: Solution) -> bool:
+def _is_idle(solution: RivalSolution) -> bool:
     problem = solution.problem
     test = problem.form.is_idle
     return bool(test and test(problem.state(solution.vector), solution.values))

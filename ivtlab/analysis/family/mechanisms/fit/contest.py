@@ -6,9 +6,9 @@ from math import inf
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, Points
-from ivtlab.analysis.family.mechanisms.fit.problem import Problem, Setting
-from ivtlab.analysis.family.mechanisms.fit.solver import Solution, scale_of, solve
+from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints
+from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting, RivalProblem
+from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution, scale_of, solve
 from ivtlab.analysis.family.mechanisms.fit.starts import (
     carried_over,
     first_vector,
@@ -17,7 +17,7 @@ from ivtlab.analysis.family.mechanisms.fit.starts import (
 )
 from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.parasitics import OPTIONAL, Parasitic
-from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER, Form, Rival, Values
+from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER, LawVariant, Rival, Values
 from ivtlab.core.curve import Floats
 
 LEAST_TEMPERATURES = 3
@@ -43,16 +43,16 @@ _MOST_CUTS = 3
 """A part that is missed drags the fit a little, so cutting it off can show more."""
 
 
-_Entry = tuple[Rival, Form]
+_Entry = tuple[Rival, LawVariant]
 
 
 @dataclass(frozen=True)
 class Contest:
     """Every form of every rival, fitted to `points`, by rising cost."""
 
-    solutions: Sequence[Solution]
-    points: Points
-    offered: Points
+    solutions: Sequence[RivalSolution]
+    points: BranchPoints
+    offered: BranchPoints
     """The points before any were left out."""
     parasitics: tuple[Parasitic, ...]
     """The optional ones that the best fit needs."""
@@ -62,48 +62,52 @@ class Contest:
 class _Round:
     """The terms on which forms are fitted. Without a scale, each finds its own."""
 
-    setting: Setting
-    guide: Points
+    setting: FitSetting
+    guide: BranchPoints
     """The points from whose shapes the parasitics take their start values."""
-    points: Points
+    points: BranchPoints
     kinds: tuple[Parasitic, ...]
     scale: float | None = None
 
-    def start(self, forms: Iterable[_Entry], known: Values, bar: float = inf) -> list[Solution]:
+    def start(
+        self, forms: Iterable[_Entry], known: Values, bar: float = inf
+    ) -> list[RivalSolution]:
         """Fit forms afresh, beginning at the `known` values of the parasitics."""
         problems = [self._problem(*entry) for entry in forms]
         return self._solve([(each, first_vector(each, known)) for each in problems], bar)
 
-    def resume(self, *solutions: Solution) -> list[Solution]:
+    def resume(self, *solutions: RivalSolution) -> list[RivalSolution]:
         """Fit forms again from where they stand, the best first."""
         ranked = sorted(solutions, key=lambda each: each.merit)
         pairs = [(each, self._problem(*_entry(each))) for each in ranked]
         return self._solve([(new, carried_over(old, new)) for old, new in pairs], inf)
 
     def restart(
-        self, solutions: Sequence[Solution], chosen: Sequence[Solution], known: Values
-    ) -> list[Solution]:
+        self, solutions: Sequence[RivalSolution], chosen: Sequence[RivalSolution], known: Values
+    ) -> list[RivalSolution]:
         """Replace each chosen solution by a fresh fit of its form, where that does better."""
         fresh = self.start(map(_entry, chosen), known, _best(solutions).merit)
         rival_of = dict(zip(chosen, fresh, strict=True))
         return [_best([each, rival_of.get(each, each)]) for each in solutions]
 
-    def _solve(self, starts: Sequence[tuple[Problem, Floats]], bar: float) -> list[Solution]:
+    def _solve(
+        self, starts: Sequence[tuple[RivalProblem, Floats]], bar: float
+    ) -> list[RivalSolution]:
         solutions = []
         for problem, vector in starts:
             solutions.append(solve(problem, vector, self.scale, bar))
             bar = min(bar, solutions[-1].merit)
         return solutions
 
-    def _problem(self, rival: Rival, form: Form) -> Problem:
+    def _problem(self, rival: Rival, form: LawVariant) -> RivalProblem:
         # Emission in reverse is its own saturation current.
         kinds = () if rival.branch == "reverse" and rival.energy is BARRIER else self.kinds
         reference = self.setting.reference
         extras = [each for k in kinds for each in parasitic_starts(k, self.guide, reference)]
-        return Problem(rival, form, self.points, self.setting, extras)
+        return RivalProblem(rival, form, self.points, self.setting, extras)
 
 
-def hold_contest(rivals: Sequence[Rival], offered: Points, setting: Setting) -> Contest:
+def hold_contest(rivals: Sequence[Rival], offered: BranchPoints, setting: FitSetting) -> Contest:
     """Fit each form, add parasitics if the best needs them, leave out what it misses, and refit."""
     terms, solutions = _first_round(rivals, offered, setting)
     best = _best(solutions)
@@ -126,28 +130,28 @@ def hold_contest(rivals: Sequence[Rival], offered: Points, setting: Setting) -> 
     return Contest(solutions, terms.points, offered, _needed(terms, solutions[0]))
 
 
-def _entry(solution: Solution) -> _Entry:
+def _entry(solution: RivalSolution) -> _Entry:
     return solution.problem.rival, solution.problem.form
 
 
-def _best(solutions: Sequence[Solution]) -> Solution:
+def _best(solutions: Sequence[RivalSolution]) -> RivalSolution:
     return min(solutions, key=lambda each: each.merit)
 
 
-def _usual_miss(solution: Solution) -> float:
+def _usual_miss(solution: RivalSolution) -> float:
     return float(np.median(np.abs(solution.residuals)))
 
 
 def _first_round(
-    rivals: Sequence[Rival], points: Points, setting: Setting
-) -> tuple[_Round, list[Solution]]:
+    rivals: Sequence[Rival], points: BranchPoints, setting: FitSetting
+) -> tuple[_Round, list[RivalSolution]]:
     forward = rivals[0].branch == "forward"
     terms = _Round(setting, points, points, ("resistance",) if forward else ("saturation",))
     solutions = terms.start([(rival, form) for rival in rivals for form in rival.forms], {})
     return _with_parasitics(terms, solutions) if forward else (terms, solutions)
 
 
-def _cut(terms: _Round, best: Solution, least_curves: float) -> tuple[_Round, Solution]:
+def _cut(terms: _Round, best: RivalSolution, least_curves: float) -> tuple[_Round, RivalSolution]:
     """Leave out what the best rival misses, and fit it again."""
     for _ in range(_MOST_CUTS):
         kept = _described(best, least_curves)
@@ -159,8 +163,8 @@ def _cut(terms: _Round, best: Solution, least_curves: float) -> tuple[_Round, So
 
 
 def _led_by_warm_curves(
-    rivals: Sequence[Rival], terms: _Round, best: Solution
-) -> tuple[_Round, list[Solution]] | None:
+    rivals: Sequence[Rival], terms: _Round, best: RivalSolution
+) -> tuple[_Round, list[RivalSolution]] | None:
     """Where so much is cold that it has dragged every rival, let the warm curves set the scale."""
     offered = terms.guide
     count = max(LEAST_WARM_CURVES, len(offered.temperatures) // 3)
@@ -174,7 +178,9 @@ def _led_by_warm_curves(
     return replace(widened, scale=None), widened.resume(*fits)
 
 
-def _with_parasitics(bare: _Round, solutions: list[Solution]) -> tuple[_Round, list[Solution]]:
+def _with_parasitics(
+    bare: _Round, solutions: list[RivalSolution]
+) -> tuple[_Round, list[RivalSolution]]:
     """Give every form the optional parasitics, if the best gains by it or the user fixed one."""
     best = _best(solutions)
     asked = not bare.setting.fixed.keys().isdisjoint(parasitics.names(OPTIONAL))
@@ -202,7 +208,7 @@ def _with_parasitics(bare: _Round, solutions: list[Solution]) -> tuple[_Round, l
     return bare, solutions
 
 
-def _needed(terms: _Round, best: Solution) -> tuple[Parasitic, ...]:
+def _needed(terms: _Round, best: RivalSolution) -> tuple[Parasitic, ...]:
     """Take from the best fit, one by one, the optional parasitics that it can do without."""
     shares = best.problem.shares(best.vector)
     for kind in sorted((kind for kind in terms.kinds if kind in OPTIONAL), key=shares.__getitem__):
@@ -213,7 +219,7 @@ def _needed(terms: _Round, best: Solution) -> tuple[Parasitic, ...]:
     return tuple(kind for kind in terms.kinds if kind in OPTIONAL)
 
 
-def _described(best: Solution, least_curves: float) -> np.ndarray:
+def _described(best: RivalSolution, least_curves: float) -> np.ndarray:
     """Whether each point stays. Only whole curves and the ends of curves are left out."""
     points, misses = best.problem.points, np.abs(best.residuals)
     near = misses < MISSED_SCALES * best.scale * points.tolerance

@@ -58,7 +58,7 @@ REVERSE_ERROR, REVERSE_MARGIN, REVERSE_POINTS = 0.02, 10.0, 8
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class BranchPoints:
     """The points of one branch, curve after curve from cold to hot. Each array has one for each."""
 
     temperature: Floats
@@ -79,8 +79,8 @@ class Points:
     def __len__(self) -> int:
         return len(self.voltage)
 
-    def __getitem__(self, chosen: np.ndarray) -> "Points":
-        return Points(*(getattr(self, column.name)[chosen] for column in fields(self)))
+    def __getitem__(self, chosen: np.ndarray) -> "BranchPoints":
+        return BranchPoints(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
     @cached_property
     def temperatures(self) -> Floats:
@@ -117,7 +117,7 @@ class Points:
         )
 
 
-def forward_points(sweeps: Sequence[CorrectedSweep], cells: int) -> Points:
+def forward_points(sweeps: Sequence[CorrectedSweep], cells: int) -> BranchPoints:
     """The part of each forward sweep in which the junction controls the current."""
     points = _gather(sweeps, lambda sweep, floor: _forward(sweep, floor, cells))
     # On a hot curve the resistance hides the junction's slope. n does not rise on warming.
@@ -126,14 +126,14 @@ def forward_points(sweeps: Sequence[CorrectedSweep], cells: int) -> Points:
     return points
 
 
-def reverse_points(sweeps: Sequence[CorrectedSweep], cells: int) -> Points:
+def reverse_points(sweeps: Sequence[CorrectedSweep], cells: int) -> BranchPoints:
     """The part of each reverse sweep that is above the noise and short of breakdown."""
     return _gather(sweeps, lambda sweep, floor: _reverse(before_breakdown(sweep), floor, cells))
 
 
 def _gather(
     sweeps: Sequence[CorrectedSweep], columns_of: Callable[[CorrectedSweep, float], list | None]
-) -> Points:
+) -> BranchPoints:
     """Take one sweep of each temperature, the fullest and latest, and of those an even spread."""
     groups = repeats([sweep.temperature for sweep in sweeps])
     chosen = [
@@ -147,8 +147,8 @@ def _gather(
         for sweep in chosen
         if (columns := columns_of(sweep, max(sweep.noise_floor, least)))
     ]
-    empty = np.empty((len(fields(Points)), 0))
-    return Points(*np.hstack([empty, *spread(tables, MOST_TEMPERATURES)]))
+    empty = np.empty((len(fields(BranchPoints)), 0))
+    return BranchPoints(*np.hstack([empty, *spread(tables, MOST_TEMPERATURES)]))
 
 
 def _above_noise(current: Floats, least: float) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.points import Points
+from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
 from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.parasitics import Parasitic
 from ivtlab.analysis.family.mechanisms.laws.rival import (
@@ -17,7 +17,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     DOPING,
     GAP_SLOPE,
     PREFACTOR,
-    Form,
+    LawVariant,
     Rival,
     State,
     Unknown,
@@ -45,7 +45,7 @@ _STEP = 1e-6
 
 
 @dataclass(frozen=True)
-class Setting:
+class FitSetting:
     """What all the fits of one family share."""
 
     device: Device
@@ -70,16 +70,16 @@ class Setting:
         return self.fixed.get(DOPING.name, stated)
 
 
-class Problem:
+class RivalProblem:
     """The unknowns are a vector: the free parameters on their fitted scales, then an error of the
     temperature [K] for each curve, then an error of ln Rs for each."""
 
     def __init__(
         self,
         rival: Rival,
-        form: Form,
-        points: Points,
-        setting: Setting,
+        form: LawVariant,
+        points: BranchPoints,
+        setting: FitSetting,
         extras: Sequence[Unknown],
     ) -> None:
         self.rival, self.form, self.points, self.setting = rival, form, points, setting
@@ -248,7 +248,7 @@ def _drift(values: Values, kelvin: Floats, reference: float) -> Floats:
 
 
 def _unknowns(
-    rival: Rival, form: Form, setting: Setting, extras: Sequence[Unknown]
+    rival: Rival, form: LawVariant, setting: FitSetting, extras: Sequence[Unknown]
 ) -> tuple[dict[str, Unknown], dict[str, float]]:
     """All the unknowns by name, and the values of those that are not fitted."""
     emits = rival.energy is BARRIER

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.problem import Problem
+from ivtlab.analysis.family.mechanisms.fit.problem import RivalProblem
 from ivtlab.analysis.family.mechanisms.laws.rival import IDEALITY
 from ivtlab.analysis.family.sweeps.sweep import MEDIAN_DEVIATION
 from ivtlab.core.curve import Floats
@@ -39,8 +39,8 @@ one that has hardly any effect yet, such as a small leakage, and its leaps would
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    problem: Problem
+class RivalSolution:
+    problem: RivalProblem
     vector: Floats
     residuals: Floats
     scale: float
@@ -107,13 +107,13 @@ class Solution:
         ]
 
 
-def scale_of(problem: Problem, residuals: Floats) -> float:
+def scale_of(problem: RivalProblem, residuals: Floats) -> float:
     """The size of the usual residual in tolerances; at least 1."""
     usual = np.median(np.abs(residuals) / problem.points.tolerance) / MEDIAN_DEVIATION
     return max(float(usual), 1.0)
 
 
-def solve(problem: Problem, vector: Floats, scale: float | None, bar: float) -> Solution:
+def solve(problem: RivalProblem, vector: Floats, scale: float | None, bar: float) -> RivalSolution:
     """Minimise the cost. Without a scale, it follows the residuals down.
 
     `bar` is the merit to beat. A fit that creeps along far above it is given up early.
@@ -158,10 +158,10 @@ def solve(problem: Problem, vector: Floats, scale: float | None, bar: float) -> 
         calm = calm + 1 if gain < negligible and current > 0.97 * before else 0
         if calm == 2 or (calm and gain <= 0):
             break
-    return Solution(problem, vector, residuals, current, cost, curvature)
+    return RivalSolution(problem, vector, residuals, current, cost, curvature)
 
 
-def _cost_of_scale(problem: Problem, scale: float) -> float:
+def _cost_of_scale(problem: RivalProblem, scale: float) -> float:
     errors = np.log(_spreads(problem, scale)[len(problem.free) :]).sum()
     return float(2 * problem.points.weight.sum() * np.log(scale) + errors)
 
@@ -171,7 +171,7 @@ def _temperature_spread(scale: float) -> float:
     return min(scale * TEMPERATURE_ERROR, LARGEST_TEMPERATURE_ERROR)
 
 
-def _spreads(problem: Problem, scale: float) -> Floats:
+def _spreads(problem: RivalProblem, scale: float) -> Floats:
     kelvin = _temperature_spread(scale)
     resistance = min(scale * RESISTANCE_ERROR, LARGEST_RESISTANCE_ERROR)
     return np.append(problem.spread, np.repeat([kelvin, resistance], problem.curves))

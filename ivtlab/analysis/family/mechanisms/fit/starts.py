@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.points import Points
-from ivtlab.analysis.family.mechanisms.fit.problem import Problem
-from ivtlab.analysis.family.mechanisms.fit.solver import Solution
+from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
+from ivtlab.analysis.family.mechanisms.fit.problem import RivalProblem
+from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
 from ivtlab.analysis.family.mechanisms.laws.parasitics import REFERENCE_CURRENT, UNKNOWNS, Parasitic
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
@@ -30,7 +30,7 @@ _NEAR = 0.2
 _STEP = 1e-4
 
 
-def first_vector(problem: Problem, known: Mapping[str, float]) -> Floats:
+def first_vector(problem: RivalProblem, known: Mapping[str, float]) -> Floats:
     """The best of the form's trial values, each with the energy and the scale that suit it."""
     points = problem.points
     anchors = np.abs(points.departure) < 1
@@ -51,7 +51,7 @@ def first_vector(problem: Problem, known: Mapping[str, float]) -> Floats:
     return min(aligned, key=lambda pair: np.log1p(np.abs(pair[1]) / _NEAR).mean())[0]
 
 
-def _aligned(problem: Problem, vector: Floats, anchors: np.ndarray) -> tuple[Floats, Floats]:
+def _aligned(problem: RivalProblem, vector: Floats, anchors: np.ndarray) -> tuple[Floats, Floats]:
     """Move the energy and the prefactor, in which ln I is nearly linear; with the residuals."""
     names = problem.names
     levers = [names.index(n) for n in (problem.rival.energy.name, PREFACTOR.name) if n in names]
@@ -67,7 +67,7 @@ def _aligned(problem: Problem, vector: Floats, anchors: np.ndarray) -> tuple[Flo
     return vector, residuals
 
 
-def carried_over(solution: Solution, problem: Problem) -> Floats:
+def carried_over(solution: RivalSolution, problem: RivalProblem) -> Floats:
     """A solution as the start of a problem with other parasitics or other curves."""
     old, values = solution.problem, solution.values
     vector = problem.scaled([values.get(each.name, each.start) for each in problem.free])
@@ -76,7 +76,7 @@ def carried_over(solution: Solution, problem: Problem) -> Floats:
 
 
 @lru_cache(len(UNKNOWNS))
-def parasitic_starts(parasitic: Parasitic, points: Points, reference: float) -> list[Unknown]:
+def parasitic_starts(parasitic: Parasitic, points: BranchPoints, reference: float) -> list[Unknown]:
     """A parasitic's unknowns, with start values from the shapes of the curves."""
     lowest = np.array([rows[0] for rows in points.rows])
     kelvin, voltage = points.temperatures, points.voltage[lowest]
@@ -114,7 +114,7 @@ def parasitic_starts(parasitic: Parasitic, points: Points, reference: float) -> 
     ]
 
 
-def space_charge_start(points: Points) -> dict[str, float]:
+def space_charge_start(points: BranchPoints) -> dict[str, float]:
     """Start values that put most of the series drop across space charge."""
     tops = [rows[-1] for rows in points.rows]
     excess = (1 / points.local_slope - 1 / points.slope)[tops]

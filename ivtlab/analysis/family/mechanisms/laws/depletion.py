@@ -13,7 +13,7 @@ from scipy.special import digamma
 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     DOPING,
-    Form,
+    LawVariant,
     State,
     Unknown,
     Values,
@@ -98,7 +98,7 @@ def contact_current(state: State, values: Values, bias: Floats, tunnelling: bool
     return log_emission(state, values) + np.log(flux * net)
 
 
-def contact_forms(sign: int) -> list[Form]:
+def contact_forms(sign: int) -> list[LawVariant]:
     """With and without tunnelling, in forward (1) or reverse (−1) bias."""
 
     def with_tunnelling(state: State, values: Values) -> Floats:
@@ -108,8 +108,8 @@ def contact_forms(sign: int) -> list[Form]:
         return contact_current(state, values, sign * state.voltage, tunnelling=False)
 
     return [
-        Form("image force and tunnelling", with_tunnelling, [DOPING], DOPINGS),
-        Form("image force alone", lowering_alone, [DOPING], DOPINGS[:3]),
+        LawVariant("image force and tunnelling", with_tunnelling, [DOPING], DOPINGS),
+        LawVariant("image force alone", lowering_alone, [DOPING], DOPINGS[:3]),
     ]
 
 

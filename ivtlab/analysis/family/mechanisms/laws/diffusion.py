@@ -13,7 +13,7 @@ import numpy as np
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BAND_GAP,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     State,
     Values,
@@ -41,7 +41,7 @@ def junction_current(state: State, values: Values) -> Floats:
 DIFFUSION = Rival(
     "diffusion",
     "diffusion",
-    [Form("n near 1", junction_current, [replace(IDEALITY, high=LARGEST_IDEALITY)])],
+    [LawVariant("n near 1", junction_current, [replace(IDEALITY, high=LARGEST_IDEALITY)])],
     BAND_GAP,
     junction="pn",
     test="higher temperatures would bring out diffusion",

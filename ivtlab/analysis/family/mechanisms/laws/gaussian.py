@@ -5,7 +5,7 @@ import numpy as np
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     State,
     Unknown,
@@ -67,8 +67,10 @@ GAUSSIAN = Rival(
     "gaussian",
     "a Gaussian spread of barriers",
     [
-        Form("parallel barriers", _parallel, [SIGMA, IDEALITY], _SIGMAS, holds_resistance=True),
-        Form("Werner–Güttler", _closed_form, [SIGMA, NARROWING, IDEALITY], _SIGMAS),
+        LawVariant(
+            "parallel barriers", _parallel, [SIGMA, IDEALITY], _SIGMAS, holds_resistance=True
+        ),
+        LawVariant("Werner–Güttler", _closed_form, [SIGMA, NARROWING, IDEALITY], _SIGMAS),
     ],
     BARRIER,
     test="C–V would give the mean barrier",

@@ -11,7 +11,7 @@ import numpy as np
 from ivtlab.analysis.family.mechanisms.laws.depletion import BUILT_IN
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     ACTIVATION,
-    Form,
+    LawVariant,
     Rival,
     State,
     Values,
@@ -38,7 +38,10 @@ def _added_layer(state: State, values: Values) -> Floats:
 GENERATION = Rival(
     "generation",
     "generation in the depletion layer",
-    [Form("whole layer", _whole_layer, [BUILT_IN]), Form("added layer", _added_layer, [BUILT_IN])],
+    [
+        LawVariant("whole layer", _whole_layer, [BUILT_IN]),
+        LawVariant("added layer", _added_layer, [BUILT_IN]),
+    ],
     ACTIVATION,
     branch="reverse",
     junction=None,

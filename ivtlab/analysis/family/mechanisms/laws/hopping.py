@@ -3,7 +3,7 @@
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.laws.depletion import BUILT_IN
-from ivtlab.analysis.family.mechanisms.laws.rival import Form, Rival, State, Unknown, Values
+from ivtlab.analysis.family.mechanisms.laws.rival import LawVariant, Rival, State, Unknown, Values
 from ivtlab.core.curve import Floats
 
 _EXPONENT = Unknown("mott_exponent", "Mott's (T0/T)^¼ at 300 K", "", 20.0, 2.0, 80.0)
@@ -22,7 +22,7 @@ def _law(state: State, values: Values) -> Floats:
 HOPPING = Rival(
     "hopping",
     "hopping between defects",
-    [Form("Mott's law", _law, [_FIELD, BUILT_IN])],
+    [LawVariant("Mott's law", _law, [_FIELD, BUILT_IN])],
     _EXPONENT,
     branch="reverse",
     junction=None,

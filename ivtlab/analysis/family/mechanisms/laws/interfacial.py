@@ -25,7 +25,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER_SLOPE,
     GAP_SLOPE,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     State,
     Unknown,
@@ -91,8 +91,8 @@ INTERFACIAL = Rival(
     "interfacial",
     "an interfacial layer",
     [
-        Form("layer with interface states", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle),
-        Form(
+        LawVariant("layer with interface states", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle),
+        LawVariant(
             "T0 anomaly", _t0_law, [*_UNKNOWNS[:3], _T0], [{"ideality": 1.0}], describes=_t0_words
         ),
     ],

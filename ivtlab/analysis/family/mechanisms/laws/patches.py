@@ -18,7 +18,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     DOPING,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     State,
     Unknown,
@@ -84,7 +84,7 @@ _STARTS = [
 PATCHES = Rival(
     "patches",
     "small patches of low barrier",
-    [Form("pinched-off patches", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle)],
+    [LawVariant("pinched-off patches", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle)],
     BARRIER,
     test="small contacts would differ from each other if there are patches",
     figure=lambda values: f"about 1e{np.log10(values['patch_density']):.0f} per cm²",

@@ -14,7 +14,7 @@ from ivtlab.analysis.family.mechanisms.laws.depletion import BUILT_IN, DOPINGS, 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     ACTIVATION,
     DOPING,
-    Form,
+    LawVariant,
     Rival,
     State,
     Values,
@@ -34,7 +34,7 @@ def _law(state: State, values: Values) -> Floats:
 POOLE_FRENKEL = Rival(
     "poole_frenkel",
     "Poole–Frenkel emission from traps",
-    [Form("at the peak field", _law, [DOPING, BUILT_IN], DOPINGS[:4])],
+    [LawVariant("at the peak field", _law, [DOPING, BUILT_IN], DOPINGS[:4])],
     replace(ACTIVATION, name="trap_depth", label="Depth of the trap"),
     branch="reverse",
     junction=None,

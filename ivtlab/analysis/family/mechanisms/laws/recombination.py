@@ -6,7 +6,7 @@ from ivtlab.analysis.family.mechanisms.laws.diffusion import LARGEST_IDEALITY, j
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BAND_GAP,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     ideality_figure,
 )
@@ -17,7 +17,7 @@ _IDEALITY = replace(IDEALITY, start=1.8, low=LARGEST_IDEALITY, high=2.3)
 RECOMBINATION = Rival(
     "recombination",
     "recombination in the depletion layer",
-    [Form("n up to 2", junction_current, [_IDEALITY])],
+    [LawVariant("n up to 2", junction_current, [_IDEALITY])],
     BAND_GAP,
     junction="pn",
     test="lower currents would bring out recombination",

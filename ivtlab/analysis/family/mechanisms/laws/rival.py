@@ -60,7 +60,7 @@ Law = Callable[[State, Values], Floats]
 
 
 @dataclass(frozen=True)
-class Form:
+class LawVariant:
     """One variant of a rival's law."""
 
     name: str
@@ -83,7 +83,7 @@ class Rival:
     name: str
     title: str
     """A noun phrase that can stand inside a sentence."""
-    forms: Sequence[Form]
+    forms: Sequence[LawVariant]
     energy: Unknown
     """What sets the rise of the current with temperature, such as the barrier."""
     branch: Branch = "forward"

@@ -4,7 +4,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     ACTIVATION,
-    Form,
+    LawVariant,
     Rival,
     State,
     Values,
@@ -20,7 +20,7 @@ def _law(state: State, values: Values) -> Floats:
 SHUNT = Rival(
     "shunt",
     "an ohmic path beside the junction",
-    [Form("activated", _law, [])],
+    [LawVariant("activated", _law, [])],
     ACTIVATION,
     branch="reverse",
     junction=None,

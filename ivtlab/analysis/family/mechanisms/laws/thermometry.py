@@ -12,7 +12,7 @@ import numpy as np
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     State,
     Unknown,
@@ -50,7 +50,7 @@ def _heat_load(sensor: Floats, values: Values) -> Floats:
 
 def _form(
     name: str, sample: Callable[[Floats, Values], Floats], first: Unknown, *others: Unknown
-) -> Form:
+) -> LawVariant:
     def law(state: State, values: Values) -> Floats:
         return emission(replace(state, temperature=sample(state.temperature, values)), values)
 
@@ -59,7 +59,7 @@ def _form(
         return bool(np.abs(error).max() < _NOTICEABLE)
 
     starts = [{first.name: first.low + share * (first.high - first.low)} for share in (0.15, 0.5)]
-    return Form(name, law, [first, *others, IDEALITY], starts, is_idle=is_idle)
+    return LawVariant(name, law, [first, *others, IDEALITY], starts, is_idle=is_idle)
 
 
 def _figure(values: Values) -> str:

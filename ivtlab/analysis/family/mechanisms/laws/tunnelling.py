@@ -7,7 +7,7 @@ gap's size cannot be told from the prefactor.
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
-    Form,
+    LawVariant,
     Rival,
     State,
     Unknown,
@@ -31,7 +31,7 @@ _STARTS = [{"tunnelling_energy": energy} for energy in (0.03, 0.06, 0.12, 0.24)]
 TUNNELLING = Rival(
     "tunnelling",
     "tunnelling through defects",
-    [Form("constant slope", _law, [_ENERGY], _STARTS)],
+    [LawVariant("constant slope", _law, [_ENERGY], _STARTS)],
     _SHIFT,
     junction="pn",
     test="lower temperatures would bring out tunnelling",

@@ -3,7 +3,7 @@
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     IDEALITY,
-    Form,
+    LawVariant,
     Rival,
     emission,
     ideality_figure,
@@ -12,7 +12,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
 UNIFORM = Rival(
     "uniform",
     "a uniform barrier",
-    [Form("constant n", emission, [IDEALITY])],
+    [LawVariant("constant n", emission, [IDEALITY])],
     BARRIER,
     figure=ideality_figure,
 )
