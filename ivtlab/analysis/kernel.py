@@ -3,6 +3,9 @@
 There is no fastmath. Each caller holds its own optimised copy of a kernel, and whichever copy
 loads first serves all; with fastmath they round differently, so that the last digits of a fit
 would depend on what the process had done before.
+
+The cache and the notice of compiling rest on numba's private classes, which any release may move.
+The kernels then run without them.
 """
 
 import gc
@@ -14,13 +17,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, event
-from numba.core.dispatcher import Dispatcher
-from numba.extending import intrinsic
-
-from ivtlab.analysis.kernel_cache import KernelCache
+from numba.extending import intrinsic, is_jitted
 
 log = logging.getLogger(__name__)
+
+_MOVED = (ImportError, AttributeError, TypeError)
+"""What is raised when a private class of numba has moved, or takes other arguments."""
+
+_cache_class: type | None = None
+with suppress(*_MOVED):
+    from ivtlab.analysis.kernel_cache import KernelCache
+
+    _cache_class = KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
@@ -70,9 +78,10 @@ def _check_signals(context: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         python = target.get_python_api(builder)
         kind = ir.FunctionType(ir.IntType(32), [])
-        check = cgutils.get_or_insert_function(builder.module, kind, "PyErr_CheckSignals")
+        name = "PyErr_CheckSignals"
+        check = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
         lock = python.gil_ensure()
-        raised = cgutils.is_not_null(builder, builder.call(check, []))
+        raised = builder.icmp_signed("!=", builder.call(check, []), kind.return_type(0))
         python.gil_release(lock)
         with builder.if_then(raised):
             target.call_conv.return_exc(builder)
@@ -99,15 +108,22 @@ def _compiled(function: Function, **options: Any) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
         function
     )
-    if isinstance(compiled, Dispatcher):
+    if _cache_class and is_jitted(compiled):
         # Beside the source if that is writable, else in the user's cache folder, else nowhere.
-        # numba's cache is private to it: a release that changes it must not stop every fit.
-        with suppress(RuntimeError, AttributeError, TypeError, OSError):
-            cast(Any, compiled)._cache = KernelCache(function)
+        with suppress(RuntimeError, OSError, *_MOVED):
+            cast(Any, compiled)._cache = _cache_class(function)
     return cast(Function, compiled)
 
 
-class _Compiling(event.Listener):
+def watch_compiling(watcher: type) -> None:
+    """Have numba call `on_start` and `on_end` of a new `watcher` around each compilation."""
+    with suppress(*_MOVED):
+        from numba.core import event
+
+        event.register("numba:compile", type(watcher.__name__, (watcher, event.Listener), {})())
+
+
+class _Compiling:
     """Tells the user once that kernels are being compiled; loading cached ones is silent.
 
     It also pauses the garbage collector, which would scan the compiler's objects over and over.
@@ -119,7 +135,8 @@ class _Compiling(event.Listener):
 
     def on_start(self, occasion: Any) -> None:
         self._was_collecting.append(gc.isenabled())
-        if occasion.data["dispatcher"].py_func.__module__.startswith("ivtlab."):
+        function = getattr(occasion.data.get("dispatcher"), "py_func", None)
+        if function and function.__module__.startswith("ivtlab."):
             if not self._told:
                 log.warning(
                     "Compiling the fits. This can take half a minute, and is only needed once."
@@ -132,4 +149,4 @@ class _Compiling(event.Listener):
             gc.enable()
 
 
-event.register("numba:compile", _Compiling())
+watch_compiling(_Compiling)

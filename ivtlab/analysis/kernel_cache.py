@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
+from numba.extending import is_jitted
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +44,8 @@ class KernelCache(FunctionCache):
             super().save_overload(sig, data)
         except OSError as error:
             _warn_once(error.strerror)
+        except (AttributeError, TypeError):
+            _warn_once("this release of numba keeps them in another way")
 
 
 @cache
@@ -88,7 +90,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     for each in functions:
         used = _globals_used(each)
         parts += [_file_digest(each.__code__.co_filename), *map(_describe, used)]
-        called = [value.py_func for value in used if isinstance(value, Dispatcher)]
+        called = [value.py_func for value in used if is_jitted(value)]
         functions += [other for other in called if other not in functions]
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

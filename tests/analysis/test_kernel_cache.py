@@ -2,13 +2,14 @@
 
 import errno
 import importlib
+import runpy
 import sys
 
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from ivtlab.analysis import kernel_cache
+from ivtlab.analysis import kernel, kernel_cache
 
 SOURCES = {
     "trial_constants": (
@@ -107,3 +108,30 @@ def test_a_full_disk_neither_stops_a_kernel_nor_revives_old_code(project, monkey
     monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
     assert [project.run(), project.run()] == [(3, False), (3, False)]
     assert caplog.text.count("No space left") == 1
+
+
+@pytest.mark.parametrize(
+    "moved",
+    [
+        "numba.core.caching.FunctionCache",
+        "numba.core.caching.IndexDataCacheFile",
+        "numba.core.serialize.dumps",
+        "numba.core.event.Listener",
+    ],
+)
+def test_kernels_run_when_a_private_class_of_numba_has_moved(project, monkeypatch, moved):
+    with monkeypatch.context() as tomorrow:
+        tomorrow.delattr(moved)
+        tomorrow.setattr("numba.core.event.register", lambda *_: None)
+        tomorrow.setattr("ivtlab.analysis.kernel_cache", kernel_cache)
+        tomorrow.delitem(sys.modules, "ivtlab.analysis.kernel_cache")
+        fresh = runpy.run_path(kernel.__file__)
+        monkeypatch.setattr(kernel, "kernel", fresh["kernel"])
+    assert project.run() == (2, "event" in moved)
+
+
+def test_kernels_run_when_the_cache_of_numba_takes_other_arguments(project, monkeypatch, caplog):
+    for method in ("load", "save"):
+        monkeypatch.setattr(IndexDataCacheFile, method, lambda self, key, data, more: None)
+    assert project.run() == (2, False)
+    assert "cannot be saved (this release of numba" in caplog.text

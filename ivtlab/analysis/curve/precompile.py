@@ -17,14 +17,14 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import event
 
 from ivtlab.analysis.curve import cleaning
 from ivtlab.analysis.curve.methods.contract import FitData, single_diode
 from ivtlab.analysis.curve.options import FitOptions
+from ivtlab.analysis.kernel import watch_compiling
 
 
-class _Starter(event.Listener):
+class _Starter:
     """Starts the second process when the first step of a fit turns out not to be in the cache."""
 
     started = False
@@ -43,7 +43,7 @@ class _Starter(event.Listener):
 
 def share_first_compile() -> None:
     """From now on, a fit that meets an empty cache gets the help of a second process."""
-    event.register("numba:compile", _Starter())
+    watch_compiling(_Starter)
 
 
 def _core_to_spare() -> bool:
