@@ -1,7 +1,6 @@
 """A whole run as a PyMeasure procedure: instruments, database, live analysis and shutdown."""
 
 import logging
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -19,12 +18,12 @@ from ivtlab.procedures.bench.checking import bench_warnings, plan_warnings
 from ivtlab.procedures.plan import parse_plan, read_plan_text
 from ivtlab.procedures.plans import grid
 from ivtlab.procedures.plans.timing import Forecast
+from ivtlab.procedures.run import recording
 from ivtlab.procedures.run.additions import check_controller, store_additions, within_limits
 from ivtlab.procedures.run.journal import Journal, Requests, Stopped
 from ivtlab.procedures.run.keeping_awake import SessionGuard
 from ivtlab.procedures.run.measuring import Measurement
 from ivtlab.procedures.run.notifying import Notifier, Urgency
-from ivtlab.procedures.run.recording import open_trace, record_instruments, stored_plan
 from ivtlab.storage.drives import is_on_network_drive
 from ivtlab.storage.locking import RunLock
 from ivtlab.storage.records import Point, RunStatus
@@ -99,7 +98,7 @@ class IVTProcedure(Procedure):
         simulated = simulated or simulate(self.plan, folder)
         with ExitStack() as undo:
             bench = self._connect(simulated, undo)
-            plan_text, sample = stored_plan(plan_text, bench, folder), self.plan.sample
+            plan_text, sample = recording.stored_plan(plan_text, bench, folder), self.plan.sample
             with Store(self._path, "create") as store, store.transaction():
                 self.run_id = store.runs.create("measured", sample.name, sample.device(), plan_text)
                 self._lock_run(undo)
@@ -174,7 +173,7 @@ class IVTProcedure(Procedure):
     def _connect(self, simulated: SimulatedBench | None, undo: ExitStack) -> Bench:
         steps = len(self.plan.temperature.setpoints())
         self._journal = Journal(simulated.clock if simulated else None, self.requests, steps)
-        open_trace(self._journal, self.trace, self._path, undo)
+        recording.open_trace(self._journal, self.trace, self._path, undo)
         bench = Bench(self.plan, self._journal, simulated)
         undo.callback(bench.shutdown)
         return bench
@@ -199,7 +198,7 @@ class IVTProcedure(Procedure):
     def _record_start(self, store: Store, bench: Bench) -> None:
         journal = self._journal
         journal.run_id = self.run_id
-        record_instruments(store, self.run_id, bench)
+        recording.record_instruments(store, self.run_id, bench)
         if is_on_network_drive(self._path):
             message = (
                 f"{self.database} is on a network drive, where a lost connection or a reader on "
@@ -268,15 +267,11 @@ class IVTProcedure(Procedure):
         problems: list[str] = []
         state = ""
         if bench := self.bench:
-            self.bench, journal = None, self._journal
-            store, journal.store, journal.should_stop = journal.store, None, lambda: False
+            self.bench, journal, store = None, self._journal, self._journal.store
             leave_at = self.plan.temperature.leave_at if self._status != "failed" else None
-            unsafe = bench.shutdown(leave_at)
-            for problem in unsafe:
-                journal.note("error", "shutdown", problem)
+            unsafe = recording.shut_down(bench, journal, leave_at)
             if self._status == "failed":
                 journal.note("error", "failed", self._message)
-            journal.report(output="off" if bench.output_is_off else "unknown", remaining=None)
             journal.end_trace()
             state = "" if unsafe else _describe_bench(bench)
             # Before the database, which may keep it waiting.
@@ -329,11 +324,6 @@ class IVTProcedure(Procedure):
             self._journal.note("warning", "notification", f"A notification was not sent: {reason}.")
 
     def _record_end(self, status: RunStatus) -> None:
-        journal = self._journal
-        journal.report(phase="fitting the last curves" if status == "running" else status)
-        with Store(self._path, "write") as store, store.transaction():
-            store.curves.abandon(self.run_id)
-            store.runs.set_progress(self.run_id, journal.progress)
-            journal.write_notes(store)
-            if status != "running":
-                store.runs.set_status(self.run_id, status, time.time(), self._message)
+        self._journal.report(phase="fitting the last curves" if status == "running" else status)
+        with Store(self._path, "write") as store:
+            recording.record_end(store, self._journal, status, self._message)

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from statistics import fmean
+from typing import NoReturn
 
-from ivtlab.core.curve import Branch, CurveFlag
+from ivtlab.core.curve import CurveFlag
 from ivtlab.core.errors import InstrumentError
 from ivtlab.procedures.bench.bench import Bench, sources
 from ivtlab.procedures.plans.grid import Curves, missing_curves, run_setpoints
@@ -13,10 +13,9 @@ from ivtlab.procedures.plans.timing import Forecast
 from ivtlab.procedures.run.journal import PAUSED, Journal, Paused, Skipped
 from ivtlab.procedures.stage.settling import ProbeSettling
 from ivtlab.procedures.stage.stage import POLL_INTERVAL, stage_of
-from ivtlab.procedures.sweep.contact import ContactFinding, RawSweep
-from ivtlab.procedures.sweep.guards import ContactFault, SampleWatch, describe_fault
-from ivtlab.procedures.sweep.sweeper import OnPoint, Sweeper, breakdown_warning
-from ivtlab.storage.records import CurveStatus, Point
+from ivtlab.procedures.sweep.guards import ContactFault, SampleWatch
+from ivtlab.procedures.sweep.sweeper import Sweeper
+from ivtlab.storage.records import Point
 from ivtlab.storage.store import Store
 
 MOST_ATTEMPTS = 3
@@ -26,7 +25,7 @@ LOW_SENSITIVITY = 1e-3
 
 
 class Measurement:
-    """Whatever this raises, the caller shuts the bench down.
+    """Measures the curves that a run lacks. Whatever it raises, the caller shuts the bench down.
 
     `on_point` is told of each reading, with its temperature [K], once it is on disk.
     """
@@ -39,7 +38,7 @@ class Measurement:
         on_point: Callable[[float, Point], None],
     ) -> None:
         self._plan, self._smu, self._sources = bench.plan, bench.smu, sources(bench.plan)
-        self._store, self._journal, self._on_point = store, journal, on_point
+        self._store, self._journal = store, journal
         self._clock, self._rules = journal.clock, bench.plan.temperature
         self._setpoints = run_setpoints(self._plan, store, journal.run_id)
         self._missing = missing_curves(self._plan, store, journal.run_id)
@@ -48,9 +47,8 @@ class Measurement:
         self._arrived = self._clock.now()
         self._stage = stage_of(bench, journal, self._remaining)
         self._sweeper = Sweeper(bench, journal, self._stage.read)
-        self._sample = SampleWatch(store, journal)
-        self._contact_fault: ContactFinding | None = None
-        """What was wrong with the last sweep, which is then being tried again."""
+        self._sample = SampleWatch(self._plan, store, journal, self._sweeper)
+        self._sample.on_point = on_point
         self._probed: tuple[float, float] | None = None
         """The last temperature [K] at which the probe settled, and its voltage there [V]."""
 
@@ -107,7 +105,7 @@ class Measurement:
             temperature = self._setpoints[0]
         # A skip is meant for the first temperature, so it is kept for that.
         try:
-            self._sample.check_contact(self._sweeper, temperature if temperature > 0 else None)
+            self._sample.check_contact(temperature if temperature > 0 else None)
         except Skipped:
             self._journal.requests.skip = True
 
@@ -117,18 +115,36 @@ class Measurement:
         self._journal.checkpoint()
         self._stage.head_for(self._setpoints[step])
         settled = self._settle()
+
+        def after_sweep() -> CurveFlag:
+            self._journal.report(remaining=self._remaining())
+            self._stage.observe()
+            return CurveFlag(0) if settled else CurveFlag.UNSETTLED
+
         for branch, repeat in curves:
-            self._contact_fault, drifts = None, 0
+            fault, drifts = "", 0
             while True:
                 self._stage.read()
                 if self._hold() or (settled and not self._stage.is_in_band()):
                     settled = self._settle()
                     self._stage.read()
-                flags = CurveFlag(0) if settled else CurveFlag.UNSETTLED
                 repeats = self._rules.if_drifted == "repeat" and drifts + 1 < MOST_ATTEMPTS
-                if self._curve(step, branch, repeat, flags, settled and repeats) == "complete":
+                del self._stage.temperatures[:-1]
+                status, fault = self._sample.take_curve(
+                    branch,
+                    self._stage.temperatures,
+                    after_sweep,
+                    (step, self._setpoints[step], repeat),
+                    if_drifted="superseded" if settled and repeats else "complete",
+                    if_faulty="partial" if fault else "superseded",
+                )
+                if status == "complete":
                     break
-                if not self._contact_fault:
+                if status == "partial":
+                    self._give_up_on_contact(fault)
+                if fault:
+                    self._journal.note("warning", "contact", f"{fault} It is measured again.")
+                else:
                     drifts += 1
                     settled = self._settle()
 
@@ -202,64 +218,10 @@ class Measurement:
             return abs((voltage - self._probed[1]) / (temperature - self._probed[0]))
         return LOW_SENSITIVITY
 
-    def _curve(
-        self, step: int, branch: Branch, repeat: int, flags: CurveFlag, may_repeat: bool
-    ) -> CurveStatus:
-        """Measure a curve, starting from the stage's last reading."""
-        journal, curves, clock = self._journal, self._store.curves, self._clock
-        setpoint, temperatures = self._setpoints[step], self._stage.temperatures
-        del temperatures[:-1]
-        curve = 0
-
-        def store(point: Point) -> None:
-            curves.add_point(curve, point)
-            self._on_point(temperatures[-1], point)
-
-        def begin() -> OnPoint:
-            nonlocal curve
-            place = journal.run_id, step, branch, setpoint
-            curve = curves.begin(*place, temperatures[0], clock.now(), repeat)
-            return store
-
-        sweep = self._plan.sweeps()[branch]
-        swept = self._sweeper.sweep(sweep, f"{branch} sweep", temperatures[0], begin)
-        journal.report(remaining=self._remaining())
-        self._stage.observe()
-        name, drift = f"The {branch} curve at {setpoint:g} K", max(temperatures) - min(temperatures)
-        drifted, temperature = drift > self._rules.sweep_drift, fmean(temperatures)
-        raw = RawSweep.of(branch, temperature, swept.points)
-        fault = self._sample.fault(branch, raw)
-        status: CurveStatus = "superseded" if fault or (drifted and may_repeat) else "complete"
-        if fault and self._contact_fault:
-            status = "partial"
-        flags |= CurveFlag.DRIFTED * drifted | CurveFlag.BREAKDOWN * (swept.breakdown is not None)
-        curves.finish(curve, status, temperature, temperatures[-1], clock.now(), flags)
-        if fault:
-            self._meet_contact_fault(name, fault)
-            return status
-        self._contact_fault = None
-        if swept.breakdown is not None:
-            message = breakdown_warning(self._plan, name, swept.breakdown)
-            journal.note("warning", "breakdown", message)
-        if drifted:
-            fate = "flagged" if status == "complete" else "measured again"
-            journal.note("warning", "drifted", f"{name} drifted by {drift:.2f} K, and is {fate}.")
-        if raw and status == "complete":
-            self._sample.accept(curves.get(curve), raw)
-        return status
-
-    def _meet_contact_fault(self, name: str, fault: ContactFinding) -> None:
-        """Returns if the curve is to be tried again."""
-        found = describe_fault(name, fault)
-        if not self._contact_fault:
-            self._contact_fault = fault
-            if fault.kind == "short":
-                self._sweeper.rule_out_sense_leads()
-            self._journal.note("warning", "contact", f"{found} It is measured again.")
-        elif self._plan.smu.if_contact_fails == "continue":
+    def _give_up_on_contact(self, fault: str) -> NoReturn:
+        if self._plan.smu.if_contact_fails == "continue":
             raise Skipped("where the contact failed in two sweeps in a row")
-        else:
-            raise ContactFault(
-                f"{found} So did the sweep before it. Check the probes and leads, then resume. "
-                'To carry on in such a case, set smu.if_contact_fails = "continue".'
-            )
+        raise ContactFault(
+            f"{fault} So did the sweep before it. Check the probes and leads, then resume. "
+            'To carry on in such a case, set smu.if_contact_fails = "continue".'
+        )

@@ -1,5 +1,6 @@
-"""What a run and a single sweep both write down as they begin."""
+"""What a run and a single sweep both do as they begin and as they end."""
 
+import time
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -10,6 +11,7 @@ from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import Bench
 from ivtlab.procedures.plan import with_key
 from ivtlab.procedures.run.journal import Journal
+from ivtlab.storage.records import RunStatus
 from ivtlab.storage.store import Store
 
 
@@ -40,3 +42,26 @@ def record_instruments(store: Store, run_id: int, bench: Bench) -> None:
     for role, identity in bench.identities.items():
         address, settings = bench.addresses[role], bench.settings(role)
         store.runs.add_instrument(run_id, role, address, identity, settings)
+
+
+def shut_down(bench: Bench, journal: Journal, leave_at: float | None = None) -> list[str]:
+    """Make the bench safe, and return what could not be confirmed. See `Bench.shutdown`.
+
+    The journal first lets go of the database, which may be what failed, and no longer heeds a stop.
+    """
+    journal.store, journal.should_stop = None, lambda: False
+    problems = bench.shutdown(leave_at)
+    for problem in problems:
+        journal.note("error", "shutdown", problem)
+    journal.report(output="off" if bench.output_is_off else "unknown", remaining=None)
+    return problems
+
+
+def record_end(store: Store, journal: Journal, status: RunStatus, message: str) -> None:
+    """Store what the journal holds after a shutdown, and the status unless that is "running"."""
+    with store.transaction():
+        store.curves.abandon(journal.run_id)
+        store.runs.set_progress(journal.run_id, journal.progress)
+        journal.write_notes(store)
+        if status != "running":
+            store.runs.set_status(journal.run_id, status, time.time(), message)

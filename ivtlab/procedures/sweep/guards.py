@@ -1,11 +1,15 @@
-"""The sample through a run: a look at its contact first, then each curve against the earlier."""
+"""Take curves under guard: check the contact first, then flag each curve and judge the sample."""
+
+from collections.abc import Callable
+from statistics import fmean
 
 from ivtlab.core.curve import Branch, CurveFlag
 from ivtlab.core.errors import InstrumentError
+from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.run.journal import Journal
-from ivtlab.procedures.sweep.contact import ContactFinding, RawSweep, change, sudden_fault
+from ivtlab.procedures.sweep.contact import RawSweep, change, sudden_fault
 from ivtlab.procedures.sweep.sweeper import AT_LIMIT, OnPoint, Sweeper
-from ivtlab.storage.records import CurveRecord
+from ivtlab.storage.records import CurveRecord, CurveStatus, Point
 from ivtlab.storage.store import Store
 
 _ADVICE = {
@@ -27,16 +31,13 @@ class ContactFault(InstrumentError):
     """A contact that opened or shorted during a run."""
 
 
-def describe_fault(curve: str, fault: ContactFinding) -> str:
-    state = "an open contact" if fault.kind == "open" else "a short"
-    return f"{curve} shows {state}: {fault.evidence}."
-
-
 class SampleWatch:
-    """Starts from the run's complete curves, so that a resumed run remembers the diode."""
+    """Takes the curves of a run or a single sweep, and holds each against the earlier ones."""
 
-    def __init__(self, store: Store, journal: Journal) -> None:
-        self._store, self._journal = store, journal
+    def __init__(self, plan: Plan, store: Store, journal: Journal, sweeper: Sweeper) -> None:
+        self._plan, self._store, self._journal, self._sweeper = plan, store, journal, sweeper
+        self.on_point: Callable[[float, Point], None] = lambda kelvin, point: None
+        """Told of each reading of a curve, with its temperature [K], once it is on disk."""
         self._sound: dict[Branch, list[RawSweep]] = {"forward": [], "reverse": []}
         self._first_visits: dict[tuple[Branch, float | None], tuple[int | None, RawSweep]] = {}
         self._measured = False
@@ -46,7 +47,7 @@ class SampleWatch:
             if sweep := RawSweep.of(record.branch, record.temperature, points):
                 self._remember(record, sweep)
 
-    def check_contact(self, sweeper: Sweeper, temperature: float | None) -> None:
+    def check_contact(self, temperature: float | None) -> None:
         """Sweep where the stage is now, and warn while the user is still at the bench."""
         curves, journal = self._store.curves, self._journal
 
@@ -54,20 +55,78 @@ class SampleWatch:
             curve = curves.begin_check(journal.run_id, branch, temperature, journal.clock.now())
             return lambda point: curves.add_point(curve, point)
 
-        finding, sweeps = sweeper.look(temperature, store)
+        finding, sweeps = self._sweeper.look(temperature, store)
         if finding:
             journal.note("warning", "contact", _ADVICE[finding.kind].format(finding.evidence))
         if not finding or finding.kind == "resistor":
             for sweep in sweeps:
                 self._sound[sweep.branch].insert(0, sweep)
 
-    def fault(self, branch: Branch, sweep: RawSweep | None) -> ContactFinding | None:
-        """`sweep` is None if it ended at its first point."""
-        if sweep:
-            return sudden_fault(sweep, self._sound[branch])
-        return AT_LIMIT if self._sound[branch] else None
+    def take_curve(
+        self,
+        branch: Branch,
+        temperatures: list[float],
+        after_sweep: Callable[[], CurveFlag],
+        place: tuple[int | None, float | None, int] = (None, None, 0),
+        if_drifted: CurveStatus = "complete",
+        if_faulty: CurveStatus = "complete",
+    ) -> tuple[CurveStatus, str]:
+        """Measure, store and flag a curve; return its status, and any contact fault in words.
 
-    def accept(self, record: CurveRecord, sweep: RawSweep) -> None:
+        `temperatures` [K] holds the reading before the sweep, and the caller adds the later ones.
+        `after_sweep` adds the last, and returns the flags that only the caller can know.
+        `place` is a run's step, setpoint [K] and repeat.
+        """
+        journal, curves, curve = self._journal, self._store.curves, 0
+        step, setpoint, repeat = place
+
+        def store(point: Point) -> None:
+            curves.add_point(curve, point)
+            self.on_point(temperatures[-1], point)
+
+        def begin() -> OnPoint:
+            nonlocal curve
+            start = temperatures[0], journal.clock.now()
+            curve = curves.begin(journal.run_id, step, branch, setpoint, *start, repeat)
+            return store
+
+        sweep = self._plan.sweeps()[branch]
+        swept = self._sweeper.sweep(sweep, f"{branch} sweep", temperatures[0], begin)
+        flags, ended = after_sweep(), journal.clock.now()
+        drift, mean = max(temperatures) - min(temperatures), fmean(temperatures)
+        drifted = drift > self._plan.temperature.sweep_drift
+        flags |= CurveFlag.DRIFTED * drifted | CurveFlag.BREAKDOWN * (swept.breakdown is not None)
+        raw = RawSweep.of(branch, mean, swept.points)
+        sound = self._sound[branch]
+        fault = sudden_fault(raw, sound) if raw else AT_LIMIT if sound else None
+        status = if_faulty if fault else if_drifted if drifted else "complete"
+        # A curve that an open sense lead has spoilt must not be closed as complete.
+        if fault and fault.kind == "short" and status != "partial":
+            self._sweeper.rule_out_sense_leads()
+        curves.finish(curve, status, mean, temperatures[-1], ended, flags)
+
+        name = f"The {branch} curve" + (f" at {setpoint:g} K" if setpoint else "")
+        if not fault or status == "complete":
+            if swept.breakdown is not None:
+                self._warn_of_breakdown(name, swept.breakdown)
+            if drifted:
+                fate = "flagged" if status == "complete" else "measured again"
+                message = f"{name} drifted by {drift:.2f} K, and is {fate}."
+                journal.note("warning", "drifted", message)
+        if fault:
+            state = "an open contact" if fault.kind == "open" else "a short"
+            return status, f"{name} shows {state}: {fault.evidence}."
+        if raw and status == "complete":
+            self._accept(curves.get(curve), raw)
+        return status, ""
+
+    def _warn_of_breakdown(self, name: str, voltage: float) -> None:
+        message = f"{name} ended at {voltage:g} V, because of breakdown or the compliance."
+        if abs(voltage) <= abs(self._plan.forward.stop):
+            message += " Is the diode the wrong way round, or reverse.compliance too low?"
+        self._journal.note("warning", "breakdown", message)
+
+    def _accept(self, record: CurveRecord, sweep: RawSweep) -> None:
         """Take in a complete curve, and say so if an earlier visit gave another."""
         step, first = self._first_visits.get((record.branch, record.setpoint), (None, None))
         comparable = step != record.step and not record.flags & _UNSURE_TEMPERATURE

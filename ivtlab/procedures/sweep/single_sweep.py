@@ -1,6 +1,5 @@
 """One curve at the present temperature. The controller is read, and never written to."""
 
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -20,12 +19,11 @@ from ivtlab.procedures.plan import Plan, parse_plan
 from ivtlab.procedures.plans.grid import SINGLE_SWEEP
 from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
 from ivtlab.procedures.plans.timing import ROOM_TEMPERATURE
+from ivtlab.procedures.run import recording
 from ivtlab.procedures.run.journal import Journal, Requests, Stopped
-from ivtlab.procedures.run.recording import open_trace, record_instruments, stored_plan
-from ivtlab.procedures.sweep.contact import RawSweep
-from ivtlab.procedures.sweep.guards import SampleWatch, describe_fault
+from ivtlab.procedures.sweep.guards import SampleWatch
 from ivtlab.procedures.sweep.result import SingleSweep
-from ivtlab.procedures.sweep.sweeper import OnPoint, Sweeper, breakdown_warning
+from ivtlab.procedures.sweep.sweeper import Sweeper
 from ivtlab.storage.locking import RunLock
 from ivtlab.storage.records import RunStatus
 from ivtlab.storage.store import Store
@@ -81,17 +79,17 @@ def sweep_once(
         simulated.cryostat.place(stated)
     journal = Journal(simulated.clock if simulated else None, Requests(), 1)
     with ExitStack() as undo:
-        open_trace(journal, trace, database, undo)
+        recording.open_trace(journal, trace, database, undo)
         bench = Bench(plan, journal, simulated)
         try:
             # A database in memory lets a sweep that is not kept take the path of every other.
             store = undo.enter_context(Store(database, "create") if database else Store.in_memory())
-            _begin_run(store, stored_plan(plan_text, bench, folder), bench, journal)
+            _begin_run(store, recording.stored_plan(plan_text, bench, folder), bench, journal)
             if database:
                 undo.callback(RunLock(Path(database), journal.run_id).release)
             journal.store, journal.should_stop = store, should_stop
-            sweeping = _Sweeping(bench, store, journal, ROOM_TEMPERATURE if assumed else stated)
-            sweeping.run(["forward", "reverse"] if reverse else ["forward"])
+            branches: list[Branch] = ["forward", "reverse"] if reverse else ["forward"]
+            _sweep(bench, store, journal, branches, ROOM_TEMPERATURE if assumed else stated)
         except BaseException as error:
             _shut_down(bench, journal, error)
             raise
@@ -115,83 +113,51 @@ def _begin_run(store: Store, plan_text: str, bench: Bench, journal: Journal) -> 
     with store.transaction():
         journal.run_id = store.runs.create("measured", sample.name, sample.device(), plan_text)
         journal.note("info", SINGLE_SWEEP, "One sweep, at the temperature that the stage had.")
-        record_instruments(store, journal.run_id, bench)
+        recording.record_instruments(store, journal.run_id, bench)
         journal.write_notes(store)
 
 
-class _Sweeping:
-    """`stated` is the temperature [K] where there is no controller to read."""
+def _sweep(
+    bench: Bench, store: Store, journal: Journal, branches: list[Branch], stated: float | None
+) -> None:
+    """Check the contact and take the curves, at `stated` [K] or else as the controller reads."""
 
-    def __init__(self, bench: Bench, store: Store, journal: Journal, stated: float | None) -> None:
-        self._plan, self._controller, self._stated = bench.plan, bench.controller, stated
-        self._store, self._journal = store, journal
-        self._sweeper, self._sample = Sweeper(bench, journal), SampleWatch(store, journal)
-
-    def run(self, branches: list[Branch]) -> None:
-        self._sample.check_contact(self._sweeper, self._temperature())
-        for branch in branches:
-            self._curve(branch)
-
-    def _temperature(self) -> float:
-        if self._stated:
-            return self._stated
-        assert self._controller
-        reading = self._controller.read_stage()
-        self._journal.log_temperature(None, reading, 0.0, None)
+    def temperature() -> float:
+        if stated:
+            return stated
+        assert bench.controller
+        reading = bench.controller.read_stage()
+        journal.log_temperature(None, reading, 0.0, None)
         return reading.sample or reading.temperature
 
-    def _curve(self, branch: Branch) -> None:
-        journal, curves, start = self._journal, self._store.curves, self._temperature()
-        curve = 0
-
-        def begin() -> OnPoint:
-            nonlocal curve
-            curve = curves.begin(journal.run_id, None, branch, None, start, journal.clock.now())
-            return lambda point: curves.add_point(curve, point)
-
-        swept = self._sweeper.sweep(self._plan.sweeps()[branch], f"{branch} sweep", start, begin)
-        name, flags = f"The {branch} curve", CurveFlag(0)
+    def after_sweep() -> CurveFlag:
         try:
-            end = self._temperature()
+            temperatures.append(temperature())
         except InstrumentError as error:
-            end, flags = start, CurveFlag.UNSETTLED
-            journal.note(
-                "warning", "unsettled", f"After the sweep, the stage was not read. {error}"
-            )
-        if abs(end - start) > self._plan.temperature.sweep_drift:
-            flags |= CurveFlag.DRIFTED
-            journal.note("warning", "drifted", f"{name} drifted by {abs(end - start):.2f} K.")
-        if swept.breakdown is not None:
-            flags |= CurveFlag.BREAKDOWN
-            journal.note(
-                "warning", "breakdown", breakdown_warning(self._plan, name, swept.breakdown)
-            )
-        mean = (start + end) / 2
-        if fault := self._sample.fault(branch, RawSweep.of(branch, mean, swept.points)):
-            if fault.kind == "short":
-                self._sweeper.rule_out_sense_leads()
-            journal.note("warning", "contact", describe_fault(name, fault))
-        curves.finish(curve, "complete", mean, end, journal.clock.now(), flags)
+            message = f"After the sweep, the stage was not read. {error}"
+            journal.note("warning", "unsettled", message)
+            return CurveFlag.UNSETTLED
+        return CurveFlag(0)
+
+    sample = SampleWatch(bench.plan, store, journal, Sweeper(bench, journal))
+    sample.check_contact(temperature())
+    for branch in branches:
+        temperatures = [temperature()]
+        if fault := sample.take_curve(branch, temperatures, after_sweep)[1]:
+            journal.note("warning", "contact", fault)
 
 
 def _shut_down(bench: Bench, journal: Journal, error: BaseException | None) -> None:
     """Switch the source off, and then record the end. The heater is not the sweep's to touch."""
-    store, journal.store, journal.should_stop = journal.store, None, lambda: False
-    problems = bench.shutdown()
+    store, problems = journal.store, recording.shut_down(bench, journal)
     stopped = isinstance(error, Stopped | KeyboardInterrupt)
     status: RunStatus = "stopped" if stopped else "failed" if error else "finished"
     reason = f"{cause(error)}." if error and not stopped else ""
-    for problem in problems:
-        journal.note("error", "shutdown", problem)
-    output = "off" if bench.output_is_off else "unknown"
-    journal.report(phase=status, step=int(not error), output=output, remaining=None)
+    journal.report(phase=status, step=int(not error))
     if store:
         # The database may be what failed, and must not hide what the user has to be told.
-        with suppress(*[StorageError] * bool(error or problems)), store.transaction():
-            store.curves.abandon(journal.run_id)
-            journal.write_notes(store)
-            store.runs.set_progress(journal.run_id, journal.progress)
-            store.runs.set_status(journal.run_id, status, time.time(), reason)
+        with suppress(*[StorageError] * bool(error or problems)):
+            recording.record_end(store, journal, status, reason)
     if problems:
         raise ShutdownUnconfirmed("\n".join(filter(None, [reason, *problems]))) from error
     if isinstance(error, Stopped):

@@ -10,7 +10,6 @@ from ivtlab.core.curve import Branch
 from ivtlab.instruments.sources.settings import SourceSettings
 from ivtlab.instruments.sources.smu import SourceFault
 from ivtlab.procedures.bench.bench import Bench, source_for
-from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import PlannedSweep
 from ivtlab.procedures.plans.timing import ROOM_TEMPERATURE
 from ivtlab.procedures.run.journal import Interruption, Journal
@@ -34,14 +33,6 @@ class Swept:
     points: list[Point]
     breakdown: float | None
     """Where a reverse sweep met breakdown or its compliance [V]."""
-
-
-def breakdown_warning(plan: Plan, curve: str, voltage: float) -> str:
-    """`curve` names the reverse curve that ended early, at `voltage` [V]."""
-    message = f"{curve} ended at {voltage:g} V, because of breakdown or the compliance."
-    if abs(voltage) <= abs(plan.forward.stop):
-        message += " Is the diode the wrong way round, or reverse.compliance too low?"
-    return message
 
 
 class Sweeper:
