@@ -1,0 +1,336 @@
+"""Each law at fixed parameters, against its formula worked out in SI units or integrated.
+
+A fit is no test of a law, since its free parameters absorb a wrong constant.
+"""
+
+import numpy as np
+import pytest
+from scipy import constants as si
+from scipy.integrate import quad
+from scipy.optimize import brentq
+from scipy.special import wrightomega
+from scipy.stats import norm
+
+from ivtlab.analysis.family.mechanisms.laws import parasitics
+from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
+from ivtlab.analysis.family.mechanisms.laws.rival import State
+from ivtlab.core.materials import Material
+
+K = si.k / si.e
+STATIC, OPTICAL, MASS, STATES_MASS = 9.5, 5.35, 0.2, 0.3
+MATERIAL = Material("", 26.4, STATIC, OPTICAL, MASS, STATES_MASS, 3.5)
+AREA = 1e-3
+"""[cm²]"""
+SCALE = 0.0264
+"""Every law's prefactor; for emission S·A* [A/K²]."""
+ENERGY = 0.9
+"""Every rival's barrier, gap or other energy."""
+RESISTANCE = 25.0
+"""[Ω]"""
+KELVINS = (150.0, 290.0, 420.0)
+BIASES = {"forward": (0.02, 0.25, 0.5), "reverse": (0.03, 1.0, 12.0)}
+
+CASES = {}
+
+
+def formula(*forms, error=1e-6, biases=None, **values):
+    """Register I(V, T) [A] as the truth for these "rival: form", within `error` in ln I."""
+
+    def register(current):
+        CASES.update(dict.fromkeys(forms, (current, values, error, biases)))
+        return current
+
+    return register
+
+
+def saturation(kelvin, barrier=ENERGY):
+    return SCALE * kelvin**2 * np.exp(-barrier / (K * kelvin))
+
+
+def net(bias, kelvin):
+    """What the flow in the other direction leaves."""
+    return 1 - np.exp(-abs(bias) / (K * kelvin))
+
+
+def bending(bias, kelvin, doping):
+    states = 2 * (2 * np.pi * STATES_MASS * si.m_e * si.k * kelvin / si.h**2) ** 1.5
+    return ENERGY - K * kelvin * np.log(states / (1e6 * doping)) - bias
+
+
+def depletion_width(bent, doping):
+    """[m]"""
+    return np.sqrt(2 * STATIC * si.epsilon_0 * bent / (si.e * 1e6 * doping))
+
+
+@formula("uniform: constant n", ideality=1.07)
+def emission(bias, kelvin, ideality, barrier=ENERGY):
+    return saturation(kelvin, barrier) * np.expm1(bias / (ideality * K * kelvin))
+
+
+@formula("thermometry: sample warmer than the sensor", ideality=1.07, temperature_offset=7.0)
+@formula("thermometry: sample colder than the sensor", ideality=1.07, temperature_offset=-5.0)
+def offset_sample(bias, kelvin, ideality, temperature_offset):
+    return emission(bias, kelvin + temperature_offset, ideality)
+
+
+@formula("thermometry: sample drawn towards room temperature", ideality=1.07, room_share=0.1)
+def sample_between_stage_and_room(bias, kelvin, ideality, room_share):
+    return emission(bias, (1 - room_share) * kelvin + room_share * 295, ideality)
+
+
+@formula(
+    "thermometry: excess that grows on cooling",
+    ideality=1.07,
+    lowest_temperature=120.0,
+    cooling_power=3.0,
+)
+def sample_under_a_heat_load(bias, kelvin, ideality, lowest_temperature, cooling_power):
+    def carried(cold, warm):
+        return quad(lambda each: each ** (cooling_power - 1), cold, warm)[0]
+
+    sample = brentq(lambda warm: carried(kelvin, warm) - carried(0, lowest_temperature), 1, 1e3)
+    return emission(bias, sample, ideality)
+
+
+def potential(depth, bias, kelvin, doping):
+    """The band edge with the image force, above the metal's Fermi level [eV], at a depth [m]."""
+    bent = bending(bias, kelvin, doping)
+    image = si.e / (16 * np.pi * OPTICAL * si.epsilon_0 * depth)
+    return ENERGY - bent + bent * (1 - depth / depletion_width(bent, doping)) ** 2 - image
+
+
+def profile(bias, kelvin, doping):
+    width = depletion_width(bending(bias, kelvin, doping), doping)
+    depth = np.geomspace(1e-11, width, 3000)
+    return depth, potential(depth, bias, kelvin, doping)
+
+
+def lowered(bias, kelvin, doping):
+    top = profile(bias, kelvin, doping)[1].max()
+    return saturation(kelvin, top) * abs(np.expm1(bias / (K * kelvin)))
+
+
+def tunnelled(bias, kelvin, doping):
+    """Kemble's transmission through the true profile, and over a parabola at its top."""
+    (depth, edge), thermal = profile(bias, kelvin, doping), K * kelvin
+    top, floor = edge.max(), edge[-1] + 1e-3
+    wave = np.sqrt(2 * MASS * si.m_e * si.e) / si.hbar
+    below = top - np.geomspace(top - max(floor, -0.4), 2e-4, 400)
+    action = 2 * wave * np.trapezoid(np.sqrt(np.maximum(edge - below[:, None], 0)), depth)
+    above = top + np.geomspace(1e-4, 25 * thermal, 200)
+    action = np.append(action, action[-1] * (top - above) / (top - below[-1]))
+    energy = np.append(below, above)
+    supply = np.logaddexp(0, (max(bias, 0) - energy) / thermal)
+    flux = np.trapezoid(supply * np.exp(-np.logaddexp(0, action)), energy) / thermal
+    return SCALE * kelvin**2 * flux * net(bias, kelvin)
+
+
+def in_reverse(current):
+    return lambda bias, *others, **values: current(-bias, *others, **values)
+
+
+# The closed forms of the lowering and of the action are approximations.
+formula("ideal: image force alone", error=0.005, doping=1e17)(lowered)
+formula("image_force: image force alone", error=0.005, doping=1e17)(in_reverse(lowered))
+formula("ideal: image force and tunnelling", error=0.03, doping=1e17)(tunnelled)
+formula("image_force: image force and tunnelling", error=0.06, biases=(0.03, 1, 3), doping=1e17)(
+    in_reverse(tunnelled)
+)
+
+
+def behind(resistance, unhindered, slope):
+    """The root of I = unhindered·exp(−I·resistance/slope) [A]."""
+    return slope / resistance * wrightomega(np.log(unhindered * resistance / slope))
+
+
+@formula(
+    "gaussian: parallel barriers", error=0.003, biases=(0.3, 0.7, 1.2), sigma=0.06, ideality=1.07
+)
+def parallel_barriers(bias, kelvin, sigma, ideality):
+    barriers = ENERGY + sigma * np.linspace(-12, 8, 2001)
+    each = behind(RESISTANCE, emission(bias, kelvin, ideality, barriers), ideality * K * kelvin)
+    return np.trapezoid(each * norm.pdf(barriers, ENERGY, sigma), barriers)
+
+
+@formula("gaussian: Werner–Güttler", sigma=0.08, narrowing=0.6, ideality=1.07)
+def averaged_barriers(bias, kelvin, sigma, narrowing, ideality):
+    spread = sigma * np.sqrt(1 - narrowing * bias / ENERGY)
+    barriers = ENERGY + spread * np.linspace(-16, 8, 2001)
+    each = emission(bias, kelvin, ideality, barriers)
+    return np.trapezoid(each * norm.pdf(barriers, ENERGY, spread), barriers)
+
+
+@formula(
+    "patches: pinched-off patches",
+    error=0.003,
+    patch_depth=0.12,
+    patch_density=1e8,
+    resistivity=3.0,
+    resistivity_power=1.5,
+    ideality=1.02,
+    doping=1e16,
+)
+def tungs_patches(
+    bias, kelvin, patch_depth, patch_density, resistivity, resistivity_power, ideality, doping
+):
+    thermal, bent, count = K * kelvin, bending(bias, kelvin, doping), patch_density * AREA
+    eta = STATIC * si.epsilon_0 / (si.e * 1e6 * doping)
+    spread = patch_depth * np.cbrt(eta)
+    background = emission(bias, kelvin, ideality)
+    ohm_metres = resistivity / 100 * (kelvin / 300) ** resistivity_power
+
+    def patch(gamma):
+        area = 4 * np.pi * gamma * thermal / 9 * (eta / bent) ** (2 / 3)
+        free = background * area / (AREA / 1e4) * np.exp(gamma * np.cbrt(bent / eta) / thermal)
+        current = behind(ohm_metres / (4 * np.sqrt(area / np.pi)), free, thermal)
+        return current * 2 * norm.pdf(gamma, 0, spread)
+
+    strengths = np.linspace(1e-6, norm.isf(0.5 / (count + 1)), 2001) * spread
+    return background + count * np.trapezoid(patch(strengths), strengths)
+
+
+@formula(
+    "interfacial: layer with interface states",
+    attenuation=2.0,
+    ideality=1.1,
+    ideality_growth=3.0,
+    tail_energy=0.25,
+)
+def layer(bias, kelvin, attenuation, ideality, ideality_growth, tail_energy):
+    def local(volts):
+        tail = np.exp((volts - ENERGY) / tail_energy) - np.exp(-ENERGY / tail_energy)
+        return ideality + ideality_growth * tail
+
+    reaching = quad(lambda volts: 1 / local(volts), 0, bias)[0]
+    return saturation(kelvin, ENERGY - reaching) * np.exp(-attenuation) * net(bias, kelvin)
+
+
+@formula("interfacial: T0 anomaly", attenuation=2.0, ideality=1.01, t0=35.0)
+def t0_anomaly(bias, kelvin, attenuation, ideality, t0):
+    rise = np.expm1(bias / (K * (ideality * kelvin + t0)))
+    return saturation(kelvin) * np.exp(-attenuation) * rise
+
+
+def intrinsic(kelvin, gap=ENERGY):
+    """The intrinsic carrier density, over the density of states at 300 K."""
+    return (kelvin / 300) ** 1.5 * np.exp(-gap / (2 * K * kelvin))
+
+
+@formula("diffusion: n near 1", ideality=1.0)
+@formula("recombination: n up to 2", ideality=2.0)
+def junction(bias, kelvin, ideality):
+    carriers = {1: intrinsic(kelvin) ** 2, 2: intrinsic(kelvin)}[ideality]
+    return SCALE * carriers * np.expm1(bias / (ideality * K * kelvin))
+
+
+@formula("tunnelling: constant slope", tunnelling_energy=0.07)
+def excess_current(bias, kelvin, tunnelling_energy):
+    narrowing = ENERGY * 1e-3 * (kelvin - 300)
+    return SCALE * np.exp(narrowing / tunnelling_energy) * np.expm1(bias / tunnelling_energy)
+
+
+@formula("shunt: activated")
+def shunt(bias, kelvin):
+    return bias / (np.exp(ENERGY / (K * kelvin)) / SCALE)
+
+
+def widening(bent):
+    """The depletion layer's width, over that at a band bending of 1 V."""
+    return depletion_width(bent, 1e16) / depletion_width(1.0, 1e16)
+
+
+@formula("generation: whole layer", built_in_voltage=0.7)
+def whole_layer(bias, kelvin, built_in_voltage):
+    return SCALE * intrinsic(kelvin, 2 * ENERGY) * widening(built_in_voltage + bias)
+
+
+@formula("generation: added layer", built_in_voltage=0.7)
+def added_layer(bias, kelvin, built_in_voltage):
+    return whole_layer(bias, kelvin, built_in_voltage) - whole_layer(0, kelvin, built_in_voltage)
+
+
+@formula("poole_frenkel: at the peak field", built_in_voltage=0.7, doping=3e16)
+def trap_emission(bias, kelvin, built_in_voltage, doping):
+    bent = built_in_voltage + bias
+    field, distance = 2 * bent / depletion_width(bent, doping), np.geomspace(1e-10, 1e-7, 100_001)
+    well = -si.e / (4 * np.pi * OPTICAL * si.epsilon_0 * distance) - field * distance
+    escape = np.exp(-(ENERGY + well.max()) / (K * kelvin))
+    return SCALE * widening(bent) * escape * net(bias, kelvin)
+
+
+@formula("hopping: Mott's law", built_in_voltage=0.7, field_exponent=0.4)
+def hopping(bias, kelvin, built_in_voltage, field_exponent):
+    t0 = 300 * ENERGY**4
+    conductance = SCALE * np.exp(-((t0 / kelvin) ** 0.25)) / np.exp(-((t0 / 300) ** 0.25))
+    # The field's work over a hop, whose length goes as T^−¼, against kT.
+    work = field_exponent * widening(built_in_voltage + bias) * (kelvin / 300) ** -0.25
+    return conductance * bias * np.exp(work * 300 / kelvin)
+
+
+FORMS = {
+    f"{name}: {form.name}": (rival, form) for name, rival in RIVALS.items() for form in rival.forms
+}
+
+
+@pytest.mark.parametrize("name", sorted(FORMS | CASES))
+def test_a_law_gives_its_formula(name):
+    """A new law fails here until it has a formula above."""
+    (rival, form), (current, values, error, biases) = FORMS[name], CASES[name]
+    bias, kelvin = (each.ravel() for each in np.meshgrid(biases or BIASES[rival.branch], KELVINS))
+    same = np.ones_like(bias)
+    state = State(bias, kelvin, ENERGY * same, RESISTANCE * same, 0 * same, MATERIAL, AREA)
+    truth = [current(*point, **values) for point in zip(bias, kelvin, strict=True)]
+    assert form.law(state, values | {"prefactor": SCALE}) == pytest.approx(np.log(truth), abs=error)
+
+
+KELVIN, REFERENCE = np.array(KELVINS), 280.0
+WARMTH = KELVIN / REFERENCE
+
+
+def activated(energy):
+    return np.exp(-energy / (K * KELVIN)) / np.exp(-energy / (K * REFERENCE))
+
+
+def test_the_resistance_is_a_power_of_the_temperature_with_freeze_out():
+    power, donor = 1.5, 0.06
+    bend = donor / (K * REFERENCE)
+    # The fitted power is the whole slope of ln R against ln T at the reference.
+    values = {"series_resistance": 7.0, "resistance_power": power - bend, "resistance_bend": bend}
+    truth = 7 * WARMTH**power / activated(donor)
+    assert parasitics.series_resistance(values, WARMTH) == pytest.approx(truth)
+
+
+@pytest.mark.parametrize("drop", [1e-3, 0.05, 2.0])
+def test_space_charge_carries_an_ohmic_current_and_mott_and_gurneys(drop):
+    values = {"space_charge_drop": 0.8, "space_charge_power": -0.5}
+    values |= {"ohmic_voltage": 0.02, "ohmic_fall": 0.07 / (K * REFERENCE)}
+    gain, knee = 1e-3 / 0.8**2 * WARMTH, 0.02 * activated(0.07)
+    current = gain * (2 * knee * drop + drop**2)
+    voltage, slope = parasitics.series_drops(values, WARMTH, current)["space_charge"]
+    assert voltage == pytest.approx(drop)
+    assert 1 / slope == pytest.approx(2 * gain * (knee + drop))
+
+
+@pytest.mark.parametrize("current", [1e-5, 2e-3, 0.1])
+def test_injected_carriers_add_conductance_in_step_with_the_current(current):
+    def resistance(amperes):
+        return 1 / (1 / 40 + amperes / 2e-3 / 40)
+
+    values = {"modulated_resistance": 40.0, "modulated_power": -2.0, "modulation_current": 2e-3}
+    voltage, slope = parasitics.series_drops(values, WARMTH, current)["modulation"]
+    assert voltage == pytest.approx(quad(resistance, 0, current)[0] / WARMTH**2)
+    assert slope == pytest.approx(resistance(current) / WARMTH**2)
+
+
+@pytest.mark.parametrize("bias", BIASES["forward"])
+def test_the_paths_beside_the_junction(bias):
+    values = {"leakage_current": 1e-11, "leakage_energy": 0.4, "leakage_ideality": 2.5}
+    values |= {"shunt_conductance": 1e-9, "shunt_energy": 0.2}
+    values |= {"saturation_current": saturation(REFERENCE), "saturation_energy": ENERGY}
+    truth = {
+        "leakage": 1e-11 * activated(0.4) * np.expm1(bias / (2.5 * K * KELVIN)),
+        "shunt": 1e-9 * activated(0.2) * bias,
+        "saturation": saturation(KELVIN),
+    }
+    paths = parasitics.side_currents(values, bias, KELVIN, REFERENCE)
+    assert paths == {name: pytest.approx(np.log(each), abs=1e-6) for name, each in truth.items()}
