@@ -1,7 +1,8 @@
-"""A value with its standard error as text. Every view uses this, so all round alike."""
+"""Values, their errors and lists of temperatures as text, so that every view words them alike."""
 
 import math
 import re
+from collections.abc import Iterable
 from typing import Literal, Protocol
 
 Notation = Literal["typeset", "plain", "concise"]
@@ -12,6 +13,9 @@ NEGLIGIBLE_ERROR = 1e-7
 
 SMALL_ENERGY = 0.2
 """[eV]. Smaller energies are shown in meV."""
+
+MOST_LISTED = 6
+"""More temperatures than this are hard to take in, and are given as a range."""
 
 _UNITS = {
     "A/cm2/K2": "A cm⁻² K⁻²",
@@ -83,6 +87,15 @@ def percent(share: float | None) -> str:
     if share is None:
         return "-"
     return "> 1000 %" if share > 10 else f"{float(f'{100 * share:.2g}'):g} %"
+
+
+def temperature_list(temperatures: Iterable[float]) -> str:
+    """Word one or more temperatures [K]: "20, 40 and 60 K", or how many over which range."""
+    kelvins = list(temperatures)
+    if len(kelvins) > MOST_LISTED:
+        return f"{len(kelvins)} temperatures from {min(kelvins):g} to {max(kelvins):g} K"
+    *others, last = (f"{kelvin:g}" for kelvin in kelvins)
+    return f"{', '.join(others)} and {last} K" if others else f"{last} K"
 
 
 def printable(text: str, lines: bool = False) -> str:

@@ -1,7 +1,7 @@
 import pytest
 
 from ivtlab.analysis.curve.result import Parameter
-from ivtlab.core.formatting import number, quantity
+from ivtlab.core.formatting import number, quantity, temperature_list
 
 
 @pytest.mark.parametrize(
@@ -27,3 +27,16 @@ def test_numbers_end_at_the_second_digit_of_their_error(value, error, typeset, p
 
 def test_small_energies_are_in_millielectronvolts():
     assert quantity(Parameter(0.044, 5e-4, "eV")) == "44.00 ± 0.50 meV"
+
+
+@pytest.mark.parametrize(
+    ("kelvins", "text"),
+    [
+        ([4.25], "4.25 K"),
+        ([300.0, 310.0], "300 and 310 K"),
+        ([310, 320, 310, 1, 2, 3], "310, 320, 310, 1, 2 and 3 K"),
+        ([50, 70, 10, 20, 30, 40, 60], "7 temperatures from 10 to 70 K"),
+    ],
+)
+def test_a_list_of_temperatures(kelvins, text):
+    assert temperature_list(kelvins) == text

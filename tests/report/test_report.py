@@ -114,7 +114,7 @@ def test_failed_fits_are_grouped_by_code_and_not_by_wording(analysed, diode):
         for (curve, fit), reason in zip(analysis.fits, reasons, strict=True)
     ]
     assert cautions.warnings(contents_of(store, replace(analysis, fits=fits)))["Fits"] == [
-        "Failed at 200, 250 K; at 200 K, for example: One.",
+        "Failed at 200 and 250 K; at 200 K, for example: One.",
         "Failed at 300 K: One.",
     ]
 

@@ -12,6 +12,7 @@ from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.sweeps.branches import in_span
 from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE, repeats
 from ivtlab.core.constants import BOLTZMANN
+from ivtlab.core.formatting import temperature_list
 from ivtlab.core.messages import Message
 
 Reason = Literal["failed", "warning", "outside_range"]
@@ -21,9 +22,6 @@ ENOUGH_TEMPERATURES = 4
 
 REPEAT_IDEALITY_SPREAD, REPEAT_BARRIER_SPREAD = 0.1, 0.05
 """Repeats of one diode agree far better than this in n (relative) and in kT·ln Is [eV]."""
-
-MOST_NAMED = 8
-"""A longer list of temperatures is given as a range."""
 
 
 @dataclass(frozen=True)
@@ -143,12 +141,9 @@ def several_diodes(used: Sequence[FitResult]) -> Message | None:
 
 
 def name_temperatures(fits: Sequence[FitResult | LeftOut]) -> str:
-    """Say briefly which curves these are: "20, 40, 60 K", or how many over which span."""
-    known = sorted(fit.temperature for fit in fits if fit.temperature)
-    names = list(dict.fromkeys(f"{round(kelvin, 1):g}" for kelvin in known))
-    parts = [f"{', '.join(names)} K"] if names else []
-    if len(names) > MOST_NAMED:
-        parts = [f"{len(known)} curves from {names[0]} to {names[-1]} K"]
+    """Word the temperatures of fits, to 0.1 K, and count the fits that have none."""
+    known = [round(fit.temperature, 1) for fit in fits if fit.temperature]
+    parts = [temperature_list(sorted(set(known)))] if known else []
     if len(known) < len(fits):
         parts.append(f"{len(fits) - len(known)} without a temperature")
-    return " and ".join(parts)
+    return ", and ".join(parts)

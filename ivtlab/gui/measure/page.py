@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from ivtlab.core.errors import IvtlabError
+from ivtlab.core.formatting import temperature_list
 from ivtlab.core.units import counted, format_duration
 from ivtlab.formats.writing.output import new_file
 from ivtlab.gui.files import PLANS, DatabaseField, Files
@@ -23,7 +24,7 @@ from ivtlab.gui.tasks.following import Snapshot
 from ivtlab.gui.widgets import ask, button, column, label, panel, restyle, row, split, tip
 from ivtlab.gui.workers import Workers
 from ivtlab.procedures.plan import example_plan, read_plan_text
-from ivtlab.procedures.plans.grid import PlanEdits, name_setpoints
+from ivtlab.procedures.plans.grid import PlanEdits
 
 
 class MeasurePage(QWidget):
@@ -165,7 +166,7 @@ class MeasurePage(QWidget):
                 return
             new, answers = edits.new_temperatures, dict[str, Callable | None]()
             if new:
-                answers[f"Add {name_setpoints(new)} and resume"] = partial(go, [*add, *new])
+                answers[f"Add {temperature_list(new)} and resume"] = partial(go, [*add, *new])
             answers |= {"Resume by the run's own plan": partial(go, add), "Cancel": None}
             ask(self, "Resume this run?", edits.message, answers)
 

@@ -19,8 +19,8 @@ __all__ = ["PlanCheck", "check_plan", "estimate_duration", "plan_warnings"]
 
 HOT = 400.0
 """Above this, a plan should say what its sample can bear [K]."""
-COLD = 77.0
-"""Liquid nitrogen. A lower number is often one in °C, or out of the cryostat's reach [K]."""
+LIQUID_NITROGEN = 77.0
+"""A lower number is often one in °C, or out of the cryostat's reach [K]."""
 LIQUID_HELIUM = 4.2
 """No usual stage gets colder with its heater off [K]."""
 
@@ -102,7 +102,7 @@ def plan_warnings(plan: Plan) -> Iterator[str]:
         yield f"The steps miss temperature.stop: the last temperature is {setpoints[-1]:g} K."
     if max(setpoints) > HOT and "max_temperature" not in plan.limits.model_fields_set:
         yield f"The plan reaches {max(setpoints):g} K: can the sample and its contacts bear that?"
-    if min(setpoints) < COLD and not plan.limits.min_temperature:
+    if min(setpoints) < LIQUID_NITROGEN and not plan.limits.min_temperature:
         yield (
             f"The plan goes down to {min(setpoints):g} K, below liquid nitrogen. If the stage "
             "reaches that, say so with limits.min_temperature."

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ivtlab.core.curve import Branch
 from ivtlab.core.errors import IvtlabError, PlanError
+from ivtlab.core.formatting import temperature_list
 from ivtlab.procedures.plan import Plan, parse_plan, read_plan_text
 from ivtlab.storage.store import Store
 
@@ -48,12 +49,6 @@ def with_setpoints(plan: Plan, setpoints: Sequence[float]) -> Plan:
     """The plan with these temperatures in place of its grid. They are not checked."""
     grid = {"start": None, "stop": None, "step": None, "points": list(setpoints)}
     return plan.model_copy(update={"temperature": plan.temperature.model_copy(update=grid)})
-
-
-def name_setpoints(setpoints: Sequence[float]) -> str:
-    """Such as "300, 310 K"; a long list is shortened in the middle."""
-    names = [f"{kelvin:g}" for kelvin in setpoints]
-    return f"{', '.join(names if len(names) <= 12 else [*names[:6], '...', *names[-3:]])} K"
 
 
 def not_yet_added(plan: Plan, store: Store, run_id: int, kelvins: Sequence[float]) -> list[float]:
@@ -116,7 +111,7 @@ def plan_edits(
     keys = list(dict.fromkeys(k if k in before and k in after else k.split(".")[0] for k in keys))
     message = f"{name} has been edited since the run began: {', '.join(keys)}. {ignored}"
     if new:
-        message += f" It does not measure {name_setpoints(new)} unless you use resume --add."
+        message += f" It does not measure {temperature_list(new)} unless you use resume --add."
     return PlanEdits(tuple(keys), tuple(new), message)
 
 

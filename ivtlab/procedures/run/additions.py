@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from numbers import Real
 
 from ivtlab.core.errors import InputError
+from ivtlab.core.formatting import temperature_list
 from ivtlab.procedures.bench.bench import Bench
 from ivtlab.procedures.bench.checking import plan_warnings
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.grid import (
     SAME_TEMPERATURE,
-    name_setpoints,
     run_setpoints,
     with_setpoints,
 )
@@ -57,7 +57,7 @@ def store_additions(
     if not kelvins:
         return
     store.runs.add_temperatures(run_id, when, kelvins)
-    added = f"Added {name_setpoints(kelvins)} to the end of the run."
+    added = f"Added {temperature_list(kelvins)} to the end of the run."
     store.runs.log_event(run_id, when, "info", "added", added)
     told = store.runs.messages(run_id, "plan")
     for warning in plan_warnings(with_setpoints(plan, run_setpoints(plan, store, run_id))):

@@ -4,7 +4,7 @@ import math
 
 from ivtlab.instruments.controllers.controller import StageReading
 from ivtlab.procedures.plans.keys import Limits, Temperature
-from ivtlab.procedures.stage.heater_ranges import COLD
+from ivtlab.procedures.stage.heater_ranges import OSCILLATES_BELOW
 
 
 class StageWatch:
@@ -54,7 +54,7 @@ class StageWatch:
             self._nearest = max(self._nearest, distance - self._rules.runaway / 2)
         astray = self._runaway(reading) if distance > self._nearest + self._rules.runaway else None
         # A cold stage in too high a range swings widely, until the range has come down.
-        if astray and too_warm and kelvin > COLD:
+        if astray and too_warm and kelvin > OSCILLATES_BELOW:
             return astray
         for name, each in sensors.items():
             if each < self._coldest - self.OVERSHOOT and not recovering:

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ivtlab.instruments.controllers.controller import StageReading
 
-COLD = 60.0
+OSCILLATES_BELOW = 60.0
 """Below this the heat capacity is so small that a range higher than needed oscillates [K]."""
 PATIENCE = 8.0
 """At full power and behind the ramp, before the next range is taken [s]."""
@@ -72,7 +72,7 @@ class RangeChooser:
         switches = sum(bool(before) != bool(after) for before, after in pairwise(shares))
         range_below = 10.0 ** (present - 1 - self._top)
         if switches < SWITCHES or max(shares) < 3 * range_below:
-            if kelvin >= COLD:
+            if kelvin >= OSCILLATES_BELOW:
                 return False
             shares = [share for when, share in self._shares if time - when <= AVERAGING]
         return fmean(shares) < FITS * range_below

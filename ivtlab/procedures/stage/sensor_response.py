@@ -26,7 +26,7 @@ MOST_UNSEEN = 15.0
 """The most that the stage may be warmer than its sensor says, however far the limit is [K]."""
 LEAST_UNSEEN = 2.0
 """And what is allowed however near the limit is [K]."""
-COLD = 40.0
+QUICK_BELOW = 40.0
 """Below this a stage relaxes too quickly for a test to measure its gain [K]."""
 
 
@@ -124,7 +124,7 @@ class HeatBudget:
     def restart(self, test: "ResponseTest") -> None:
         """Take in a test that the sensor did not fail."""
         capacity = heat_capacity(test.start.kelvin)
-        if test.gain and test.start.kelvin > COLD and test.power > self.tested_power / 2:
+        if test.gain and test.start.kelvin > QUICK_BELOW and test.power > self.tested_power / 2:
             self.tested_gain, self.tested_power = test.gain * capacity, test.power
             self.gain = max(self.tested_gain, 0.0 if test.is_clear else self.gain / self.CAUTION)
         if test.gain:
@@ -209,7 +209,7 @@ class ResponseTest:
             steady = early_behind > self._uncertainty(halfway) and late <= self.ACCELERATION * early
             steady = steady or (seconds >= self._patience / 2 and self._has_levelled_off())
             # When cold, the stage may reach its bath at once and go no further.
-            gain = max(early, late) if self.start.kelvin <= COLD else late
+            gain = max(early, late) if self.start.kelvin <= QUICK_BELOW else late
             if (quick or (steady and len(self._course) > 4)) and gain >= self._least_gain:
                 self.gain = gain
         if self.gain is None and seconds >= self._patience:

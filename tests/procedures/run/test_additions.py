@@ -97,7 +97,7 @@ def test_resume_tells_of_an_edited_plan_file(lab, tmp_path):
     lab.finish(Runner(lab.plan(), lab.database, live=False, plan_file=file))
     longer = {"points": ["295 K", "296 K", "297 K"]}
     file.write_text(lab.plan(temperature=longer), "utf-8")
-    with pytest.raises(StorageError, match=r"plan.toml has been edited.* 296, 297 K unless"):
+    with pytest.raises(StorageError, match=r"plan.toml has been edited.* 296 and 297 K unless"):
         resume(lab)
     lab.finish(resume(lab, 296))
     lab.finish(resume(lab, 297))

@@ -14,7 +14,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, GAP_SLOPE, dopi
 from ivtlab.analysis.family.mechanisms.result import Interval
 from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE
 from ivtlab.core.constants import BOLTZMANN
-from ivtlab.core.formatting import percent
+from ivtlab.core.formatting import percent, temperature_list
 from ivtlab.core.messages import Message
 
 LOW_IDEALITY, LEAST_LOW_CURVES = 0.996, 2
@@ -30,11 +30,11 @@ tried is as likely as the one that remains."""
 MISFIT_TO_IMPLY = 0.02
 """A rejected rival that misses by more is given up early, so its doping is not even its best."""
 
-COLD = 120.0
+TELLING_TEMPERATURE = 120.0
 """[K]. The rivals differ most when cold, and liquid nitrogen reaches below this."""
 
-MOST_LISTED, MOST_REVERSE_LAWS = 4, 2
-"""More temperatures are given as a range. More laws than this tell the owner nothing."""
+MOST_REVERSE_LAWS = 2
+"""More laws than this tell the owner nothing."""
 
 HIGHEST_BARRIER = 0.85
 """As a share of the gap at 0 K. A p-n junction that is taken for a Schottky diode gives more."""
@@ -211,7 +211,7 @@ def next_measurement(verdicts: Sequence[RivalVerdict], coldest: float) -> Iterat
     if len(candidates) < 2:
         return
     device, steps = candidates[0].solution.problem.setting.device, []
-    if device.junction == "schottky" and coldest > COLD:
+    if device.junction == "schottky" and coldest > TELLING_TEMPERATURE:
         steps.append("colder curves would tell them apart")
     if any(each.name == "ideal" for each in candidates) and not device.doping_cm3:
         steps.append("the doping would fix the image force")
@@ -269,7 +269,4 @@ def _listed(items: Sequence[str], word: str) -> str:
 
 
 def _kelvins(temperatures: Sequence[float] | np.ndarray) -> str:
-    names = list(dict.fromkeys(f"{kelvin:.0f}" for kelvin in temperatures))
-    if len(names) > MOST_LISTED:
-        return f"{len(names)} temperatures from {names[0]} to {names[-1]} K"
-    return f"{', '.join(names[:-1])} and {names[-1]} K" if len(names) > 1 else f"{names[0]} K"
+    return temperature_list(np.unique(np.round(temperatures)))
