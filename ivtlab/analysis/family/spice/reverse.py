@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.family.spice.circuit import GMIN
-from ivtlab.analysis.family.sweeps.points import TYPICAL_ERROR, weights
+from ivtlab.analysis.family.sweeps.points import TYPICAL_ERROR, above_noise, weights
 from ivtlab.analysis.family.sweeps.sweep import (
     CorrectedSweep,
     breakdown_onset,
@@ -144,10 +144,10 @@ def fit_reverse(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> Revers
     With leakage at one temperature only, its activation energy is the `usual_energy` [eV].
     """
     parts = [leakage_part(sweep) for sweep in sweeps]
-    leaking = [part for part in parts if np.count_nonzero(weights(part)) >= LEAST_POINTS]
+    leaking = [part for part in parts if above_noise(part).sum() >= LEAST_POINTS]
     law = ReverseLaw(None, None, GMIN)
     if leaking:
-        least = min((part.current / part.voltage)[weights(part) > 0].min() for part in leaking)
+        least = min((part.current / part.voltage)[above_noise(part)].min() for part in leaking)
         leakage = _fit_leakage(spread(leaking, SAMPLE[0]), usual_energy)
         law = ReverseLaw(leakage, None, min(GMIN, CONDUCTANCE_SHARE * float(least)))
     law = replace(law, breakdown=_fit_breakdown(spread(sweeps, SAMPLE[0]), law))

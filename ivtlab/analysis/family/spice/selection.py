@@ -25,7 +25,13 @@ from ivtlab.analysis.family.spice.validity import (
     current_errors,
 )
 from ivtlab.analysis.family.sweeps.branches import split_family
-from ivtlab.analysis.family.sweeps.points import Points, require_dark, sample, weights
+from ivtlab.analysis.family.sweeps.points import (
+    PRECISE_MARGIN,
+    Points,
+    above_noise,
+    require_dark,
+    sample,
+)
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, leakage_part, temperature_groups
 from ivtlab.core.curve import Curve, Floats
 from ivtlab.core.device import Device
@@ -45,9 +51,6 @@ WORTHWHILE = 1.3
 
 LEAST_CURRENT = 1e-9
 """Below this [A] a simulator's default GMIN and ABSTOL take over."""
-
-LEAST_WEIGHT = 0.7
-"""That of a point whose noise is 1 % of its current."""
 
 SAMPLE = (16, 50)
 """The most sweeps, and points of a sweep, that a circuit is fitted to."""
@@ -81,19 +84,17 @@ class _Judge:
 
     least_current: float
 
-    def counted(self, points: Points) -> Points:
-        kept = (points.weight >= LEAST_WEIGHT) & (np.abs(points.current) >= self.least_current)
-        return replace(points, weight=kept.astype(float)).rows(np.any(kept, axis=1))
-
     def usable(self, sweeps: Iterable[CorrectedSweep]) -> list[CorrectedSweep]:
         def enough(sweep: CorrectedSweep) -> bool:
-            kept = (weights(sweep) >= LEAST_WEIGHT) & (np.abs(sweep.current) >= self.least_current)
-            return int(kept.sum()) >= LEAST_POINTS
+            currents = np.abs(sweep.current[above_noise(sweep, PRECISE_MARGIN)])
+            return np.count_nonzero(currents >= self.least_current) >= LEAST_POINTS
 
-        return [sweep for sweep in sweeps if len(sweep.voltage) and enough(sweep)]
+        return list(filter(enough, sweeps))
 
     def sample(self, sweeps: Sequence[CorrectedSweep]) -> Points:
-        return self.counted(sample(sweeps, *SAMPLE))
+        points = sample(sweeps, *SAMPLE, PRECISE_MARGIN)
+        kept = points.resolved & (np.abs(points.current) >= self.least_current)
+        return replace(points, weight=kept.astype(float)).rows(np.any(kept, axis=1))
 
 
 def fit_spice(curves: Sequence[Curve], device: Device) -> SpiceModel:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.family.spice.reverse import ReverseLaw, breakdown_points
+from ivtlab.analysis.family.sweeps.points import PRECISE_MARGIN
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.core.curve import Floats
 
@@ -21,9 +22,6 @@ USEFUL_VOLTAGE = 0.05
 
 RELTOL = 1e-3
 """How far from the exact current ngspice may stop by default."""
-
-NOISE_MARGIN = 100.0
-"""Currents are judged from this many times the noise floor, where the noise is 1 %."""
 
 LEAST_POINTS = 5
 """Fewer points above the noise cannot test a model."""
@@ -81,7 +79,7 @@ def current_errors(
     A point below that current counts too if the model puts it above. A zero error that is hardly
     above the noise is uncertain, so the error is the larger of those with and without it.
     """
-    least = max([least_current, *(NOISE_MARGIN * sweep.noise_floor for sweep in sweeps)])
+    least = max([least_current, *(PRECISE_MARGIN * sweep.noise_floor for sweep in sweeps)])
     rows = [np.empty((4, 0))]
     for sweep in sweeps:
         zero = sweep.zero if abs(sweep.zero) <= FLOOR_MARGIN * sweep.noise_floor else 0.0

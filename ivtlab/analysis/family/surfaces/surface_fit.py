@@ -15,7 +15,7 @@ from ivtlab.analysis.family.surfaces.sizes import best_degrees, size_table, stea
 from ivtlab.analysis.family.surfaces.surface import Surface, find_form
 from ivtlab.analysis.family.sweeps.branches import Family, split_family
 from ivtlab.analysis.family.sweeps.direction import turns_on
-from ivtlab.analysis.family.sweeps.points import batches, require_dark, sample, weights
+from ivtlab.analysis.family.sweeps.points import above_noise, batches, require_dark, sample
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, before_breakdown, temperature_groups
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import FitError, InputError
@@ -165,7 +165,7 @@ def _usable_sweeps(family: Family, kind: str) -> tuple[list[CorrectedSweep], lis
     for sweep in offered:
         if len(sweep.voltage) < LEAST_POINTS or sweep.voltage[0] == sweep.voltage[-1]:
             continue
-        if shape.logarithmic and np.count_nonzero(weights(sweep)) < LEAST_POINTS:
+        if shape.logarithmic and above_noise(sweep).sum() < LEAST_POINTS:
             silent.append(sweep.temperature)
         else:
             sweeps.append(sweep)

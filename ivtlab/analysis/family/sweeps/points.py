@@ -1,4 +1,4 @@
-"""The points of a family as rectangular arrays of bounded size, one row a sweep."""
+"""Which points of a sweep are above the noise, and a family's points as rectangular arrays."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -17,15 +17,20 @@ from ivtlab.core.errors import FitError
 Mask = NDArray[np.bool_]
 
 LEAST_IDEALITY = 0.5
+"""No diode rises as steeply as this, so a smaller n comes from noise or extrapolation."""
 
 TYPICAL_ERROR = 0.01
 """The relative error against which noise lowers a point's weight."""
 
+PRECISE_MARGIN = 1 / TYPICAL_ERROR
+"""In noise floors. From here on a current is good to 1 %, as a slope or a model's error needs."""
+
 
 @dataclass(frozen=True)
 class Points:
-    """Voltage [V] and current [A] by rising |V|, forward positive; temperature [K] a column.
+    """The points of several sweeps, one row a sweep.
 
+    Voltage [V] and current [A] go by rising |V|, forward positive; temperature [K] is a column.
     A short row is filled up with copies of its last point, which are not `measured`.
     """
 
@@ -57,25 +62,34 @@ def require_dark(sweeps: Sequence[CorrectedSweep], needed_by: str) -> None:
             )
 
 
-def weights(sweep: CorrectedSweep) -> Floats:
-    """How far the relative error of each point can be trusted, from 0 to 1."""
-    floor = sweep.noise_floor
-    size = sweep.current * np.sign(sweep.voltage)
-    resolved = size > FLOOR_MARGIN * floor
-    # Noise and zero errors pass the threshold now and then, but only a signal stays above it.
-    if not resolved.all():
-        lead = np.cumsum(np.where(resolved, -1, 1))
-        resolved[: len(lead) - np.argmax(lead[::-1]) if lead.max() >= 0 else 0] = False
-    weight = np.zeros(len(size))
-    weight[resolved] = 1 / np.hypot(1, floor / size[resolved] / TYPICAL_ERROR)
+def above_noise(sweep: CorrectedSweep, margin: float = FLOOR_MARGIN) -> Mask:
+    """Say which points carry a current, with their bias, of more than `margin` noise floors.
+
+    Noise and zero errors pass that level now and then, but only a signal stays above it. So the
+    start of the sweep is left out, up to where failing points lead passing ones by the most. After
+    that, a point that fails costs only itself.
+    """
+    above = sweep.current * np.sign(sweep.voltage) > margin * sweep.noise_floor
+    lead = np.append(0, np.cumsum(np.where(above, -1, 1)))
+    above[: np.flatnonzero(lead == lead.max())[-1]] = False
+    return above
+
+
+def weights(sweep: CorrectedSweep, margin: float = FLOOR_MARGIN) -> Floats:
+    """Weigh each point's relative error: from 1 far above the noise, to 0 within its `margin`."""
+    above = above_noise(sweep, margin)
+    weight = np.zeros(len(above))
+    weight[above] = 1 / np.hypot(1, sweep.noise_floor / sweep.current[above] / TYPICAL_ERROR)
     return weight
 
 
-def gather(sweeps: Sequence[CorrectedSweep], most_points: int | None = None) -> Points:
+def gather(
+    sweeps: Sequence[CorrectedSweep], most_points: int | None = None, margin: float = FLOOR_MARGIN
+) -> Points:
     """Put sweeps into rows, each thinned to `most_points` at most."""
     rows = []
     for sweep in sweeps:
-        weight = weights(sweep)
+        weight = weights(sweep, margin)
         kept = np.arange(len(weight))
         if most_points is not None and len(kept) > most_points:
             kept = _thinned(sweep, weight > 0, most_points)
@@ -88,18 +102,23 @@ def gather(sweeps: Sequence[CorrectedSweep], most_points: int | None = None) -> 
     return Points(voltage, current, temperature, columns < lengths, weight * (columns < lengths))
 
 
-def sample(sweeps: Sequence[CorrectedSweep], most_sweeps: int, most_points: int) -> Points:
-    """A bounded part of sweeps in order of temperature, which favours no repeated temperature."""
+def sample(
+    sweeps: Sequence[CorrectedSweep],
+    most_sweeps: int,
+    most_points: int,
+    margin: float = FLOOR_MARGIN,
+) -> Points:
+    """Gather an even choice of sweeps, in which a repeated temperature counts once."""
     if len(sweeps) > most_sweeps:
         members = repeats([sweep.temperature for sweep in sweeps])
         members = [members[group] for group in evenly_spaced(len(members), most_sweeps)]
         each = most_sweeps // len(members)
         sweeps = [sweeps[at] for group in members for at in group[evenly_spaced(len(group), each)]]
-    return gather(sweeps, most_points)
+    return gather(sweeps, most_points, margin)
 
 
 def batches(sweeps: Sequence[CorrectedSweep], points_each: int = 50_000) -> Iterator[Points]:
-    """Every point, some sweeps at a time."""
+    """Gather every point, a few sweeps at a time, so that memory stays bounded."""
     step = max(1, points_each // max(len(sweep.voltage) for sweep in sweeps))
     for first in range(0, len(sweeps), step):
         yield gather(sweeps[first : first + step])
@@ -127,7 +146,7 @@ def local_slope(points: Points, level: Floats, row: int) -> tuple[Floats, int]:
 
 
 def _thinned(sweep: CorrectedSweep, resolved: Mask, most: int) -> Integers:
-    """Half of the points evenly spread along the sweep, and half evenly over its decades."""
+    """Choose `most` points: half evenly along the sweep, and half evenly over its decades."""
     kept, above = evenly_spaced(len(resolved), most // 2), np.flatnonzero(resolved)
     if len(above) == 0:
         return kept

@@ -6,6 +6,7 @@ import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import (
     BREAKDOWN_POWER,
     CorrectedSweep,
@@ -113,7 +114,7 @@ def rectification(family: Family) -> Finding:
     rows = []
     for ahead, back in pairs:
         near = np.argsort(abs(ahead.voltage - bias), kind="stable")[:5]
-        if bias <= 0 or len(near) < 5 or ahead.current[near].min() <= DETECTED * ahead.noise_floor:
+        if bias <= 0 or len(near) < 5 or not above_noise(ahead, DETECTED)[near].all():
             continue
         local = fit_polynomial(
             ahead.voltage[near] - bias, np.log(ahead.current[near]), np.zeros(5), 2

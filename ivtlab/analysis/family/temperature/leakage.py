@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM, semiconductor_of
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, leakage_part, repeats
 from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
@@ -90,11 +90,9 @@ def leakages(sweeps: Sequence[CorrectedSweep], cells: int) -> list[Leakage]:
     """One for each temperature at which there is a leakage to measure."""
     found = []
     for sweep in map(leakage_part, furthest(sweeps)):
-        bias, current, noise = -sweep.voltage, -sweep.current, sweep.noise_floor
-        usable = bias > SATURATED_BIAS * cells * BOLTZMANN * sweep.temperature
-        # From the last point in the noise on: one that chance lifts above it would bias the rest.
-        lost = np.flatnonzero(usable & (current <= FLOOR_MARGIN * noise))
-        usable[: lost[-1] + 1 if len(lost) else 0] = False
+        bias, current = -sweep.voltage, -sweep.current
+        saturated = bias > SATURATED_BIAS * cells * BOLTZMANN * sweep.temperature
+        usable = saturated & above_noise(sweep)
         if usable.sum() >= 4 and np.ptp(bias[usable]) > 0:
             level = np.log(current[usable])
             found.append(Leakage(sweep.temperature, bias[usable], level, sweep.scatter))

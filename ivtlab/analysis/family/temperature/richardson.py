@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, partners
+from ivtlab.analysis.family.sweeps.points import above_noise
+from ivtlab.analysis.family.sweeps.sweep import LEAST_BIAS, CorrectedSweep, partners
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, measured
@@ -34,9 +34,6 @@ RICHARDSON_MARGIN = 3.0
 
 SATO_LARGEST_IDEALITY = 2.0
 """From this n on, Sato's function has no minimum."""
-
-SATO_LEAST_BIAS = 3.0
-"""In kT. Below it the −1 of the diode equation, which the method neglects, is over 5 %."""
 
 SATO_CURRENTS = (0.05, 3.0)
 """The currents that locate the minimum, relative to that of the lowest point."""
@@ -130,8 +127,8 @@ def sato(series: Series, device: Device, sweeps: Sequence[CorrectedSweep]) -> Fi
 
 def _sato_minimum(sweep: CorrectedSweep, cells: int) -> tuple[float, float] | None:
     """F1 and ln(I0/T²), from the function's exact form a + b·ln I + c·I around its minimum."""
-    usable = sweep.current > FLOOR_MARGIN * sweep.noise_floor
-    usable &= sweep.voltage > SATO_LEAST_BIAS * cells * BOLTZMANN * sweep.temperature
+    usable = above_noise(sweep)
+    usable &= sweep.voltage > LEAST_BIAS * cells * BOLTZMANN * sweep.temperature
     voltage, current = sweep.voltage[usable], sweep.current[usable]
     if len(current) < 4:
         return None

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.points import PRECISE_MARGIN, above_noise
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, repeats
 from ivtlab.analysis.family.temperature.figures import marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, measured
@@ -28,9 +28,6 @@ from ivtlab.core.errors import FitError
 
 MOST_TEMPERATURES = 120
 """More rows than this make no table, so a longer run is thinned evenly."""
-
-SLOPE_MARGIN = 10 * FLOOR_MARGIN
-"""In noise floors. A slope magnifies noise, so it needs currents that are good to 1 %."""
 
 LEAST_POINTS = 5
 """Fewer points above the noise show no shape."""
@@ -77,12 +74,9 @@ def forward_sweeps(family: Family) -> list[CorrectedSweep]:
     for place in np.union1d(evenly_spaced(len(groups), MOST_TEMPERATURES), [room]):
         alike = (family.forward[at] for at in groups[place])
         sweep = max(alike, key=lambda each: each.current.max(initial=0.0))
-        lost = (sweep.current <= SLOPE_MARGIN * sweep.noise_floor) | (sweep.voltage <= 0)
-        start = np.flatnonzero(lost).max(initial=-1) + 1
-        if len(np.unique(sweep.voltage[start:])) >= LEAST_POINTS:
-            found.append(
-                replace(sweep, voltage=sweep.voltage[start:], current=sweep.current[start:])
-            )
+        kept = above_noise(sweep, PRECISE_MARGIN)
+        if len(np.unique(sweep.voltage[kept])) >= LEAST_POINTS:
+            found.append(replace(sweep, voltage=sweep.voltage[kept], current=sweep.current[kept]))
     if not found:
         raise FitError(
             FamilyCode.TOO_FEW_TEMPERATURES(

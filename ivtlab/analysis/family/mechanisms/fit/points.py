@@ -4,12 +4,13 @@ Nothing here depends on a rival, so that all are judged on the same evidence.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.result import FittedCurve
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import (
     LEAST_BIAS,
     CorrectedSweep,
@@ -20,41 +21,47 @@ from ivtlab.core.chart import evenly_spaced, spread
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats, Integers
 
-MOST_TEMPERATURES, MOST_POINTS = 20, 14
-"""The curves are smooth in T and in V, so more of either costs time and tells nothing new."""
-
+MOST_TEMPERATURES = 20
+"""The curves are smooth in T, so more cost time and tell nothing new."""
+MOST_POINTS = 14
+"""Of one forward curve, which is as smooth in V."""
 LEAST_POINTS = 4
 """Of one curve: its level, its slope and its resistance take three."""
-
 INDEPENDENT_POINTS = 5
 """A curve weighs as this many points. Its errors are smooth, so its points are not independent."""
 
-NOISE_MARGINS, WANTED_RISE = (8.0, 30.0), 1e3
-"""In noise floors: the least current that is used is the second, or as low as the first where the
-curve would otherwise not rise so many times."""
-
+USUAL_MARGIN = 30.0
+"""In noise floors. Forward currents are used from here, where they are good to 3 %."""
+LEAST_MARGIN = 8.0
+"""In noise floors. The margin is lowered as far as this to give a short curve its `WANTED_RISE`."""
+WANTED_RISE = 1e3
+"""Three decades of current show a curve's slope well."""
 ZERO_ERROR = 2.0
 """The doubt about the meter's zero, in noise floors."""
 
-BIN_WIDTH, SLOPE_SPAN = 0.4, 1.5
-"""In ln I: denser points are averaged, and a slope is measured over at least the second."""
+BIN_WIDTH = 0.4
+"""In ln I. Denser points are averaged, so that their noise does not pass for a change of slope."""
+SLOPE_SPAN = 1.5
+"""In ln I. The steepest slope is measured over at least this, which one point cannot upset."""
+LEAST_RISE = 2.5
+"""In ln I. A curve that rises less shows no exponential."""
+LEAST_POWER = 3.0
+"""A diode rises somewhere as this power of V: a resistor has 1, and a space-charge current 2."""
+TOP_SLOPE = 0.22
+"""Of the steepest slope. Where the top of a curve is flatter, the series resistance rules."""
+BOTTOM_SLOPE = 0.4
+"""Of the steepest slope. Where the foot is flatter, a shunt rules. Recombination has 0.5."""
 
-LEAST_RISE, LEAST_POWER = 2.5, 3.0
-"""A diode's ln I rises by the first, and somewhere as fast as this power of V. A resistor's
-power is 1, and that of a space-charge current 2."""
-
-TOP_SLOPE, BOTTOM_SLOPE = 0.22, 0.4
-"""Shares of a curve's steepest slope. Where it is flatter, the series resistance (at the top) or a
-shunt (at the bottom) has taken over. Recombination, at half the slope, stays in."""
-
-GAIN_ERROR, VOLTAGE_ERROR = 0.003, 2e-5
-"""A good meter's error from range to range, as a share of the current, and its error in V."""
-
+GAIN_ERROR = 0.003
+"""A good meter's error from range to range, as a share of the current."""
+VOLTAGE_ERROR = 2e-5
+"""A good meter's error in voltage [V]."""
 PARASITIC_ERROR = 0.015
 """The share of what a parasitic does to a point that its simple law is expected to miss."""
-
-REVERSE_ERROR, REVERSE_MARGIN, REVERSE_POINTS = 0.02, 10.0, 8
-"""The reverse laws are rougher, and the reverse currents smaller and smoother."""
+REVERSE_ERROR = 0.02
+"""The share of the current that a reverse law may miss: these laws are rougher."""
+REVERSE_POINTS = 8
+"""Of one reverse curve, which has less shape than a forward one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +109,7 @@ class BranchPoints:
         return np.minimum(INDEPENDENT_POINTS / np.bincount(self.curve), 1.0)[self.curve]
 
     def curves(self, cells: int) -> tuple[FittedCurve, ...]:
-        """For storing, with the voltage across all the cells."""
+        """The points as curves to store, with the voltage across all the cells."""
 
         def rounded(values: Floats) -> tuple[float, ...]:
             return tuple(float(f"{value:.6g}") for value in values)
@@ -119,7 +126,9 @@ class BranchPoints:
 
 def forward_points(sweeps: Sequence[CorrectedSweep], cells: int) -> BranchPoints:
     """The part of each forward sweep in which the junction controls the current."""
-    points = _gather(sweeps, lambda sweep, floor: _forward(sweep, floor, cells))
+    points = _gather(
+        sweeps, lambda sweep, floor: _forward(replace(sweep, noise_floor=floor), cells)
+    )
     # On a hot curve the resistance hides the junction's slope. n does not rise on warming.
     ideality = np.minimum.accumulate(1 / (points.slope * BOLTZMANN * points.temperature))
     points.slope[:] = 1 / (np.maximum(ideality, 1) * BOLTZMANN * points.temperature)
@@ -128,7 +137,10 @@ def forward_points(sweeps: Sequence[CorrectedSweep], cells: int) -> BranchPoints
 
 def reverse_points(sweeps: Sequence[CorrectedSweep], cells: int) -> BranchPoints:
     """The part of each reverse sweep that is above the noise and short of breakdown."""
-    return _gather(sweeps, lambda sweep, floor: _reverse(before_breakdown(sweep), floor, cells))
+    return _gather(
+        sweeps,
+        lambda sweep, floor: _reverse(replace(before_breakdown(sweep), noise_floor=floor), cells),
+    )
 
 
 def _gather(
@@ -151,25 +163,17 @@ def _gather(
     return BranchPoints(*np.hstack([empty, *spread(tables, MOST_TEMPERATURES)]))
 
 
-def _above_noise(current: Floats, least: float) -> np.ndarray:
-    """Whether each point lies past the last stretch in which the current is under `least` [A]."""
-    low = ~(current > least)
-    lasting = np.flatnonzero(low[1:] & low[:-1] & (np.arange(1, len(low)) < np.argmax(current)))
-    low[: lasting[-1] + 1 if len(lasting) else 0] = True
-    return ~low
-
-
 def _means(bins: Floats, *columns: Floats) -> list[Floats]:
     _, number, count = np.unique(np.floor(bins), return_inverse=True, return_counts=True)
     return [np.bincount(number, column) / count for column in columns]
 
 
-def _forward(sweep: CorrectedSweep, floor: float, cells: int) -> list | None:
-    thermal = BOLTZMANN * sweep.temperature
+def _forward(sweep: CorrectedSweep, cells: int) -> list | None:
+    thermal, floor = BOLTZMANN * sweep.temperature, sweep.noise_floor
     if len(sweep.voltage) < LEAST_POINTS:
         return None
-    least = np.clip(sweep.current.max() / WANTED_RISE, *np.multiply(NOISE_MARGINS, floor))
-    usable = _above_noise(sweep.current, least)
+    margin = sweep.current.max() / WANTED_RISE / floor if floor else USUAL_MARGIN
+    usable = above_noise(sweep, np.clip(margin, LEAST_MARGIN, USUAL_MARGIN))
     usable &= sweep.voltage / cells > LEAST_BIAS * thermal
     voltage, level = sweep.voltage[usable] / cells, np.log(sweep.current[usable])
     if len(voltage) < LEAST_POINTS or np.ptp(level) < LEAST_RISE:
@@ -215,10 +219,10 @@ def _forward(sweep: CorrectedSweep, floor: float, cells: int) -> list | None:
     return [*(column[kept] for column in columns), resistance]
 
 
-def _reverse(sweep: CorrectedSweep, floor: float, cells: int) -> list | None:
+def _reverse(sweep: CorrectedSweep, cells: int) -> list | None:
     if len(sweep.voltage) < LEAST_POINTS:
         return None
-    usable = _above_noise(-sweep.current, REVERSE_MARGIN * floor)
+    usable = above_noise(sweep)
     usable &= -sweep.voltage / cells > 2 * LEAST_BIAS * BOLTZMANN * sweep.temperature
     bias, level = -sweep.voltage[usable] / cells, np.log(-sweep.current[usable])
     if len(bias) < LEAST_POINTS:
@@ -228,5 +232,5 @@ def _reverse(sweep: CorrectedSweep, floor: float, cells: int) -> list | None:
     kept = np.unique(np.searchsorted(root, np.linspace(root[0], root[-1], REVERSE_POINTS)))
     if len(kept) < LEAST_POINTS:
         return None
-    tolerance = np.hypot(REVERSE_ERROR, ZERO_ERROR * floor / np.exp(level[kept]))
+    tolerance = np.hypot(REVERSE_ERROR, ZERO_ERROR * sweep.noise_floor / np.exp(level[kept]))
     return [bias[kept], level[kept], tolerance, 0.0, 1.0, 0.0, 0.0]
