@@ -87,7 +87,7 @@ class _Judge:
     def usable(self, sweeps: Iterable[CorrectedSweep]) -> list[CorrectedSweep]:
         def enough(sweep: CorrectedSweep) -> bool:
             currents = np.abs(sweep.current[above_noise(sweep, PRECISE_MARGIN)])
-            return np.count_nonzero(currents >= self.least_current) >= LEAST_POINTS
+            return int(np.sum(currents >= self.least_current)) >= LEAST_POINTS
 
         return list(filter(enough, sweeps))
 
