@@ -20,8 +20,10 @@ Reason = Literal["failed", "warning", "outside_range"]
 ENOUGH_TEMPERATURES = 4
 """With this many temperatures that are free of warnings, most analyses need no others."""
 
-REPEAT_IDEALITY_SPREAD, REPEAT_BARRIER_SPREAD = 0.1, 0.05
-"""Repeats of one diode agree far better than this in n (relative) and in kT·ln Is [eV]."""
+REPEAT_IDEALITY_SPREAD = 0.1
+"""Repeats of one diode agree in n far better than this share."""
+REPEAT_BARRIER_SPREAD = 0.05
+"""They agree in kT·ln Is far better than this [eV]."""
 
 
 @dataclass(frozen=True)

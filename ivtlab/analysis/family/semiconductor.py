@@ -39,7 +39,7 @@ class Semiconductor:
         return float(np.sqrt(2 * ELEMENTARY_CHARGE * self.doping / permittivity))
 
     def depletion_capacitance(self, bending: Floats) -> Floats:
-        """εs/W [F/cm²] at a band bending [V]."""
+        """The capacitance εs/W [F/cm²] at a band bending [V]."""
         return ELEMENTARY_CHARGE * self.doping / (self.field_per_root_volt * np.sqrt(bending))
 
     def image_force_ideality(self, bending: float) -> float:
@@ -50,12 +50,13 @@ class Semiconductor:
 
     @property
     def tunnelling_energy(self) -> float:
-        """E00 [eV]"""
+        """E00 [eV]: tunnelling through the barrier matters once this nears kT."""
         inertia = self.material.tunnelling_mass * self.material.permittivity
         return float(_UNIT_TUNNELLING_ENERGY * np.sqrt(self.doping / inertia))
 
 
 def semiconductor_of(device: Device) -> Semiconductor | None:
+    """A device's material with its doping; None unless both are known."""
     constants = device.constants
     if constants is None or device.doping_cm3 is None:
         return None

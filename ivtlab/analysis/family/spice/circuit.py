@@ -20,6 +20,7 @@ SETTLED = 1e-6
 """A Newton step [V] so short that the one after it would change nothing."""
 
 USUAL_NOMINAL = ZERO_CELSIUS + 27.0
+"""SPICE's default TNOM [K]."""
 
 PARTS = {
     "diode": ("log_saturation", "energy", "power", "log_ideality", "log_series"),
@@ -82,7 +83,7 @@ class Circuit:
         return found
 
     def series_resistance(self, temperature: Floats | float) -> Floats:
-        """[Ω]"""
+        """The series resistance [Ω] at temperatures [K]."""
         slope, curvature = (self.values[name] for name in PARTS["series"])
         if self.is_card:
             below = 1 - temperature / self.reference
@@ -159,7 +160,7 @@ class Circuit:
 
 
 def _first_bound(voltage: Floats, series: Floats, diodes: list[tuple[Floats, Floats]]) -> Floats:
-    """Each diode alone behind the resistance bounds the junction's voltage from above."""
+    """An upper bound on the junction's voltage: that of each diode alone behind the resistance."""
     bound = voltage
     for log_saturation, slope_voltage in diodes:
         drive = voltage + series * np.exp(log_saturation)

@@ -27,11 +27,15 @@ BOUNDS = {
     "drift_curvature": (-2.0, 2.0),
 }
 OTHER_BOUNDS = (-80.0, 80.0)
+"""For the remaining parameters, which need only be kept from running away."""
 
-PULL, PULL_ON_POWER = 3e-4, 1.5e-3
+PULL = 3e-4
 """The RMS error in ln I that a parameter must save to move by 1 from its expected value."""
+PULL_ON_POWER = 1.5e-3
+"""The same for XTI. It is firmer, since a narrow range of T cannot tell XTI from EG."""
 
 NUDGE = 1e-7
+"""The step of the numerical derivatives, near the root of the rounding error."""
 
 POWER = {"schottky": 2.0, "pn": 3.0, "recombination": 1.5}
 """Of T in the saturation current."""
@@ -41,7 +45,7 @@ SPICE_ENERGY = {"schottky": 0.69, "pn": 1.11}
 
 
 def first_guess(points: Points, device: Device) -> Circuit:
-    """A card through the steepest part of each sweep."""
+    """Guess a plain diode card from the steepest part of each sweep."""
     kelvin = points.temperature[:, 0]
     reference = float(2 / (1 / kelvin[0] + 1 / kelvin[-1]))
     level = reduced_log(points, BOLTZMANN * points.temperature)
@@ -92,6 +96,7 @@ def with_part(circuit: Circuit, part: str, points: Points) -> Circuit:
 
 
 def without_part(circuit: Circuit, part: str) -> Circuit:
+    """The circuit without the parameters of one part."""
     kept = {name: value for name, value in circuit.values.items() if name not in PARTS[part]}
     return replace(circuit, values=kept)
 

@@ -52,7 +52,7 @@ def _judged(what: str, validity: Validity, invalid: FamilyCode, limit: float = U
 
 
 def _statement(validity: Validity) -> str:
-    """The currents are rounded inwards and the worst error up, so that the claim stays true."""
+    """Word a valid range, with its currents rounded inwards and its error up to stay true."""
     low, high = validity.current_range
     low, high = sorted([_rounded(low, math.ceil), _rounded(high, math.floor)])
     worst = math.ceil(1000 * validity.worst_error) / 10

@@ -24,11 +24,15 @@ from ivtlab.core.curve import Floats
 DEGREES = ((1, 1), (2, 1), (2, 2), (3, 2), (4, 3), (6, 4), (6, 6))
 """In bias and in temperature, tried in this order."""
 
-CLOSE, WORTHWHILE = 0.02, 1.3
-"""Higher degrees are taken until the RMS error is this small, if they lower it so many times."""
+CLOSE = 0.02
+"""An RMS error in the leakage that is not worth a higher degree."""
+WORTHWHILE = 1.3
+"""A higher degree, or a circuit's part, is kept only if it lowers the error so many times."""
 
-SAMPLE = (24, 60)
-"""The most sweeps, and points of a sweep, that are fitted."""
+MOST_SWEEPS = 24
+"""The leakage is smooth in T, so more cost time and tell nothing new."""
+MOST_POINTS = 60
+"""Of one sweep, which is as smooth in V."""
 
 LEAST_POINTS = 4
 """A sweep with fewer points above the noise shows no trend with the bias."""
@@ -42,8 +46,10 @@ PULL = 1e-4
 CONDUCTANCE_SHARE = 0.02
 """A fixed conductance keeps a blocked node from floating. It adds this share at most."""
 
-SHARPEST, LEAST_RESISTANCE = 2e-3, 1e-2
-"""[V], [Ω]. A sharper breakdown would only hinder the simulator."""
+SHARPEST = 2e-3
+"""[V]. A sharper knee of breakdown would only hinder the simulator."""
+LEAST_RESISTANCE = 1e-2
+"""[Ω]. So would a smaller resistance in breakdown."""
 
 PULL_ON_SHAPE = 1e-5
 """The RMS relative error in voltage that an e-fold change of softness or resistance must save."""
@@ -51,7 +57,7 @@ PULL_ON_SHAPE = 1e-5
 
 @dataclass(frozen=True)
 class LeakageLaw:
-    """I = V/(V + softening)·exp(P(u, x)) at the reverse bias V, with P a polynomial.
+    """The leakage at a reverse bias V: I = V/(V + softening)·exp(P(u, x)), with P a polynomial.
 
     u follows ln(V + softening) and x follows 1/T. Both run from −1 to 1 over the measured range,
     and stay there beyond it. Outside its temperatures the current follows the activation `energy`.
@@ -84,7 +90,7 @@ class LeakageLaw:
         return np.clip(u, -1, 1), (inside - middle) / half, rest
 
     def current(self, bias: Floats, temperature: Floats) -> Floats:
-        """[A], positive."""
+        """The size of the leakage [A] at reverse biases [V] and temperatures [K]."""
         u, x, rest = self.coordinates(bias, temperature)
         return np.asarray(np.exp(np.minimum(polyval2d(u, x, self.coefficients) + rest, 50.0)))
 
@@ -106,7 +112,7 @@ class Breakdown:
         return np.asarray(np.polyval(self.knee[::-1], temperature - self.reference))
 
     def current(self, bias: Floats, temperature: Floats) -> Floats:
-        """[A], positive. What the formula leaves at 0 V is taken off."""
+        """The size of the current [A], less what the formula leaves at 0 V."""
         knee = self.knee_at(temperature) / self.softness
         rise = np.logaddexp(0, bias / self.softness - knee) - np.logaddexp(0, -knee)
         return np.asarray(self.softness / self.resistance * rise)
@@ -120,7 +126,10 @@ class Breakdown:
 
 @dataclass(frozen=True)
 class ReverseLaw:
-    """All that flows in reverse. The forward circuit is cut off there, and with it GMIN."""
+    """The whole reverse current: leakage, breakdown and a conductance.
+
+    The forward circuit is cut off there, and with it GMIN.
+    """
 
     leakage: LeakageLaw | None
     breakdown: Breakdown | None
@@ -148,9 +157,9 @@ def fit_reverse(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> Revers
     law = ReverseLaw(None, None, GMIN)
     if leaking:
         least = min((part.current / part.voltage)[above_noise(part)].min() for part in leaking)
-        leakage = _fit_leakage(spread(leaking, SAMPLE[0]), usual_energy)
+        leakage = _fit_leakage(spread(leaking, MOST_SWEEPS), usual_energy)
         law = ReverseLaw(leakage, None, min(GMIN, CONDUCTANCE_SHARE * float(least)))
-    law = replace(law, breakdown=_fit_breakdown(spread(sweeps, SAMPLE[0]), law))
+    law = replace(law, breakdown=_fit_breakdown(spread(sweeps, MOST_SWEEPS), law))
     return law if law.leakage or law.breakdown else None
 
 
@@ -171,8 +180,8 @@ def breakdown_points(sweeps: Sequence[CorrectedSweep], law: ReverseLaw) -> Float
 def _fit_leakage(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> LeakageLaw:
     rows = []
     for sweep in sweeps:
-        at = evenly_spaced(len(sweep.voltage), SAMPLE[1])
-        at = np.union1d(at, np.arange(at[1]) if len(sweep.voltage) < 10 * SAMPLE[1] else at)
+        at = evenly_spaced(len(sweep.voltage), MOST_POINTS)
+        at = np.union1d(at, np.arange(at[1]) if len(sweep.voltage) < 10 * MOST_POINTS else at)
         columns = (
             -sweep.voltage,
             -sweep.current,
@@ -234,7 +243,7 @@ def _fit_leakage(sweeps: Sequence[CorrectedSweep], usual_energy: float) -> Leaka
 
 
 def _fit_breakdown(sweeps: Sequence[CorrectedSweep], law: ReverseLaw) -> Breakdown | None:
-    """Least squares in the voltage, since so steep a current is known only by where it flows."""
+    """Fit breakdown in the voltage, since so steep a current is known only by where it flows."""
     bias, current, kelvin = breakdown_points(sweeps, law)
     if not len(bias):
         return None

@@ -15,7 +15,7 @@ from ivtlab.analysis.family.spice.circuit_fit import (
     with_part,
     without_part,
 )
-from ivtlab.analysis.family.spice.reverse import ReverseLaw, fit_reverse
+from ivtlab.analysis.family.spice.reverse import WORTHWHILE, ReverseLaw, fit_reverse
 from ivtlab.analysis.family.spice.validity import (
     LEAST_POINTS,
     USEFUL,
@@ -40,14 +40,15 @@ from ivtlab.core.errors import FitError
 GOOD = 0.05
 """A circuit whose errors stay within this needs no more parts."""
 
-TOP, GOOD_AT_TOP, WEIGHT_AT_TOP = 20.0, 0.3, 0.1
-"""Within a factor TOP of the largest current a card is allowed more: no Rs is quite ohmic."""
+TOP = 20.0
+"""Within this factor of the largest current a card may err more: no Rs is quite ohmic."""
+GOOD_AT_TOP = 0.3
+"""The error that a card is allowed there."""
+WEIGHT_AT_TOP = 0.1
+"""The weight of those points, so that they do not spoil the fit below them."""
 
 GOOD_IN_REVERSE = 0.1
 """A circuit that follows the leakage this well needs no law of its own for it."""
-
-WORTHWHILE = 1.3
-"""Parts are kept only if the error would be this many times larger without them."""
 
 LEAST_CURRENT = 1e-9
 """Below this [A] a simulator's default GMIN and ABSTOL take over."""
@@ -60,6 +61,8 @@ EXTRAS = ("drift", "shunt", "second", "contact")
 
 @dataclass(frozen=True)
 class SpiceModel:
+    """A circuit fitted to a family of curves, and the ranges over which it follows them."""
+
     circuit: Circuit
     reverse_law: ReverseLaw | None
     """What takes the circuit's place in reverse bias, if the circuit does not follow that."""
@@ -79,7 +82,7 @@ class SpiceModel:
 
 
 @dataclass(frozen=True)
-class _Judge:
+class _PointChooser:
     """Decides which points a circuit is fitted to."""
 
     least_current: float
@@ -109,8 +112,8 @@ def fit_spice(curves: Sequence[Curve], device: Device) -> SpiceModel:
         )
     require_dark(family.forward, "A SPICE model")
     largest = max((sweep.current.max(initial=0.0) for sweep in family.forward), default=0.0)
-    judge = _Judge(min(LEAST_CURRENT, 1e-3 * largest))
-    measured = judge.usable(family.forward)
+    chooser = _PointChooser(min(LEAST_CURRENT, 1e-3 * largest))
+    measured = chooser.usable(family.forward)
     if not measured:
         raise FitError(
             FamilyCode.SPICE_NO_FORWARD_CURVE(
@@ -118,15 +121,15 @@ def fit_spice(curves: Sequence[Curve], device: Device) -> SpiceModel:
                 "well above the noise, and there is none."
             )
         )
-    circuit, sweeps = _widest_useful(measured, judge, device)
+    circuit, sweeps = _widest_useful(measured, chooser, device)
     sweeps = _computable(circuit, sweeps)
     cold, hot = sweeps[0].temperature, sweeps[-1].temperature
     left_out = [sweep.temperature for sweep in measured if not cold <= sweep.temperature <= hot]
     # A reverse sweep is seldom at exactly the temperature of its forward sweep.
     reverse = [sweep for sweep in family.reverse if cold - 1 <= sweep.temperature <= hot + 1]
-    if leaking := judge.usable(map(leakage_part, reverse)):
-        circuit = _with_leak(circuit, judge.sample(sweeps), judge.sample(leaking), device)
-    law, leakage = _reverse_law(circuit, reverse, judge.least_current)
+    if leaking := chooser.usable(map(leakage_part, reverse)):
+        circuit = _with_leak(circuit, chooser.sample(sweeps), chooser.sample(leaking), device)
+    law, leakage = _reverse_law(circuit, reverse, chooser.least_current)
     zeros = [
         abs(sweep.zero)
         for sweep in (*sweeps, *reverse)
@@ -135,7 +138,7 @@ def fit_spice(curves: Sequence[Curve], device: Device) -> SpiceModel:
     return SpiceModel(
         circuit,
         law,
-        *_forward_validity(current_errors(circuit.current, sweeps, judge.least_current)),
+        *_forward_validity(current_errors(circuit.current, sweeps, chooser.least_current)),
         leakage,
         breakdown_validity(law, reverse) if law else None,
         max(zeros, default=0.0),
@@ -145,7 +148,7 @@ def fit_spice(curves: Sequence[Curve], device: Device) -> SpiceModel:
 
 
 def _forward_validity(errors: RelativeErrors) -> tuple[Validity, Validity | None]:
-    """The range to state and, if that is only a part of the currents, the whole."""
+    """Choose the range of currents to call valid and, if it is only a part, give the whole too."""
     if (whole := errors.within()) is None:
         raise FitError(
             FamilyCode.SPICE_NO_FORWARD_CURVE(
@@ -189,16 +192,16 @@ def _reverse_law(
 
 
 def _widest_useful(
-    sweeps: list[CorrectedSweep], judge: _Judge, device: Device
+    sweeps: list[CorrectedSweep], chooser: _PointChooser, device: Device
 ) -> tuple[Circuit, list[CorrectedSweep]]:
     """Give up the coldest curves, where diodes stop being thermionic, if that saves the rest."""
-    sweeps = _computable(first_guess(judge.sample(sweeps), device), sweeps)
+    sweeps = _computable(first_guess(chooser.sample(sweeps), device), sweeps)
     groups = temperature_groups(np.array([sweep.temperature for sweep in sweeps]))
     count = int(groups[-1]) + 1
     attempts = []
     for dropped in sorted({count * eighths // 8 for eighths in range(5)}):
         kept = sweeps[int(np.searchsorted(groups, dropped)) :]
-        points = judge.sample(kept)
+        points = chooser.sample(kept)
         attempts.append((_simplest(points, device), kept))
         if _score(attempts[-1][0], points) <= USEFUL:
             return attempts[-1]
@@ -287,7 +290,7 @@ def _errors(circuit: Circuit, points: Points) -> Floats:
 
 
 def _score(circuit: Circuit, points: Points) -> float:
-    """The worst error, but for the odd glitch."""
+    """A circuit's worst relative error, but for the odd glitch."""
     return float(np.quantile(_errors(circuit, points), 0.995))
 
 

@@ -55,12 +55,12 @@ class RelativeErrors:
     bias: Floats
 
     def within(self, low: float = 0.0, high: float = np.inf) -> Validity | None:
-        """Over a range of current [A]; None if it has too few points."""
+        """Sum up the errors over a range of current [A]; None if it has too few points."""
         kept = (self.size >= low) & (self.size <= high)
         return _validity(self, kept) if kept.sum() >= LEAST_POINTS else None
 
     def widest_valid(self) -> Validity | None:
-        """Over the most decades of current in which the error is `USEFUL` throughout."""
+        """Sum up the errors over the most decades of current in which all are `USEFUL`."""
         bad = np.flatnonzero(_with_tolerance(self.error) > USEFUL)
         first, last = np.append(0, bad + 1), np.append(bad - 1, len(self.size) - 1)
         first, last = first[first <= last], last[first <= last]

@@ -43,6 +43,7 @@ class Size:
 
 
 def measure_errors(form: Form, batches: Iterable[Points]) -> SurfaceErrors:
+    """Compare a formula with every measured point."""
     absolute, relative, wrong_sign = [], [], 0
     for points in batches:
         modelled = form.current(points.voltage, points.temperature)

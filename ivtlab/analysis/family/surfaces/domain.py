@@ -9,8 +9,10 @@ from ivtlab.analysis.family.sweeps.points import Mask
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.core.curve import Floats
 
-INNER_MARGIN, OUTER_MARGIN = 0.06, 0.02
-"""Of the voltage span, beyond one sweep and beyond all: compliance ends sweeps on a ragged line."""
+INNER_MARGIN = 0.06
+"""Of the voltage span, beyond the end of one sweep: compliance ends sweeps on a ragged line."""
+OUTER_MARGIN = 0.02
+"""Of the voltage span, beyond the ends of all sweeps, where nothing holds the surface."""
 
 TEMPERATURE_MARGIN = 0.01
 """Of the temperature span, and 1 K at most: a sample is seldom exactly at its setpoint."""

@@ -63,7 +63,7 @@ class Form(ABC):
     def fit(
         cls, points: Points, domain: Domain, bias_degrees: Sequence[int], temperature_degree: int
     ) -> list[Self]:
-        """One fitted form for each degree in bias."""
+        """Fit the formula once for each degree in bias."""
 
     @abstractmethod
     def current(self, voltage: Floats, temperature: Floats) -> Floats:

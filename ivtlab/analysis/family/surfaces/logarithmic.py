@@ -21,9 +21,10 @@ DIODE_ROWS = 4
 """The forward form's first rows of coefficients: a [V], b [V], r [Ω] and g = ln(G/S)."""
 
 NO_SHUNT = -1e4
+"""A ln G so low that the shunt carries nothing."""
 
 LEAST_RESISTANCE = 1e-9
-"""[Ω]"""
+"""[Ω]. The diode's solution takes the logarithm of r, which must stay positive."""
 
 EXPONENT_RANGE = (-690.0, 200.0)
 """Keeps a current from underflowing to 0, or overflowing, far from the measurements."""
@@ -31,12 +32,16 @@ EXPONENT_RANGE = (-690.0, 200.0)
 REVERSE_SCALE = 0.1
 """The reverse form's bias variable is linear below this voltage and logarithmic above [V]."""
 
-WIDE_RATIO, WIDE_POWER = 3.0, -0.25
-"""Over a larger ratio of temperatures, a power that gives the cold end more terms is tried."""
+WIDE_RATIO = 3.0
+"""Over a larger ratio of temperatures, polynomials in a power of T are tried too."""
+WIDE_POWER = -0.25
+"""That power, which gives the cold end more of the terms."""
 
 ANCHORS = np.cos(np.linspace(0, np.pi, 33))
-LEAST_HOLD, HOLD = 1e-3, 0.3
-"""The anchors' weight against that of their sweep: next to it, and for each unit of distance."""
+LEAST_HOLD = 1e-3
+"""The weight, against its sweep's, of a point added just beyond it to keep the series calm."""
+HOLD = 0.3
+"""What that weight gains for each unit of scaled bias away from the sweep."""
 
 
 class ForwardLog(Form):
@@ -113,7 +118,7 @@ def _span(values: Floats) -> tuple[float, float]:
 
 
 def _expanded(exponent: Floats, voltage: Floats, slope: Floats) -> Floats:
-    """The inverse of `reduced_log`."""
+    """Turn ln(|I|/(1 − exp(−|V|/slope))) back into a current [A]."""
     rise = -np.expm1(-np.abs(voltage) / slope)
     low, high = EXPONENT_RANGE
     return np.sign(voltage) * rise * np.exp(np.clip(exponent, low, high))

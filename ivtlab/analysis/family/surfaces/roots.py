@@ -7,8 +7,11 @@ import numpy as np
 from ivtlab.core.curve import Floats, Integers
 
 CELLS = 96
+"""The range is searched in this many cells. Two roots within one cell are missed."""
 HALVINGS = 56
+"""Enough to narrow a cell to the last digit of a float."""
 BATCH = 512
+"""Functions searched at once, which bounds the memory."""
 
 Function = Callable[[Floats, Integers], Floats]
 """Its arguments broadcast: the variable, and which of the functions is meant."""

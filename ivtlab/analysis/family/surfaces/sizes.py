@@ -14,6 +14,7 @@ from ivtlab.core.curve import Floats
 
 TEMPERATURE_DEGREES = (1, 2, 3, 4, 6, 8)
 FOLDS = 4
+"""Cross-validation leaves out every fourth temperature in turn, so its neighbours stay in."""
 
 TOLERANCE = 1.02
 """A smaller surface is preferred while its left-out error is within this factor of the best."""

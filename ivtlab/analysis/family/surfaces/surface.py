@@ -27,13 +27,16 @@ FORMS: dict[str, type[Form]] = {
 }
 KINDS = tuple(FORMS)
 
-VOLTAGE_REACH, TEMPERATURE_REACH = 10.0, 2.0
-"""An inverse that may extrapolate looks this many times as far as the domain goes."""
+VOLTAGE_REACH = 10.0
+"""An inverse that may extrapolate looks up to this many times the largest measured voltage."""
+TEMPERATURE_REACH = 2.0
+"""It looks this factor beyond the measured temperatures, where polynomials soon run wild."""
 
 _REMEDY = "Pass extrapolate=True to go beyond the measurements."
 
 
 def find_form(kind: str) -> type[Form]:
+    """The class of the formula for a kind of surface; `InputError` for an unknown kind."""
     if kind not in KINDS:
         raise InputError(unknown_name("surface", kind, KINDS))
     return FORMS[kind]
@@ -65,12 +68,12 @@ class Surface:
 
     @property
     def temperature_range(self) -> tuple[float, float]:
-        """[K]"""
+        """The lowest and the highest temperature of the domain [K]."""
         return self.domain.temperature_range
 
     @property
     def voltage_range(self) -> tuple[float, float]:
-        """Over all temperatures [V]; `covers` tells whether one of them reaches a voltage."""
+        """The lowest and the highest voltage [V] at any temperature; see `covers` for one."""
         low, high = sorted(self.voltage_sign * volts + 0.0 for volts in self.domain.voltage_range)
         return low, high
 

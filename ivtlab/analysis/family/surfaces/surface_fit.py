@@ -75,7 +75,7 @@ def fit_surface(
 
 
 def fit_to_family(family: Family, kind: str, degrees: Sequence[int] | str | None) -> Surface:
-    """`fit_surface` for curves that are already sorted into sweeps."""
+    """Fit one formula I(V, T) to curves that are already sorted into sweeps."""
     shape, wanted = find_form(kind), check_degrees(kind, degrees)
     sweeps, notes = _usable_sweeps(family, kind)
     domain, points = Domain.around(sweeps), sample(sweeps, *FIT_SAMPLE)

@@ -12,8 +12,10 @@ from ivtlab.core import axes
 from ivtlab.core.chart import Axis
 from ivtlab.core.errors import FitError
 
-DIFFUSION_MARGIN, RECOMBINATION_MARGIN = 0.15, 0.2
-"""Further than this from n = 1 or n = 2, both currents flow and neither's formula holds."""
+DIFFUSION_MARGIN = 0.15
+"""Further than this from n = 1, recombination adds to diffusion, whose formula then fails."""
+RECOMBINATION_MARGIN = 0.2
+"""Further than this from n = 2, the current is not recombination alone."""
 
 LEAST_RESISTANCE_FALL = 0.05
 """A smaller fall of ln Rs over the whole range can come from the leads or the fit range."""

@@ -1,4 +1,4 @@
-"""How well the diode blocks: its leakage, its rectification ratio and its breakdown voltage."""
+"""How well the diode blocks: its rectification ratio and its breakdown voltage."""
 
 from collections.abc import Sequence
 
@@ -18,18 +18,19 @@ from ivtlab.analysis.family.sweeps.sweep import (
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured
-from ivtlab.analysis.family.temperature.leakage import furthest, leakages
+from ivtlab.analysis.family.temperature.leakage import furthest
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, fit_polynomial
 from ivtlab.analysis.family.temperature.shapes import nearest_room
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks
 from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.curve import Floats
-from ivtlab.core.device import Device
 from ivtlab.core.errors import FitError
 
-DETECTED, QUANTIFIED = 3.0, 5.0
-"""In noise floors: where a current is told from zero, and where it is known to 20 %."""
+DETECTED = 3.0
+"""In noise floors. From here on a current is told from zero."""
+QUANTIFIED = 5.0
+"""In noise floors. From here on a current is known to 20 %."""
 
 ABOVE_ONSET = 5.0
 """A test current this many times the current at the onset is clear of the leakage."""
@@ -44,52 +45,6 @@ BEFORE_KNEE = (0.8, 0.97)
 KNEE_GAINS = (1.5, 4.0)
 """The line in breakdown runs between these multiples of the leakage: clear of the noise, and short
 of the series resistance."""
-
-LEAST_GROWTH, LEAST_SPAN = 1.5, 30.0
-"""A current that grows by less than this factor over so many kelvin may be the meter's offset."""
-
-
-def leakage(reverse: Sequence[CorrectedSweep], device: Device) -> Finding:
-    """Find the reverse current at the highest bias that all sweeps reach short of breakdown.
-
-    Returns
-    -------
-    Finding
-        The ``current`` [A] and, with the area, the ``current_density`` [A/cm²], at the ``bias`` [V]
-        and the ``temperature`` [K] nearest to 300 K. A table of the temperatures at which the
-        current is above the noise.
-    """
-    curves = leakages(reverse, device.cells)
-    reach = min((1.001 * curve.bias[-1] for curve in curves), default=1.0)
-    digit = 10 ** np.floor(np.log10(reach) - 1)
-    bias = digit * np.floor(reach / digit)
-    found = []
-    for curve in curves:
-        if np.isfinite(current := np.exp(curve.at(np.array([bias]))[0])):
-            scatter = relative_scatter(curve.bias, np.exp(curve.log_current), bias)
-            found.append((curve.temperature, current, scatter * current or curve.noise))
-    if not found:
-        raise FitError(
-            FamilyCode.LEAKAGE_IN_NOISE("No sweep has leakage above the noise, short of breakdown.")
-        )
-    rows = [{"current": measured(current, noise)} for _, current, noise in found]
-    if area := device.area_cm2:
-        for row, (_, current, noise) in zip(rows, found, strict=True):
-            row["current_density"] = measured(current / area, noise / area)
-    trace = Trace(*np.transpose(found))
-    warnings = []
-    if np.ptp(trace.x) > LEAST_SPAN and trace.y[-1] < LEAST_GROWTH * trace.y[0]:
-        text = (
-            "The current hardly grows with temperature: tunnelling, a shunt, or the meter's offset."
-        )
-        warnings.append(FamilyCode.LEAKAGE_NOT_ACTIVATED(text))
-    room = nearest_room(trace.x.tolist())
-    parameters = rows[room] | {"bias": measured(bias), "temperature": measured(trace.x[room])}
-    table: list[Row] = [
-        {"temperature": each[0], **dict.fromkeys(_LEAKED), **row}
-        for each, row in zip(found, rows, strict=True)
-    ]
-    return Finding(parameters, len(rows), warnings, table, traces={"line": trace})
 
 
 def rectification(family: Family) -> Finding:
@@ -270,31 +225,10 @@ def _rectification_chart(finding: Finding) -> list[Chart]:
     return [Chart("rectification", caption, axes.TEMPERATURE, axis, marks)] * (finding.points > 1)
 
 
-_TEMPERATURE, _RATIO = Quantity("temperature", "K"), Quantity("ratio")
+_TEMPERATURE = Quantity("temperature", "K")
+_RATIO = Quantity("ratio")
 _VOLTAGE = Quantity("breakdown voltage", "V", "breakdown voltage")
 
-_LEAKED = {
-    "current": Quantity("reverse current", "A"),
-    "current_density": Quantity("current density", "A/cm2"),
-}
-
-LEAKAGE = TemperatureAnalysis(
-    "leakage",
-    "Leakage",
-    lambda given: leakage(given.family.reverse, given.device),
-    _LEAKED | {"bias": Quantity("reverse bias", "V"), "temperature": _TEMPERATURE},
-    [
-        Figure(
-            "leakage-current",
-            "Reverse current at the highest bias that all sweeps reach short of breakdown.",
-            axes.TEMPERATURE,
-            axes.LEAKAGE,
-        )
-    ],
-    columns={"temperature": _TEMPERATURE} | _LEAKED,
-    junction=None,
-    reverse=True,
-)
 RECTIFICATION = TemperatureAnalysis(
     "rectification",
     "Rectification ratio",

@@ -1,4 +1,4 @@
-"""The classical explanations of n(T), side by side, under the verdict of the whole family's fit.
+"""Compare the classical explanations of n(T), and check them against the fit of all curves.
 
 Lines through n(T) cannot tell the mechanisms apart, so they settle nothing by themselves.
 """
@@ -183,7 +183,7 @@ def contradiction(conclusion: Conclusion | None, finding: Finding) -> Message | 
 
 
 def _is_allowed(conclusion: Conclusion | None, premise: str | None) -> bool | None:
-    """Whether a rival that bears a premise out is a candidate; None if none of them was tried."""
+    """Whether a mechanism that agrees with a premise fits; None if no such one was tried."""
     rivals = _RIVALS.get(premise or "", set())
     if not conclusion or not rivals & {*conclusion.candidates, *conclusion.rejected}:
         return None

@@ -80,7 +80,7 @@ class TemperatureAnalysis:
         return f"{self.title} ({self.subtitle})" if self.subtitle else self.title
 
     def run(self, inputs: Inputs) -> Finding:
-        """The finding, with its units. Poor data gives one that does not apply."""
+        """Run the analysis and add the units. Poor data gives a finding that does not apply."""
         try:
             self._require_applicable(inputs)
             found = self.function(inputs)

@@ -83,7 +83,7 @@ def gaussian(series: Series, device: Device) -> Finding:
 
 
 def double_gaussian(series: Series, device: Device) -> Finding:
-    """Fit `gaussian` in two regions of temperature, if they are clearly better than one.
+    """Fit a Gaussian spread in two regions of temperature, if that is clearly better than one.
 
     Returns
     -------
@@ -232,7 +232,7 @@ def quadratic_richardson(series: Series, device: Device) -> Finding:
 
 
 def _ideality_line(series: Series) -> Regression:
-    """1/n − 1 against 1/2kT."""
+    """Fit a line to 1/n − 1 against 1/2kT."""
     stderr = series.ideality_error / series.ideality**2
     return fit_polynomial(0.5 / series.thermal_energy, 1 / series.ideality - 1, stderr)
 
@@ -274,7 +274,8 @@ def _two_region_charts(finding: Finding) -> list[Chart]:
     return charts
 
 
-_MEAN, _SIGMA = Quantity("mean barrier", "eV"), Quantity("σ", "eV")
+_MEAN = Quantity("mean barrier", "eV")
+_SIGMA = Quantity("σ", "eV")
 _REGION = {
     "mean_barrier": replace(_MEAN, headline="mean barrier"),
     "sigma": replace(_SIGMA, headline="σ of the barrier"),

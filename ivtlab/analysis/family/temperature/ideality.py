@@ -32,6 +32,8 @@ LEAST_BASE_EXCESS = 1e-3
 
 
 def fit_t0(series: Series) -> Regression:
+    """Fit the temperature T0 [K] of n = 1 + T0/T."""
+
     def model(kelvin: Floats, coefficients: Floats) -> Floats:
         return 1 + coefficients[0] / kelvin
 
@@ -63,7 +65,7 @@ def t0_anomaly(series: Series) -> Finding:
 
 
 def tunnelling_ideality(kelvin: Floats, coefficients: Floats) -> Floats:
-    """n for E00 [eV] and, if there is a second coefficient, the n that is left when hot."""
+    """The n of thermionic-field emission, from E00 [eV] and perhaps the n that is left when hot."""
     ratio = coefficients[0] / (BOLTZMANN * kelvin)
     return np.prod(coefficients[1:]) * ratio / np.tanh(ratio)
 

@@ -23,8 +23,10 @@ from ivtlab.core.constants import BOLTZMANN, ELEMENTARY_CHARGE, VACUUM_PERMITTIV
 from ivtlab.core.curve import Floats
 from ivtlab.core.errors import FitError
 
-USUAL_THICKNESS, USUAL_PERMITTIVITY = 1.0, 3.9
-"""[nm], relative. Those of a native oxide on silicon."""
+USUAL_THICKNESS = 1.0
+"""Of a native oxide on silicon [nm]."""
+USUAL_PERMITTIVITY = 3.9
+"""The relative permittivity of that oxide."""
 
 LARGEST_DROP = 0.5
 """In kT. Beyond this drop across Rs, an Rs that is 2 % off would move n by more than 0.01."""
@@ -41,7 +43,7 @@ LEAST_BENDING = 3.0
 
 @dataclass(frozen=True)
 class _Junction:
-    """A forward sweep below where its series resistance matters, and without that."""
+    """The part of a forward sweep where Rs drops little, with that drop taken off."""
 
     temperature: float
     fit: int

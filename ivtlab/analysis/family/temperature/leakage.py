@@ -1,4 +1,4 @@
-"""Reverse leakage: its activation energy against bias, and how the field lowers its barrier."""
+"""Reverse leakage: its size, its activation energy, and how the field lowers its barrier."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,13 +9,18 @@ import numpy as np
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM, semiconductor_of
 from ivtlab.analysis.family.sweeps.points import above_noise
-from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, leakage_part, repeats
+from ivtlab.analysis.family.sweeps.sweep import (
+    CorrectedSweep,
+    leakage_part,
+    relative_scatter,
+    repeats,
+)
 from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, fit_polynomial
 from ivtlab.analysis.family.temperature.series import Series
-from ivtlab.analysis.family.temperature.shapes import SweepsFigure
+from ivtlab.analysis.family.temperature.shapes import SweepsFigure, nearest_room
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart
 from ivtlab.core.constants import BOLTZMANN
@@ -35,6 +40,11 @@ SATURATED_BIAS = 6.0
 
 LEAKAGE_TOLERANCE = 0.3
 """In ln I. Leakage repeats less well than a forward current, so it may scatter twice as much."""
+
+LEAST_GROWTH = 1.5
+"""A current that grows by a smaller factor on warming may be the meter's offset."""
+LEAST_SPAN = 30.0
+"""[K]. Over a narrower range even an activated current may grow that little."""
 
 LARGEST_LOWERING_DRIFT = 0.5
 """Of d ln(coefficient)/d ln T, which is 0 for barrier lowering and 1 for a power of the bias."""
@@ -75,7 +85,7 @@ class Leakage:
     """[A]"""
 
     def at(self, biases: Floats) -> Floats:
-        """ln I; NaN outside the sweep, whose ends are known only to the voltage's noise."""
+        """Interpolate ln I at biases [V]; NaN outside the sweep, but for the voltage's noise."""
         inside = (biases > 0.995 * self.bias[0]) & (biases < 1.005 * self.bias[-1])
         return np.where(inside, np.interp(biases, self.bias, self.log_current), np.nan)
 
@@ -87,7 +97,7 @@ def furthest(sweeps: Sequence[CorrectedSweep]) -> list[CorrectedSweep]:
 
 
 def leakages(sweeps: Sequence[CorrectedSweep], cells: int) -> list[Leakage]:
-    """One for each temperature at which there is a leakage to measure."""
+    """Cut the leakage out of one sweep at each temperature, where there is enough to measure."""
     found = []
     for sweep in map(leakage_part, furthest(sweeps)):
         bias, current = -sweep.voltage, -sweep.current
@@ -97,6 +107,49 @@ def leakages(sweeps: Sequence[CorrectedSweep], cells: int) -> list[Leakage]:
             level = np.log(current[usable])
             found.append(Leakage(sweep.temperature, bias[usable], level, sweep.scatter))
     return found
+
+
+def leakage(reverse: Sequence[CorrectedSweep], device: Device) -> Finding:
+    """Find the reverse current at the highest bias that all sweeps reach short of breakdown.
+
+    Returns
+    -------
+    Finding
+        The ``current`` [A] and, with the area, the ``current_density`` [A/cm²], at the ``bias`` [V]
+        and the ``temperature`` [K] nearest to 300 K. A table of the temperatures at which the
+        current is above the noise.
+    """
+    curves = leakages(reverse, device.cells)
+    reach = min((1.001 * curve.bias[-1] for curve in curves), default=1.0)
+    digit = 10 ** np.floor(np.log10(reach) - 1)
+    bias = digit * np.floor(reach / digit)
+    found = []
+    for curve in curves:
+        if np.isfinite(current := np.exp(curve.at(np.array([bias]))[0])):
+            scatter = relative_scatter(curve.bias, np.exp(curve.log_current), bias)
+            found.append((curve.temperature, current, scatter * current or curve.noise))
+    if not found:
+        raise FitError(
+            FamilyCode.LEAKAGE_IN_NOISE("No sweep has leakage above the noise, short of breakdown.")
+        )
+    rows = [{"current": measured(current, noise)} for _, current, noise in found]
+    if area := device.area_cm2:
+        for row, (_, current, noise) in zip(rows, found, strict=True):
+            row["current_density"] = measured(current / area, noise / area)
+    trace = Trace(*np.transpose(found))
+    warnings = []
+    if np.ptp(trace.x) > LEAST_SPAN and trace.y[-1] < LEAST_GROWTH * trace.y[0]:
+        text = (
+            "The current hardly grows with temperature: tunnelling, a shunt, or the meter's offset."
+        )
+        warnings.append(FamilyCode.LEAKAGE_NOT_ACTIVATED(text))
+    room = nearest_room(trace.x.tolist())
+    parameters = rows[room] | {"bias": measured(bias), "temperature": measured(trace.x[room])}
+    table: list[Row] = [
+        {"temperature": each[0], **dict.fromkeys(_LEAKED), **row}
+        for each, row in zip(found, rows, strict=True)
+    ]
+    return Finding(parameters, len(rows), warnings, table, traces={"line": trace})
 
 
 def reverse_activation(curves: Sequence[Leakage], device: Device) -> Finding:
@@ -275,6 +328,28 @@ def _leakages(given: Inputs) -> list[Leakage]:
     return leakages(given.family.reverse, given.device.cells)
 
 
+_LEAKED = {
+    "current": Quantity("reverse current", "A"),
+    "current_density": Quantity("current density", "A/cm2"),
+}
+
+LEAKAGE = TemperatureAnalysis(
+    "leakage",
+    "Leakage",
+    lambda given: leakage(given.family.reverse, given.device),
+    _LEAKED | {"bias": Quantity("reverse bias", "V"), "temperature": Quantity("temperature", "K")},
+    [
+        Figure(
+            "leakage-current",
+            "Reverse current at the highest bias that all sweeps reach short of breakdown.",
+            axes.TEMPERATURE,
+            axes.LEAKAGE,
+        )
+    ],
+    columns={"temperature": Quantity("temperature", "K")} | _LEAKED,
+    junction=None,
+    reverse=True,
+)
 REVERSE_ACTIVATION = TemperatureAnalysis(
     "reverse_activation",
     "Activation of the leakage",

@@ -26,8 +26,10 @@ from ivtlab.core.errors import FitError
 from ivtlab.core.palette import BLACK, BLUE, VERMILION
 from ivtlab.core.units import format_quantity
 
-TOP_SHARE, TOP_POINTS = 0.6, 3
-"""The on-state is a line through the currents above this share of the largest, and so many."""
+TOP_SHARE = 0.6
+"""The on-state is a line through the currents above this share of the largest."""
+TOP_POINTS = 3
+"""The fewest points in that line: two to draw it, and one to give its error."""
 
 LARGEST_JUNCTION_SHARE = 0.5
 """Where the junction's own nkT/I is more of dV/dI than this, the diode is not yet on."""
@@ -258,7 +260,7 @@ def _line_up_to(end: int, sweep: CorrectedSweep, slope_voltage: float) -> _OnSta
 
 
 def _knee_states(states: Sequence[_OnState]) -> list[_OnState]:
-    """The lines just above each knee, if they typically differ from those at the top; else none."""
+    """Fit a line just above each knee; none if they typically agree with those at the top."""
     found, shifts = [], []
     for top in states:
         sweep = top.sweep

@@ -45,11 +45,11 @@ class Physics:
     findings: Mapping[str, Finding]
 
     def applicable(self) -> list[tuple[TemperatureAnalysis, Finding]]:
-        """The analyses that gave a result, with it, in the order in which they are shown."""
+        """Each analysis that gave a result, with its finding, in the order of display."""
         return [(ANALYSES[name], each) for name, each in self.findings.items() if not each.reason]
 
     def not_applicable(self) -> dict[Message, list[TemperatureAnalysis]]:
-        """The other analyses, by the reason."""
+        """The analyses that gave no result, grouped by the message that says why."""
         reasons: dict[Message, list[TemperatureAnalysis]] = {}
         for name, finding in self.findings.items():
             if finding.reason:

@@ -38,7 +38,7 @@ ANALYSES = {
         on_state.ON_RESISTANCE,
         on_state.TURN_ON,
         on_state.THERMOMETER,
-        blocking.LEAKAGE,
+        leakage.LEAKAGE,
         leakage.REVERSE_ACTIVATION,
         leakage.BARRIER_LOWERING,
         tunnelling.FOWLER_NORDHEIM,

@@ -26,10 +26,13 @@ SIGNIFICANT = 3.0
 """A value counts as different from zero from this many standard errors."""
 
 _ONE_SIGMA = 0.8413447
+"""The share of a normal distribution that lies below one standard deviation above its mean."""
 
 
 @dataclass(frozen=True)
 class Regression:
+    """A model fitted to points, with the covariance of its coefficients."""
+
     x: Floats
     y: Floats
     stderr: Floats
@@ -48,7 +51,7 @@ class Regression:
         return float(np.sqrt(self.covariance[index, index]))
 
     def parameter(self, index: int, factor: float = 1.0) -> Parameter:
-        """A coefficient times `factor`."""
+        """A coefficient and its error, both times `factor`."""
         return measured(factor * self.coefficients[index], abs(factor) * self.error(index))
 
     def exponential(self, index: int, factor: float = 1.0) -> Parameter:
@@ -73,7 +76,7 @@ class Regression:
 
 
 def fit_polynomial(x: Floats, y: Floats, stderr: Floats, degree: int = 1) -> Regression:
-    """Coefficients by rising power."""
+    """Fit a polynomial, whose coefficients go by rising power."""
     solution = _solve(np.vander(x, degree + 1, increasing=True), y, stderr)
     return Regression(x, y, stderr, _polynomial, *solution)
 
@@ -81,7 +84,7 @@ def fit_polynomial(x: Floats, y: Floats, stderr: Floats, degree: int = 1) -> Reg
 def fit_line(
     x: Floats, y: Floats, x_stderr: Floats, y_stderr: Floats, covariance: Floats
 ) -> Regression:
-    """A line through points whose x and y both have errors, which may be correlated."""
+    """Fit a line to points whose x and y both have errors, which may be correlated."""
     line = fit_polynomial(x, y, y_stderr)
     for _ in range(2):
         slope = line.coefficients[1]
@@ -133,7 +136,7 @@ def _polynomial(x: Floats, coefficients: Floats) -> Floats:
 
 
 def _variance(y: Floats, stderr: Floats) -> Floats:
-    """An unknown error counts as the typical one, and none is below rounding."""
+    """The variance of each point: the typical one if unknown, and never below rounding."""
     known = stderr > 0
     filled = np.where(known, stderr, np.median(stderr[known]) if known.any() else 0.0)
     return filled**2 + (1e-10 * (1 + np.abs(y).max())) ** 2

@@ -196,7 +196,7 @@ def _straight_end(line: Regression) -> Regression | None:
 
 
 def _charts(figure: Figure, finding: Finding) -> list[Chart]:
-    """The plot and, if it is bent, the line through its warm end too."""
+    """Chart the plot and, if it is bent, the line through its warm end too."""
     if "warm" not in finding.traces:
         return figure(finding)
     points, whole = marks_of(finding.traces["line"])

@@ -14,13 +14,12 @@ from ivtlab.core.curve import Floats
 from ivtlab.core.device import Device
 from ivtlab.core.errors import FitError
 
-# An inexact thermometer and the choice of the fit range leave up to this much scatter in good
-# data. More than this about a model gives a warning.
 BARRIER_TOLERANCE = 0.004
-"""[eV]"""
+"""[eV]. The thermometer and the choice of fit range scatter good data this much; more warns."""
 IDEALITY_TOLERANCE = 0.01
+"""The scatter that they leave in n."""
 LOG_TOLERANCE = 0.15
-"""In the natural logarithm of a current or a resistance."""
+"""The scatter that they leave in the natural logarithm of a current or a resistance."""
 
 
 @dataclass(frozen=True)

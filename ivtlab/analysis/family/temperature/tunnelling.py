@@ -28,9 +28,10 @@ UPPER_PART = 0.5
 LEAST_FALL = 1.0
 """The line must span this much in ln(I/F²) for its slope to mean anything."""
 
-LARGEST_ACTIVATION, LEAST_STEP = 0.05, 15.0
-"""Tunnelling from the Fermi level hardly depends on temperature. Its activation energy is below
-this [eV], between the coldest sweep and one that is so many kelvin warmer."""
+LARGEST_ACTIVATION = 0.05
+"""[eV]. Tunnelling from the Fermi level hardly depends on temperature, and stays below this."""
+LEAST_STEP = 15.0
+"""[K]. Sweeps that are closer in temperature give no reliable activation energy."""
 
 STRAIGHTNESS = 0.1
 """The RMS scatter of ln(I/F²) about the line above which the plot is bent."""
@@ -126,7 +127,7 @@ def _falls(line: Regression) -> bool:
 
 
 def _activation(curves: Sequence[Leakage]) -> float | None:
-    """[eV], at the cold end, and at the highest bias that two sweeps share."""
+    """The activation energy [eV] at the cold end, at the highest bias that two sweeps share."""
     cold = curves[0]
     for warm in curves:
         bias = np.array([min(cold.bias[-1], warm.bias[-1])])
