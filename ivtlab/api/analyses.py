@@ -18,7 +18,7 @@ from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Branch, Curve
 from ivtlab.core.device import Device
 from ivtlab.core.diodes import area_conflict
-from ivtlab.core.errors import FormatError, InputError, unknown_name
+from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.core.formatting import printable
 from ivtlab.core.paths import user_path
 from ivtlab.core.units import counted
@@ -266,10 +266,5 @@ def write_page(
         raise InputError(unknown_name("option", name, sorted(known)))
     formats = {"formats": names_of(options["formats"])} if "formats" in options else {}
     figures = FigureOptions(None if folder is None else user_path(folder), **{**options, **formats})
-    try:
-        write(
-            user_path(path), figures, is_report(user_path(path)) if overwrite is None else overwrite
-        )
-    except FormatError as error:
-        raise FormatError(str(error).replace("--force", "overwrite=True")) from None
+    write(user_path(path), figures, is_report(user_path(path)) if overwrite is None else overwrite)
     return user_path(path)

@@ -11,6 +11,8 @@ from typing import Any
 
 import click
 
+from ivtlab.cli.spelling import as_flag
+from ivtlab.core.advice import worded
 from ivtlab.core.errors import IvtlabError, unknown_name
 from ivtlab.core.formatting import printable
 from ivtlab.version import __version__
@@ -91,7 +93,9 @@ class _Commands(click.Group):
             with _interruptible():
                 return super().invoke(ctx)
         except IvtlabError as error:
-            raise click.ClickException(printable(str(error), lines=True)) from error
+            raise click.ClickException(
+                printable(worded(error.args, as_flag), lines=True)
+            ) from error
         except click.exceptions.NoArgsIsHelpError:
             raise
         except click.UsageError as error:

@@ -9,6 +9,8 @@ import click
 
 from ivtlab.cli.flags import QuantityType, given, together
 from ivtlab.cli.sections import section
+from ivtlab.cli.spelling import as_flag
+from ivtlab.core.advice import worded
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.description import describe
@@ -66,7 +68,8 @@ def read_files(flags: dict[str, Any]) -> list[FileContents]:
     """Read the files that the flags name, saying how they were understood."""
     options = ReadOptions(**given(flags, ReadOptions))
     found = read_all(flags["paths"], lambda path: _with_temperature(path, options))
-    files, refusals = found.contents, [printable(str(error)) for error in found.errors]
+    files = found.contents
+    refusals = [printable(worded(error.args, as_flag)) for error in found.errors]
     if refusals and not (files and flags.get("skip_bad")):
         raise FormatError(_refusal(refusals, len(files)))
     lines = _descriptions(files)
@@ -88,10 +91,10 @@ def _descriptions(files: list[FileContents]) -> list[str]:
     lines = []
     for group in alike.values():
         if len(group) < _FEWEST_ALIKE:
-            lines += [f"{file.name}: {file.description}" for file in group]
+            lines += [f"{f.name}: {describe(f.curves, [f.log], as_flag)}" for f in group]
         else:
             curves = [curve for file in group for curve in file.curves]
-            description = describe(curves, [file.log for file in group])
+            description = describe(curves, [file.log for file in group], as_flag)
             lines.append(f"{len(group)} files, {group[0].name} to {group[-1].name}: {description}")
     return lines
 
@@ -105,7 +108,8 @@ def _with_temperature(path: Path, options: ReadOptions) -> FileContents:
             "add --temperature-unit K or --temperature-unit C; else add, say, --temperature 300K."
         )
     if len(lacking) == len(file.curves):
-        reason = f"It gives no temperature: add, say, --temperature 300K. {' '.join(file.warnings)}"
+        doubts = " ".join(file.log.worded_warnings(as_flag))
+        reason = f"It gives no temperature: add, say, --temperature 300K. {doubts}"
         raise FormatError(f"{path}: {reason.strip()}")
     if lacking:
         raise FormatError(

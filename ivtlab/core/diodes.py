@@ -4,9 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Curve
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError
+
+_AN_AREA = Option("area_cm2", "1mm2", 0.01)
 
 SAME_AREA = 0.01
 """Areas that differ by a smaller share are one area, rounded in two ways."""
@@ -35,7 +38,9 @@ def device_for(curves: Sequence[Curve], device: Device) -> Device:
         if len(densities) < len(curves):
             raise InputError(
                 f"{densities[0].source} holds a current density and other curves hold a current: "
-                "give the area when reading them, as in --area 1mm2."
+                "give the area when reading them, as in ",
+                _AN_AREA,
+                ".",
             )
         return replace(device, area_cm2=1.0)
     stated = [curve.area_cm2 for curve in curves if curve.area_cm2]
@@ -44,7 +49,9 @@ def device_for(curves: Sequence[Curve], device: Device) -> Device:
     if not math.isclose(min(stated), max(stated), rel_tol=SAME_AREA):
         raise InputError(
             f"The curves state different areas, {min(stated):g} and {max(stated):g} cm²: take one "
-            "diode at a time, or give the right area, as in --area 1mm2."
+            "diode at a time, or give the right area, as in ",
+            _AN_AREA,
+            ".",
         )
     return replace(device, area_cm2=stated[0])
 

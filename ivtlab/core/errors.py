@@ -3,11 +3,18 @@
 import difflib
 from collections.abc import Iterable
 
+from ivtlab.core.advice import worded
 from ivtlab.core.messages import UNCODED, Message
 
 
 class IvtlabError(Exception):
-    """Base of every error that ivtlab raises on purpose."""
+    """Base of every error that ivtlab raises on purpose.
+
+    Its arguments are the pieces of one sentence: texts, and each `Option` that would settle it.
+    """
+
+    def __str__(self) -> str:
+        return worded(self.args)
 
 
 class InputError(IvtlabError, ValueError):

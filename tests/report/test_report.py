@@ -82,7 +82,7 @@ def test_a_users_text_stays_text(analysed, diode, page, tmp_path, undrawn):
 def test_nothing_is_replaced_or_half_written_without_leave(analysed, diode, tmp_path, undrawn):
     made = analysed([diode(300)], SILICON)
     (tmp_path / "residuals.pdf").write_text("mine", encoding="utf-8")
-    with pytest.raises(FormatError, match="--force"):
+    with pytest.raises(FormatError, match="overwrite=True"):
         html.write_report(*made, tmp_path / "r.html", tmp_path)
     assert not (tmp_path / "r.html").exists()
     assert (tmp_path / "residuals.pdf").read_text(encoding="utf-8") == "mine"

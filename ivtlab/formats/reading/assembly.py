@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Branch, Curve, Floats, Integers
 from ivtlab.core.diodes import SAME_AREA
 from ivtlab.core.errors import FormatError
@@ -20,7 +21,7 @@ from ivtlab.formats.reading.labels import read_label
 from ivtlab.formats.reading.names import identifiers, sample_of, with_diodes
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.scaling import check_current, in_base_unit, with_sign
-from ivtlab.formats.reading.shapes import is_lit
+from ivtlab.formats.reading.shapes import BOTH_COLUMNS, is_lit
 from ivtlab.formats.reading.splitting import (
     is_own_export,
     named,
@@ -59,7 +60,8 @@ def make_curves(
     for table, pairs in _pairs_by_table(tables, options, log):
         _check_units_alike(pairs, options)
         if table.thousands:
-            log.note("the point in numbers such as 1.234 marks thousands (else --decimal point)")
+            otherwise = Option("decimal", "point")
+            log.note("the point in numbers such as 1.234 marks thousands (else ", otherwise, ")")
         paired = {column for pair in pairs for column in pair}
         rest = replace(table, columns=[c for c in table.columns if c not in paired])
         for pair in pairs:
@@ -95,7 +97,7 @@ def _pairs_by_table(
             chosen[table] = [(table.columns[v - 1], table.columns[i - 1]) for v, i in places]
     if not chosen:
         # There are numbers, so this is not a stray file that a folder may hold.
-        raise FormatError(str(max(refusals, key=lambda item: item[0])[1]))
+        raise FormatError(*max(refusals, key=lambda item: item[0])[1].args)
     for table in tables:
         if table not in chosen:
             where = repr(table.name) if table.name else f"the table at line {table.lines[0]}"
@@ -111,8 +113,9 @@ def _check_units_alike(pairs: list[Pair], options: ReadOptions) -> None:
         scaled = [c.label.unit for c in columns if c.label.unit and c.label.unit.size != 1]
         if bare and scaled and not options.unit(quantity):
             raise FormatError(
-                f"{bare[0]} has no unit, and another {quantity} is in {scaled[0].spelling}: "
-                f"add --{quantity}-unit {scaled[0].spelling} if all are, or state each unit."
+                f"{bare[0]} has no unit, and another {quantity} is in {scaled[0].spelling}: add ",
+                Option(f"{quantity}_unit", scaled[0].spelling),
+                " if all are, or state each unit.",
             )
 
 
@@ -149,7 +152,7 @@ class _Builder:
         if not (options.current_unit or options.current_scale or is_own_export(table)):
             check_current(pair[1], voltage, scaled, lit, log)
         current, current_words, density = scaled
-        columns = f"V from {pair[0]} {voltage_words}, I from {pair[1]} {current_words}"
+        columns = f"V from {pair[0]} ", voltage_words, f", I from {pair[1]} ", current_words
         flags = point_flags(table, pair[1])
         usable = np.isfinite(voltage) & np.isfinite(current)
         if is_own_export(table):
@@ -208,7 +211,8 @@ class _Builder:
         elif density:
             self._log.warn(
                 "the current is a density and no area is given, so results are per cm²: currents "
-                "in A/cm², resistances in Ω cm². For amperes and ohms add --area"
+                "in A/cm², resistances in Ω cm². For amperes and ohms add ",
+                Option("area_cm2"),
             )
         return given or stated
 
@@ -232,8 +236,8 @@ class _Builder:
         if len(unreadable) > max(_MOST_UNREADABLE * (len(unreadable) + usable.sum()), 1):
             raise FormatError(
                 f"{len(unreadable)} rows, from line {min(unreadable)} on, do not hold a number in "
-                f"each of {pair[0]} and {pair[1]}: correct them, or choose other columns with "
-                "--voltage-column and --current-column."
+                f"each of {pair[0]} and {pair[1]}: correct them, or choose other columns with ",
+                BOTH_COLUMNS,
             )
         gaps = ~usable
         if wide and usable.any():

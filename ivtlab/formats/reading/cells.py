@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.labels import find_unit, fold
 
@@ -137,6 +138,7 @@ def find_decimal(rows: Iterable[Iterable[Cell]]) -> DecimalMark:
         example = commas[0] if commas else next(d for at, d in ambiguous.items() if whole[at])
         raise FormatError(
             f"The {'comma' if commas else 'point'} in {example} could mark decimals or thousands: "
-            "name the decimal mark with --decimal comma or --decimal point."
+            "name the decimal mark with ",
+            (Option("decimal", "comma"), " or ", Option("decimal", "point"), "."),
         )
     return DecimalMark("point")

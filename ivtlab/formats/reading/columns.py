@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.decoding import NoTable
 from ivtlab.formats.reading.labels import fold
 from ivtlab.formats.reading.names import names_diodes
 from ivtlab.formats.reading.options import ReadOptions
-from ivtlab.formats.reading.shapes import BOTH_FLAGS, by_shape, check_names
+from ivtlab.formats.reading.shapes import BOTH_COLUMNS, by_shape, check_names
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
 from ivtlab.formats.reading.temperature import in_heading
 
@@ -22,7 +23,7 @@ _BESIDE_THE_DIODE = re.compile(r"[ivu]?(guard(ring)?|ring|gr|shield|monitor)|保
 _ACROSS_A_RESISTOR = re.compile(r"curr.*|i|[vu]?(r|res|resistor|shunt)")
 
 
-def find_column(table: DataTable, wanted: str | int, flag: str) -> list[Column]:
+def find_column(table: DataTable, wanted: str | int, option: str) -> list[Column]:
     """The columns that the user means by a name, or the one by a number from 1."""
     text = str(wanted).strip()
 
@@ -38,7 +39,9 @@ def find_column(table: DataTable, wanted: str | int, flag: str) -> list[Column]:
     for test in tests:
         if text and (found := list(filter(test, table.columns))):
             return found
-    raise NoTable(f"It has no column {text!r} for {flag}; it has {_listed(table.columns)}.")
+    raise NoTable(
+        f"It has no column {text!r} for ", Option(option), f"; it has {_listed(table.columns)}."
+    )
 
 
 def choose_pairs(table: DataTable, options: ReadOptions, log: ReadingLog) -> list[Pair]:
@@ -125,9 +128,9 @@ def _candidates(
     if wanted is None:
         named = [column for column in numeric if column.label.quantity == quantity]
         return _narrow(named, lambda column: not _is_counter(column) and not _holds_labels(column))
-    found = find_column(table, wanted, f"--{quantity}-column")
+    found = find_column(table, wanted, option := f"{quantity}_column")
     if not any(len(column.readings) for column in found):
-        raise NoTable(f"{found[0]} holds no numbers: choose another with --{quantity}-column.")
+        raise NoTable(f"{found[0]} holds no numbers: choose another with ", Option(option), ".")
     return [column for column in found if len(column.readings)]
 
 
@@ -174,7 +177,9 @@ def _one_voltage(
     voltages = _narrow(voltages, lambda c: any(word.startswith("meas") for word in c.label.words))
     if any(not np.array_equal(c.values, voltages[0].values, equal_nan=True) for c in voltages):
         raise FormatError(
-            f"It has several voltages, {_listed(voltages)}: choose one with --voltage-column."
+            f"It has several voltages, {_listed(voltages)}: choose one with ",
+            Option("voltage_column"),
+            ".",
         )
     return voltages[0]
 
@@ -205,7 +210,9 @@ def _one_current(voltage: Column, currents: list[Column], log: ReadingLog) -> Co
             log.note(f"{mirror} mirrors {chosen}")
             return chosen
     raise FormatError(
-        f"It has several currents, {_listed(currents)}: choose one with --current-column."
+        f"It has several currents, {_listed(currents)}: choose one with ",
+        Option("current_column"),
+        ".",
     )
 
 
@@ -232,9 +239,9 @@ def _unnamed_pair(
             if column.label.quantity == missing and not len(column.readings):
                 raise NoTable(f"Its {missing} column, {column}, holds no numbers.")
         in_volts = voltages[1:] or any(map(_is_current_in_volts, others))
-        hint = " If it was read as a voltage, also add --current-scale." if in_volts else ""
+        hint = (" If it was read as a voltage, also add ", Option("current_scale"), ".")
         raise NoTable(
-            f"None of its {_listed(table.columns)} is clearly the {missing}: "
-            f"name it with --{missing}-column.{hint}"
+            f"None of its {_listed(table.columns)} is clearly the {missing}: name it with ",
+            (Option(f"{missing}_column"), ".", hint if in_volts else ""),
         )
-    raise NoTable(f"It has {_listed(table.columns)}: say which are V and I with {BOTH_FLAGS}.")
+    raise NoTable(f"It has {_listed(table.columns)}: say which are V and I with ", BOTH_COLUMNS)

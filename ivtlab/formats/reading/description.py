@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ivtlab.core.advice import Spelling, as_keyword, worded
 from ivtlab.core.curve import Curve, PointFlag
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.table import ReadingLog
@@ -11,27 +12,31 @@ from ivtlab.formats.reading.table import ReadingLog
 _MOST_NAMED = 8
 
 
-def describe(curves: Sequence[Curve], logs: Sequence[ReadingLog]) -> str:
+def describe(
+    curves: Sequence[Curve], logs: Sequence[ReadingLog], spell: Spelling = as_keyword
+) -> str:
     """Describe the curves of files whose logs have the same `layout`."""
     log = logs[0]
     several = f"{len(curves)} curves, " if len(curves) > 1 else ""
-    columns = list(log.columns)
+    columns = [worded(each, spell) for each in log.columns]
     if len(columns) > 2:
         columns = [f"{columns[0]}, and {len(columns) - 1} more such pairs"]
     parts = [f"{several}{sum(map(len, curves))} points", *columns]
     if known := [curve.temperature for curve in curves if curve.temperature]:
         span = " to ".join(dict.fromkeys(f"{pick(known):.6g}" for pick in (min, max)))
-        parts.append(f"{span} K from {' and '.join(filter(None, log.temperature_origins))}")
+        origins = (worded(each, spell) for each in log.temperature_origins if each)
+        parts.append(f"{span} K from {' and '.join(origins)}")
     else:
         parts.append("no temperature")
     if diodes := list(dict.fromkeys(curve.diode for curve in curves if curve.diode)):
         names = ", ".join(diodes[:_MOST_NAMED]) + ", ..." * (len(diodes) > _MOST_NAMED)
         parts.append(f"{len(diodes)} diodes: {names}" if diodes[1:] else f"diode {names}")
-    parts += log.notes
+    parts += [worded(each, spell) for each in log.notes]
     if limited := sum(np.count_nonzero(curve.flags & PointFlag.COMPLIANCE) for curve in curves):
         parts.append(f"{limited} at compliance")
     if len(logs) == 1:
         parts += log.skipped
     elif skipping := sum(bool(each.skipped) for each in logs):
         parts.append(f"left out lines of text or with no reading in {skipping} of the files")
-    return printable("; ".join([*parts, *(f"WARNING: {text}" for text in log.warnings)]))
+    parts += [f"WARNING: {text}" for text in log.worded_warnings(spell)]
+    return printable("; ".join(parts))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ivtlab.core.advice import pieces
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import FormatError, InputError, unknown_name
 from ivtlab.core.formatting import printable
@@ -45,7 +46,7 @@ class FileContents:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self.log.warnings)
+        return self.log.worded_warnings()
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,8 @@ def read_file(path: Path, options: ReadOptions) -> FileContents:
         tables = read_tables(InputFile(content), options, log)
         name, curves = make_curves(tables, path, options, log)
     except FormatError as error:
-        raise type(error)(printable(f"{path}: {error}")) from None
+        words = pieces((f"{path}: ", error.args))
+        raise type(error)(*(printable(w) if isinstance(w, str) else w for w in words)) from None
     samples = set(map(sample_of, tables))
     sample = printable(samples.pop()) if len(samples) == 1 else ""
     return FileContents(name, hashlib.sha256(content).hexdigest(), curves, log, sample)

@@ -10,7 +10,9 @@ from ivtlab.formats.reading import archives
 from ivtlab.formats.reading.labels import KELVIN, Unit
 from ivtlab.formats.reading.temperature import (
     HOTTEST,
+    STATE_IT,
     StatedTemperature,
+    doubtful_sign,
     in_name,
     plain_text,
     without_temperature,
@@ -72,8 +74,8 @@ def bare_number(path: Path, unit: Unit) -> StatedTemperature | None:
     possible = [numbers[at] for at in places]
     if len(possible) > 1:
         raise FormatError(
-            f"Either {possible[0][0]} or {possible[1][0]} in its name could be the temperature: "
-            "add --temperature, as in --temperature 300K."
+            f"Either {possible[0][0]} or {possible[1][0]} in its name could be the temperature: ",
+            STATE_IT,
         )
     if not possible:
         return None
@@ -82,10 +84,7 @@ def bare_number(path: Path, unit: Unit) -> StatedTemperature | None:
         if re.search(r"(?i)(?<![^\W_])(t?-|t?m|minus[ _]?|neg)$", before):
             value = -value
         elif before.endswith("-") and 0 < value <= 200:
-            raise FormatError(
-                f"The hyphen in {stem!r} could be a minus sign: "
-                f"add --temperature {value:g}C or --temperature=-{value:g}C."
-            )
+            raise doubtful_sign(stem, value)
     return StatedTemperature(value, unit)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.labels import Unit, find_unit, named_quantity, read_label, words_of
@@ -35,7 +36,7 @@ _SETTING = re.compile(
 class Scaled(NamedTuple):
     values: Floats
     """[V, A or A/cm²], with NaN for fillers."""
-    words: str
+    words: Words
     """How they were taken, for the user."""
     density: bool
 
@@ -52,30 +53,34 @@ def in_base_unit(
     expected = (quantity, "voltage") if scale else (quantity,)
     foreign = stated is not None and stated.quantity not in (*expected, "temperature")
     stated = stated if stated and stated.quantity in expected else None
-    unit, how = options.unit(quantity), f" (--{quantity}-unit)"
+    option, unit = f"{quantity}_unit", options.unit(quantity)
+    how: Words = " (", Option(option), ")"
     if not bare.all() and not np.nan_to_num(values[bare]).any():
         unit, how = find_unit(column.cell_unit), " (units in the cells)"
     elif unit and stated and unit != stated:
-        how = f" (--{quantity}-unit, though the file says {stated.spelling})"
+        how = " (", Option(option), f", though the file says {stated.spelling})"
     elif not unit:
         unit, how = stated or _stated_nearby(column, quantity, table), ""
     if unit is None:
         most = _MOST_VOLTS if base == "V" else _MOST_PHOTOCURRENT if lit else _MOST_AMPERES
         largest = np.abs(column.readings).max(initial=0)
-        example = f"--{quantity}-unit {'mA/cm2' if label.density else 'm' + base}"
+        example = Option(option, "mA/cm2" if label.density else "m" + base)
         if foreign and quantity == "current":
             raise FormatError(
-                f"{column} is a voltage. If it was read across a resistor, add, say, "
-                f"--current-scale 1kohm; if the heading is wrong, add, say, {example}."
+                f"{column} is a voltage. If it was read across a resistor, add, say, ",
+                Option("current_scale", "1kohm", 1e-3),
+                ("; if the heading is wrong, add, say, ", example, "."),
             )
         if label.unknown_unit or foreign:
-            raise FormatError(f"{column} is in no known unit of {quantity}: add, say, {example}.")
+            raise FormatError(
+                f"{column} is in no known unit of {quantity}: add, say, ", example, "."
+            )
         if label.density or not bare.all():
-            raise FormatError(f"{column} has numbers with no unit: add, say, {example}.")
+            raise FormatError(f"{column} has numbers with no unit: add, say, ", example, ".")
         if largest > most and not scale:
             raise FormatError(
-                f"{column} has no unit and reaches {largest:g}: "
-                f"add --{quantity}-unit {base} if that is in {base}, or else, say, {example}."
+                f"{column} has no unit and reaches {largest:g}: add ",
+                (Option(option, base), f" if that is in {base}, or else, say, ", example, "."),
             )
         unit = (
             Unit("voltage", "V") if scale and label.quantity == "voltage" else Unit(quantity, base)
@@ -84,8 +89,9 @@ def in_base_unit(
     values[bare] *= unit.size
     if scale:
         values *= scale
-        how += f" × {scale:g}{' A/V' * (unit.quantity == 'voltage')} (--current-scale)"
-    return Scaled(values, f"in {unit.spelling}{how}", unit.density)
+        factor = f" × {scale:g}{' A/V' * (unit.quantity == 'voltage')} ("
+        scaled = factor, Option("current_scale"), ")"
+    return Scaled(values, (f"in {unit.spelling}", how, scaled if scale else ""), unit.density)
 
 
 def check_current(
@@ -104,12 +110,13 @@ def check_current(
         unit, examples = ("A/cm²", "uA/cm2") if current.density else ("A", "pA, nA, uA or mA")
         raise FormatError(
             f"{column} reaches {size.max():.3g} {unit}, so the unit in the file is probably wrong: "
-            f"give the true one with --current-unit, such as {examples}."
+            "give the true one with ",
+            (Option("current_unit"), f", such as {examples}."),
         )
     if large:
         log.warn(
-            f"{column} is above {_POWER_DIODE_AMPERES:g} A: confirm the unit with "
-            "--current-unit A, or give the true one"
+            f"{column} is above {_POWER_DIODE_AMPERES:g} A: confirm the unit with ",
+            (Option("current_unit", "A"), ", or give the true one"),
         )
 
 
@@ -130,7 +137,8 @@ def _stated_nearby(column: Column, quantity: str, table: DataTable) -> Unit | No
     if len(units) > 1:
         names = " and ".join(sorted(unit.spelling for unit in units))
         raise FormatError(
-            f"{column} has no unit, and the header has {names}: add --{quantity}-unit."
+            f"{column} has no unit, and the header has {names}: add ",
+            (Option(f"{quantity}_unit"), "."),
         )
     return units.pop() if units else None
 

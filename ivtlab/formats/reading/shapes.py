@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Floats
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.table import FILLER, Column, Pair
 
-BOTH_FLAGS = "--voltage-column and --current-column"
+BOTH_COLUMNS = (Option("voltage_column"), " and ", Option("current_column"), ".")
 
 
 def check_names(voltage: Column, current: Column, columns: list[Column]) -> None:
@@ -20,7 +21,8 @@ def check_names(voltage: Column, current: Column, columns: list[Column]) -> None
     if spans_decades and (other := next(stepped, None)):
         raise FormatError(
             f"{voltage} spans decades while {other} goes in even steps, as if they were named "
-            f"wrongly: say which are V and I, by number, with {BOTH_FLAGS}."
+            f"wrongly: say which are V and I, by number, with ",
+            BOTH_COLUMNS,
         )
     # With a name too few, the column without one could as well be the first as the last.
     last = [column for column in columns if len(column.readings) >= len(volts)][-1]
@@ -31,7 +33,7 @@ def check_names(voltage: Column, current: Column, columns: list[Column]) -> None
         _evenly_stepped(amperes) or _median_over_peak(spare) < _median_over_peak(amperes) > 0.05
     ):
         raise FormatError(
-            f"It has more columns than names: say which are V and I, by number, with {BOTH_FLAGS}."
+            "It has more columns than names: say which are V and I, by number, with ", BOTH_COLUMNS
         )
 
 
@@ -58,7 +60,7 @@ def by_shape(first: Column, second: Column) -> Pair:
             and not _evenly_stepped(left)
         ):
             return second, first
-    raise FormatError(f"Either of its two columns could be the voltage: add {BOTH_FLAGS}.")
+    raise FormatError("Either of its two columns could be the voltage: add ", BOTH_COLUMNS)
 
 
 def is_lit(voltage: Floats, current: Floats) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ivtlab.core.advice import Spelling, Words, as_keyword, worded
 from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.labels import Label, read_label
@@ -102,22 +103,25 @@ NO_READING = "no reading"
 class ReadingLog:
     """How a file was understood. Each dictionary is a set of phrases that keeps their order."""
 
-    columns: dict[str, None] = field(default_factory=dict)
-    temperature_origins: dict[str, None] = field(default_factory=dict)
-    notes: dict[str, None] = field(default_factory=dict)
-    warnings: dict[str, None] = field(default_factory=dict)
+    columns: dict[Words, None] = field(default_factory=dict)
+    temperature_origins: dict[Words, None] = field(default_factory=dict)
+    notes: dict[Words, None] = field(default_factory=dict)
+    warnings: dict[Words, None] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
     """The lines that were clearly no points."""
 
     @property
-    def layout(self) -> tuple[tuple[str, ...], ...]:
+    def layout(self) -> tuple[tuple[Words, ...], ...]:
         """Equal for files that were read alike."""
         parts = (self.columns, self.temperature_origins, self.notes, self.warnings)
         return tuple(map(tuple, parts))
 
-    def note(self, text: str) -> None:
-        self.notes[text] = None
+    def note(self, *words: Words) -> None:
+        self.notes[words] = None
 
-    def warn(self, text: str) -> None:
+    def warn(self, *words: Words) -> None:
         """For what the user should look into."""
-        self.warnings[printable(text)] = None
+        self.warnings[words] = None
+
+    def worded_warnings(self, spell: Spelling = as_keyword) -> tuple[str, ...]:
+        return tuple(printable(worded(each, spell)) for each in self.warnings)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.labels import (
     CELSIUS,
@@ -50,7 +51,7 @@ _ANNEALED = re.compile(r"(?i)[ _-]?(anneal|rta|退火|アニール|отжиг)")
 _INDIRECT = re.compile(r"set|target|soll|stage|shield|heater")
 ROOM = re.compile(r"(?<!ch)amb|room|\blab\b|raum|umgebung")
 _INTRODUCED = re.compile(r"(?i)(?:(?<![a-z])(?:t|at|iv)|temp[a-z]*)[ _=.:]*$")
-_REMEDY = "add --temperature, as in --temperature 300K"
+STATE_IT = ("add ", Option("temperature"), ", as in ", Option("temperature", "300K", 300), ".")
 
 
 class StatedTemperature(NamedTuple):
@@ -62,15 +63,15 @@ class StatedTemperature(NamedTuple):
     def kelvin(self, given: Unit | None) -> float:
         unit = self.unit or given or (CELSIUS if self.value <= 0 else None)
         if unit is None:
+            either = Option("temperature_unit", "K"), " or ", Option("temperature_unit", "C")
             raise FormatError(
-                f"The temperature {self.value:g} could be in K or °C: "
-                "add --temperature-unit K or --temperature-unit C."
+                f"The temperature {self.value:g} could be in K or °C: add ", either, "."
             )
         kelvin = self.value * unit.size + unit.zero
         if not 0 < kelvin <= HOTTEST:
             raise FormatError(
-                f"The temperature {self.value:g} {unit.spelling} lies outside 0 to {HOTTEST:g} K: "
-                f"{_REMEDY}."
+                f"The temperature {self.value:g} {unit.spelling} lies outside 0 to {HOTTEST:g} K: ",
+                STATE_IT,
             )
         return round(kelvin, 10) if unit.zero else kelvin
 
@@ -218,7 +219,7 @@ def _mentions(text: str, given: Unit | None, prose: bool) -> list[StatedTemperat
             below = unit is not KELVIN and re.search(r"(?<![^\W_])-$", text[: match.start()])
             value = (start + value) / (-2 if below else 2)
         elif start is not None and 50 <= start <= 900:
-            raise FormatError(f"{match[0]!r} is too wide a range for one curve: {_REMEDY}.")
+            raise FormatError(f"{match[0]!r} is too wide a range for one curve: ", STATE_IT)
         elif negative and unit is not KELVIN:
             value = -value
         else:
@@ -229,16 +230,23 @@ def _mentions(text: str, given: Unit | None, prose: bool) -> list[StatedTemperat
     return sure or unsure
 
 
+def doubtful_sign(text: str, celsius: float) -> FormatError:
+    """The refusal of a temperature after a hyphen, which proposes both readings."""
+    plus, minus = (
+        Option("temperature", f"{each:g}C", round(each + CELSIUS.zero, 10))
+        for each in (celsius, -celsius)
+    )
+    doubt = f"The hyphen in {text!r} could be a minus sign"
+    return FormatError(doubt, ": add ", plus, " or ", minus, ".")
+
+
 def _refuse_ambiguous(before: str, written: str, value: float, unit: Unit, text: str) -> None:
     if unit is not KELVIN and before.endswith("-") and 0 < value <= 200:
         hyphenated = re.search(r"\w-\w", before) and not re.search("[_ ]", text)
         if not hyphenated:
-            raise FormatError(
-                f"The hyphen in {text!r} could be a minus sign: "
-                f"add --temperature {value:g}C or --temperature=-{value:g}C."
-            )
+            raise doubtful_sign(text, value)
     if value < 10 and value.is_integer() and re.search(r"(?<![^\W_])T?\d{1,3}_$", before):
-        raise FormatError(f"In {text!r}, {written!r} could be a decimal place: {_REMEDY}.")
+        raise FormatError(f"In {text!r}, {written!r} could be a decimal place: ", STATE_IT)
 
 
 def _agreed(readings: list[StatedTemperature], where: str) -> StatedTemperature | None:
@@ -250,5 +258,5 @@ def _agreed(readings: list[StatedTemperature], where: str) -> StatedTemperature 
     if max(values) - min(values) > _SAME:
         low, high = (readings[values.index(pick(values))] for pick in (min, max))
         both = " and ".join(f"{r.value:g} {r.unit.spelling if r.unit else ''}" for r in (low, high))
-        raise FormatError(f"Its {where} gives two temperatures, {both.strip()}: {_REMEDY}.")
+        raise FormatError(f"Its {where} gives two temperatures, {both.strip()}: ", STATE_IT)
     return StatedTemperature(sum(values) / len(values), KELVIN if readings[0].unit else None)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.columns import find_column
@@ -46,7 +47,7 @@ class Thermometry:
         if options.temperature_column is None:
             found = _thermometers(table)
         else:
-            found = find_column(table, options.temperature_column, "--temperature-column")
+            found = find_column(table, options.temperature_column, "temperature_column")
         self._of_room = options.temperature_column is None and all(map(_is_of_room, found))
         # In `T (K), 200, 250`, the first cell has the unit of the others.
         cells = (cell for c in pairs[0] for cell in (*c.heading, c.title))
@@ -80,7 +81,7 @@ class Thermometry:
             return StatedTemperature(_mean(values[rows]), _unit(column)).kelvin(self._given)
         return None
 
-    def temperature(self, rows: Integers, log: ReadingLog) -> tuple[float | None, str]:
+    def temperature(self, rows: Integers, log: ReadingLog) -> tuple[float | None, Words]:
         """The temperature of some rows [K], and where it came from."""
         flag = self._options.temperature
         if flag is None:
@@ -93,8 +94,8 @@ class Thermometry:
             long = self._columns and len(rows) < 0.9 * len(self._table.lines)
             overrules, origin = self._wide or bool(long), "the table"
         if overrules:
-            log.warn(f"--temperature {flag:g} K overrules what {origin} gives")
-        return flag, "--temperature"
+            log.warn(Option("temperature"), f" {flag:g} K overrules what {origin} gives")
+        return flag, Option("temperature")
 
     def _stated(self, rows: Integers, log: ReadingLog) -> tuple[float | None, str]:
         table, (voltage, current) = self._table, self._pair
@@ -161,7 +162,7 @@ class Thermometry:
         try:
             return bare_number(self._path, self._given) if self._given else None
         except FormatError as doubt:
-            log.warn(str(doubt))
+            log.warn(doubt.args)
             return None
 
     def _named(self) -> float | None:
@@ -178,9 +179,8 @@ class Thermometry:
             kelvins = [reading.kelvin(self._given) for reading in readings]
             if max(kelvins) - min(kelvins) > _AGREEMENT:
                 names = ", ".join(str(column) for column, _ in self._columns[:8])
-                raise FormatError(
-                    f"Its temperatures {names} differ: choose one with --temperature-column."
-                )
+                choice = Option("temperature_column")
+                raise FormatError(f"Its temperatures {names} differ: choose one with ", choice, ".")
         column, values = self._columns[0]
         if (span := np.ptp(values[rows])) > _AGREEMENT:
             log.warn(f"{column} moves by {span:.3g} K within a sweep; its mean was taken")

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ivtlab.analysis.curve.result import FitResult, finite
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Curve, PointFlag, flag_names
 from ivtlab.core.errors import FormatError
 
@@ -159,7 +160,9 @@ def _point_sheets(curves: Curves) -> dict[str, Rows]:
         if len(curve) >= SHEET_ROWS:
             raise FormatError(
                 f"Curve {number} has {len(curve):,} points, and a sheet holds {SHEET_ROWS - 1:,}: "
-                "use --format csv."
+                "use ",
+                Option("format", "csv"),
+                ".",
             )
         if len(curve) > room:
             groups.append([])

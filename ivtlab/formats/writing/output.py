@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import FormatError
 
 
@@ -22,7 +23,8 @@ def check_target(path: Path, overwrite: bool) -> None:
         if file.read(16) == b"SQLite format 3\0":
             raise FormatError(f"{path} is a database, and is never overwritten: name another file.")
     if not overwrite:
-        raise FormatError(f"{path} exists: name another file, or add --force to replace it.")
+        replace = Option("overwrite", value=True)
+        raise FormatError(f"{path} exists: name another file, or add ", replace, " to replace it.")
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The import dialog: it shows how files are read, and asks for what they do not say."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,14 +15,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ivtlab.core.advice import worded
 from ivtlab.core.device import Device
 from ivtlab.core.errors import FormatError, InputError
 from ivtlab.core.units import parse_quantity
+from ivtlab.formats.reading.description import describe
 from ivtlab.formats.reading.files import FileContents, Found, ReadOptions
 from ivtlab.formats.reading.options import parse_current_scale
 from ivtlab.gui import theme
 from ivtlab.gui.analyse.device import SampleForm
 from ivtlab.gui.files import DatabaseField, Files
+from ivtlab.gui.spelling import as_field
 from ivtlab.gui.tasks import stored
 from ivtlab.gui.tasks.reading import imported_before, read_files, store_diodes
 from ivtlab.gui.widgets import STRETCH, button, column, label, panel, row, tip
@@ -44,11 +46,6 @@ _QUESTIONS = {
 }
 _FILE, _TEMPERATURE = 0, 1
 MOST_NAMED = 8
-
-
-def _in_dialog_words(message: str) -> str:
-    """The readers name the commands' flags; here those are fields."""
-    return re.sub(r"--([a-z-]+)", lambda flag: f"“{flag[1].replace('-', ' ')}”", message)
 
 
 class ImportDialog(QDialog):
@@ -216,7 +213,7 @@ class ImportDialog(QDialog):
         self.confirm.setEnabled(self._current and not faults and self.sample.sample() is not None)
 
     def _refuse(self, reason: str) -> None:
-        self.problem.setText(_in_dialog_words(reason))
+        self.problem.setText(reason)
         self.confirm.setEnabled(False)
 
     def _store(self) -> None:
@@ -231,7 +228,7 @@ class ImportDialog(QDialog):
 
         def failed(reason: str) -> None:
             self._check()
-            self.problem.setText(_in_dialog_words(reason))
+            self.problem.setText(reason)
 
         self.confirm.setEnabled(False)
         name = None if sample.name == self._default_name else sample.name
@@ -244,7 +241,7 @@ class ImportDialog(QDialog):
 def _fault(path: Path, contents: FileContents | FormatError) -> str:
     """What keeps a file from being imported; empty if nothing does."""
     if isinstance(contents, FormatError):
-        return _in_dialog_words(str(contents).replace(str(path), path.name))
+        return worded(contents.args, as_field).replace(str(path), path.name)
     lacking = [curve.source for curve in contents.curves if curve.temperature is None]
     if len(lacking) == len(contents.curves):
         return (
@@ -259,7 +256,7 @@ def _fault(path: Path, contents: FileContents | FormatError) -> str:
 def _remarks(files: list[FileContents], strays: list[Path], stored: dict[str, set[int]]) -> str:
     """What does not hold up the import, but should be known."""
     warned = [each for each in files if each.warnings]
-    lines = [f"{each.name}: {_in_dialog_words(each.warnings[0])}" for each in warned[:1]]
+    lines = [f"{each.name}: {each.log.worded_warnings(as_field)[0]}" for each in warned[:1]]
     if warned[1:]:
         lines.append(f"{len(warned)} files have warnings: see their rows.")
     diodes = list(dict.fromkeys(curve.diode for file in files for curve in file.curves))
@@ -284,4 +281,4 @@ def _describe(path: Path, contents: FileContents | FormatError) -> tuple[str, st
     span = (
         f"{known[0]:g} to {known[-1]:g} K" if len(known) > 1 else f"{known[0]:g} K" if known else ""
     )
-    return contents.name, span, _in_dialog_words(contents.description)
+    return contents.name, span, describe(contents.curves, [contents.log], as_field)

@@ -16,7 +16,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
+from ivtlab.core.advice import worded
 from ivtlab.core.errors import IvtlabError
+from ivtlab.gui.spelling import as_field
 
 LENGTH = struct.Struct("<Q")
 """Stands before each message."""
@@ -47,7 +49,9 @@ def _answer(request: bytes) -> None:
     try:
         function, arguments = pickle.loads(request)
         _send("done", function(*arguments))
-    except (IvtlabError, OSError) as error:
+    except IvtlabError as error:
+        _send("failed", worded(error.args, as_field))
+    except OSError as error:
         _send("failed", str(error))
     except Exception as error:
         traceback.print_exc()

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ivtlab.analysis.family.sweeps.branches import with_branches
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Curve
 from ivtlab.core.device import Device
 from ivtlab.core.diodes import by_diode, device_for
@@ -47,7 +48,9 @@ def import_diodes(
             diodes.setdefault(diode, []).append(replace(file, curves=curves))
     if run_id is not None and len(diodes.keys() - {""}) > 1:
         raise InputError(
-            f"The files hold {len(diodes)} diodes, and a run is for one: leave out --run."
+            f"The files hold {len(diodes)} diodes, and a run is for one: leave out ",
+            Option("run"),
+            ".",
         )
     if run_id is not None:
         diodes = {"": list(files)}
@@ -99,7 +102,9 @@ def import_files(
             run_id = store.runs.create("imported", sample, device)
         elif store.runs.get(run_id).kind != "imported":
             raise StorageError(
-                f"Run {run_id} was measured, and takes no files: leave out --run to make a new run."
+                f"Run {run_id} was measured, and takes no files: leave out ",
+                Option("run"),
+                " to make a new run.",
             )
         new = _new_files(store, run_id, files, on_repeat)
         # A reverse sweep can be told only beside the forward ones, which may have come earlier.
@@ -108,7 +113,9 @@ def import_files(
         if earlier and any(curve.per_area != earlier[0].per_area for curve in curves):
             raise InputError(
                 f"Run {run_id} and these files cannot be joined, because only one of them holds "
-                "currents per cm²: import all the files again, with --area."
+                "currents per cm²: import all the files again, with ",
+                Option("area_cm2"),
+                ".",
             )
         decided = iter(with_branches(earlier + curves)[len(earlier) :])
         for file in new:

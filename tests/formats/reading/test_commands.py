@@ -218,7 +218,7 @@ def test_nothing_is_overwritten_unasked(cli, folder, database, tmp_path):
 
 def test_a_file_that_appears_during_the_work_is_kept(tmp_path):
     target = tmp_path / ("long name " * 10 + ".csv")
-    with pytest.raises(FormatError, match="--force"), new_file(target) as scratch:
+    with pytest.raises(FormatError, match="overwrite=True"), new_file(target) as scratch:
         scratch.write_text("ours", encoding="utf-8")
         target.write_text("theirs", encoding="utf-8")
     assert [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()] == ["theirs"]

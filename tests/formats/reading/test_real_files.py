@@ -75,14 +75,14 @@ def test_easyexpert(data):
     assert np.array_equal([curve.voltage, curve.current], numbers(path, ",", 1, 2)[:, -201:])
     assert len(curve) == 201
     (gummel,) = data.glob("b1500-easyexpert/*.csv")
-    with pytest.raises(FormatError, match=r"'IB', 4 'IC'.*--current-column"):
+    with pytest.raises(FormatError, match=r"'IB', 4 'IC'.*current_column"):
         ivtlab.read(gummel)
     assert ivtlab.read(gummel, current_column="IC")[0].temperature is None
 
 
 def test_origin_pairs(data):
     path = data / "expeyes-si-wide" / "Diode IV.dat"
-    with pytest.raises(FormatError, match="--temperature-unit"):
+    with pytest.raises(FormatError, match="temperature_unit"):
         ivtlab.read(path)
     curves = ivtlab.read(path, temperature_unit="C")
     assert [c.temperature - 273.15 for c in curves] == pytest.approx([4, *range(10, 91, 10)])

@@ -64,7 +64,7 @@ def test_a_density_takes_the_given_area_then_the_files_then_none(load, diode):
 def test_a_current_that_was_read_across_a_resistor(load, diode, header, form, options):
     file = load(f"{header}\n{diode.rows(form)}", current_scale=1e-3, **options)
     diode.check(file.curves[0])
-    assert "--current-scale" in file.description
+    assert "current_scale" in file.description
 
 
 def test_spellings_of_a_current_scale():
@@ -80,10 +80,10 @@ def test_a_current_that_is_too_large_for_its_heading(load, diode):
         rows = zip(diode.voltage[points], diode.current[points], strict=True)
         return "V,I (A)\n" + "".join(f"{v},{i * factor}\n" for v, i in rows)
 
-    with pytest.raises(FormatError, match="--current-unit"):
+    with pytest.raises(FormatError, match="current_unit"):
         load(text(1e9))
     diode.check(load(text(1e9), current_unit="nA").curves[0])
-    assert "--current-unit" in load(text(1e5)).warnings[0]
+    assert "current_unit" in load(text(1e5)).warnings[0]
     assert not load(text(1e5), current_unit="A").warnings
     assert not load(text(3e3)).warnings
 
@@ -93,7 +93,7 @@ def test_points_that_mark_thousands(load):
     file = load(rows.format(25, 140))
     assert file.curves[0].current[-1] == pytest.approx(14300e-9)
     assert "marks thousands" in file.description
-    with pytest.raises(FormatError, match="--decimal"):
+    with pytest.raises(FormatError, match="decimal"):
         load(rows.format(4, 9))
     assert load(rows.format("2.5", 140)).curves[0].current[-1] == pytest.approx(14.3e-9)
     assert load("U (mV);I (A)\n100;1.250\n200;2.500\n300;3.750\n").curves[0].current[0] == 1.25

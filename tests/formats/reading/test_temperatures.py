@@ -67,7 +67,7 @@ def test_names(kelvin, name, expected):
 
 @pytest.mark.parametrize("name", ["diode-40C.csv", "100-300K.csv", "200K_300K.csv", "iv_77_5K.csv"])
 def test_names_that_can_be_read_in_two_ways(kelvin, name):
-    with pytest.raises(FormatError, match="--temperature"):
+    with pytest.raises(FormatError, match="temperature="):
         kelvin(name)
     assert kelvin(name, temperature=250) == 250
 
@@ -111,7 +111,7 @@ def test_headers(kelvin, preamble, expected):
 
 
 def test_a_bare_number_needs_its_unit(kelvin):
-    with pytest.raises(FormatError, match="--temperature-unit"):
+    with pytest.raises(FormatError, match="temperature_unit"):
         kelvin(preamble="Temperature: 300")
     assert kelvin(preamble="Temperature: 300", temperature_unit="C") == 573.15
     assert kelvin("T300.csv", temperature_unit="K") == 300
@@ -154,7 +154,7 @@ def test_flag_then_column_then_header_then_name(load, diode):
 
 def test_two_thermometers_that_disagree(load, diode):
     text = "V,I,T1 (K),T2 (K)\n" + diode.rows("{v},{i},80,95")
-    with pytest.raises(FormatError, match="--temperature-column"):
+    with pytest.raises(FormatError, match="temperature_column"):
         load(text)
     assert load(text, temperature_column="T2").curves[0].temperature == 95
 
@@ -200,7 +200,7 @@ def test_wide_tables(load, diode, header, form):
 @pytest.mark.parametrize("header", ["V,300,320", "V,I,I\n,300,320", ",300,320"])
 def test_a_wide_table_under_bare_numbers(load, diode, header):
     text = header + "\n" + diode.rows("{v},{i},{twice}")
-    with pytest.raises(FormatError, match="--temperature-unit"):
+    with pytest.raises(FormatError, match="temperature_unit"):
         load(text)
     check_family(diode, load(text, temperature_unit="K").curves, [300, 320])
     assert "overrules" in load(text, temperature=300).warnings[0]
@@ -213,7 +213,7 @@ def test_a_unit_over_columns_that_are_named_by_temperature(load, diode):
 
 def test_a_unit_over_only_one_of_the_currents(load, diode):
     text = "V,I (mA) 300K,320K\n" + diode.rows("{v},{ma},{ma}")
-    with pytest.raises(FormatError, match="--current-unit mA"):
+    with pytest.raises(FormatError, match="current_unit='mA'"):
         load(text)
     diode.check(load(text, current_unit="mA").curves[1])
 

@@ -136,7 +136,7 @@ def test_spellings_of_a_number(load, cell, value):
 
 def test_a_comma_that_could_mark_thousands_needs_the_flag(load):
     text = "V (mV);I (uA)\n900;12\n1,100;850\n1,300;2,400\n"
-    with pytest.raises(FormatError, match="--decimal"):
+    with pytest.raises(FormatError, match="decimal"):
         load(text)
     assert load(text, decimal="point").curves[0].voltage[2] == pytest.approx(1.3)
     assert load(text, decimal="comma").curves[0].voltage[2] == pytest.approx(0.0013)
@@ -169,29 +169,29 @@ def test_encodings(load, diode, encoding, header):
 @pytest.mark.parametrize(
     ("header", "form", "flag", "options"),
     [
-        ("V,I (?A)", "{v},{ua}", "--current-unit", {"current_unit": "uA"}),
-        ("V,I (ìÀ)", "{v},{ma}", "--current-unit", {"current_unit": "mA"}),
+        ("V,I (?A)", "{v},{ua}", "current_unit", {"current_unit": "uA"}),
+        ("V,I (ìÀ)", "{v},{ma}", "current_unit", {"current_unit": "mA"}),
         ("V,I", "{n}.5,{v},{i}", "than names", {"voltage_column": 2, "current_column": 3}),
         ("V,I", "{i},{v}", "named wrongly", {"voltage_column": 2, "current_column": 1}),
-        ("V,I (a.u.)", "{v},{ma}", "--current-unit", {"current_unit": "mA"}),
-        ("V,I (E-3)", "{v},{ma}", "--current-unit", {"current_unit": "mA"}),
-        ("V,I (milli)", "{v},{i}", "--current-unit", {"current_unit": "A"}),
-        ("V,I*1000", "{v},{ma}", "--current-unit", {"current_unit": "mA"}),
-        ("V,I", "{v},{ua}", "--current-unit", {"current_unit": "µA"}),
-        ("V,I", "{mv},{i}", "--voltage-unit", {"voltage_unit": "mV"}),
+        ("V,I (a.u.)", "{v},{ma}", "current_unit", {"current_unit": "mA"}),
+        ("V,I (E-3)", "{v},{ma}", "current_unit", {"current_unit": "mA"}),
+        ("V,I (milli)", "{v},{i}", "current_unit", {"current_unit": "A"}),
+        ("V,I*1000", "{v},{ma}", "current_unit", {"current_unit": "mA"}),
+        ("V,I", "{v},{ua}", "current_unit", {"current_unit": "µA"}),
+        ("V,I", "{mv},{i}", "voltage_unit", {"voltage_unit": "mV"}),
         ("V,I (A)/cm2", "{v},{i}", "mA/cm2", {"area_cm2": 1, "current_unit": "A/cm2"}),
         ("V,J", "{v},{ma}", "mA/cm2", {"area_cm2": 1, "current_unit": "mA/cm2"}),
-        ("V,I1,I2", "{v},{twice},{i}", "--current-column", {"current_column": "i2"}),
-        ("Vg,Vd,I", "{n}.5,{v},{i}", "--voltage-column", {"voltage_column": 2}),
-        ("V,I fit (mA)", "{v},{ma}", "--current-column", {"current_column": 2}),
-        ("V,Signal", "{v},{i}", "--current-column", {"current_column": "Signal"}),
+        ("V,I1,I2", "{v},{twice},{i}", "current_column", {"current_column": "i2"}),
+        ("Vg,Vd,I", "{n}.5,{v},{i}", "voltage_column", {"voltage_column": 2}),
+        ("V,I fit (mA)", "{v},{ma}", "current_column", {"current_column": 2}),
+        ("V,Signal", "{v},{i}", "current_column", {"current_column": "Signal"}),
         (
             "V,Current (V)",
             "{v},{i}",
-            "--current-column",
+            "current_column",
             {"current_column": 2, "current_unit": "A"},
         ),
-        ("", "{n}.5,{v},{i}", "--voltage-column", {"voltage_column": 2, "current_column": "3"}),
+        ("", "{n}.5,{v},{i}", "voltage_column", {"voltage_column": 2, "current_column": "3"}),
     ],
 )
 def test_what_is_ambiguous_names_the_flag_that_settles_it(load, diode, header, form, flag, options):
@@ -210,7 +210,7 @@ def test_current_densities(load, diode, heading, form, area):
 
 
 def test_a_chosen_column_in_volts_is_no_current(load, diode):
-    with pytest.raises(FormatError, match="--current-unit"):
+    with pytest.raises(FormatError, match="current_unit"):
         load("V,Shunt (mV)\n" + diode.rows(), current_column=2)
 
 
@@ -222,7 +222,7 @@ def test_a_unit_flag_wins_over_the_header_and_says_so(load, diode):
 
 @pytest.mark.parametrize("header", ["V,I\n", ""])
 def test_commas_for_both_decimals_and_columns_are_refused(load, diode, header):
-    with pytest.raises(FormatError, match=r"semicolons|--voltage-column"):
+    with pytest.raises(FormatError, match=r"semicolons|voltage_column"):
         load(header + diode.rows("{v:.2f},{i:.3e}").replace(".", ","))
 
 
