@@ -13,7 +13,10 @@ import yaml
 
 import ivtlab
 from ivtlab.analysis.curve.methods import METHODS
+from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
+from ivtlab.analysis.family.temperature.registry import ANALYSES
 from ivtlab.cli import COMMANDS
+from ivtlab.core.references import REFERENCES
 from ivtlab.procedures.plan import parse_plan
 from tools import reference
 
@@ -96,13 +99,11 @@ def test_message_codes_are_unique():
     assert [code for code, count in codes.items() if count > 1] == []
 
 
-def test_the_bibliography_has_every_paper_that_the_source_cites():
-    def places(text):
-        return set(re.findall(r"\d+, \w+ \((?:19|20)\d\d\)", " ".join(text.split())))
-
-    cited = set().union(*map(places, SOURCES.values()))
-    assert "118, 024502 (2015)" in cited
-    assert cited - places(MANUAL["bibliography.md"]) == set()
+def test_every_source_is_cited_by_its_key_and_stands_in_the_bibliography():
+    citing = (*METHODS.values(), *RIVALS.values(), *ANALYSES.values())
+    assert {key for each in citing for key in each.cites} == REFERENCES.keys()
+    page = " ".join(MANUAL["bibliography.md"].split())
+    assert [key for key, source in REFERENCES.items() if source not in page] == []
 
 
 def test_the_program_points_to_no_page_that_pip_leaves_out():

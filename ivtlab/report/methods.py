@@ -1,8 +1,6 @@
 """The report's methods paragraph, with its references."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from inspect import getdoc, getmodule
 
 import numpy as np
 
@@ -12,16 +10,11 @@ from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.formatting import number
+from ivtlab.core.references import REFERENCES
 from ivtlab.core.units import counted, format_quantity
 from ivtlab.pipeline.corrections.editing import name_curves
 from ivtlab.report.contents import Contents
 from ivtlab.report.wording import common_range, label
-
-_REFERENCE = re.compile(r"^\.\. \[\d+\] (.*(?:\n +.*)*)", re.MULTILINE)
-_DETAILS = re.compile(r"(?:[,;] (?:as given|as cited|the form|which |Eqs?\.|Secs?\.)).*")
-"""What follows the source itself in a docstring's reference."""
-_PLACE = re.compile(r"\d+, \d+ \(\d{4}\)")
-"""Volume, page and year, which are the same however a paper is cited."""
 
 _EQUATIONS = {
     "single": "I = Is·[exp(Vd/nkT) − 1]",
@@ -31,25 +24,18 @@ _EQUATIONS = {
 
 
 class _Citations:
-    """Numbers the sources as they are cited. They stand once, in the docstrings of the methods."""
+    """Numbers the sources in the order in which they are first cited."""
 
     def __init__(self) -> None:
-        self.sources: dict[str, str] = {}
+        self.numbers: dict[str, int] = {}
 
-    def of(self, *functions: object) -> str:
-        """Such as " [1, 2]"; empty if their docstrings cite nothing."""
-        texts = [text for each in functions for text in _REFERENCE.findall(getdoc(each) or "")]
-        plain = (re.sub(r":doi:`(.*?)`", r"doi:\1", " ".join(text.split())) for text in texts)
-        found = [_DETAILS.sub("", text).rstrip(".") + "." for text in plain]
-        keys = [place[0] if (place := _PLACE.search(each)) else each for each in found]
-        for key, source in zip(keys, found, strict=True):
-            self.sources.setdefault(key, source)
-        numbers = sorted({list(self.sources).index(key) + 1 for key in keys})
-        return f" [{', '.join(map(str, numbers))}]" if numbers else ""
+    def of(self, keys: Iterable[str]) -> str:
+        """Such as " [1, 2]"; empty if there are no keys."""
+        numbers = sorted({self.numbers.setdefault(key, len(self.numbers) + 1) for key in keys})
+        return f" {numbers}" if numbers else ""
 
     def method(self, name: str) -> str:
-        """A starred method amends the one whose source it shares."""
-        return self.of(find_method(name.removesuffix("-star")).run)
+        return self.of(find_method(name).cites)
 
 
 def methods_paragraph(contents: Contents) -> tuple[str, list[str]]:
@@ -63,7 +49,7 @@ def methods_paragraph(contents: Contents) -> tuple[str, list[str]]:
         *_mechanisms(contents, cite),
         *_physics(contents, cite),
     ]
-    return " ".join(sentences), list(cite.sources.values())
+    return " ".join(sentences), [f"{REFERENCES[key]}." for key in cite.numbers]
 
 
 def _by_hand(contents: Contents) -> Iterator[str]:
@@ -93,7 +79,7 @@ def _mechanisms(contents: Contents, cite: _Citations) -> Iterator[str]:
     for branch in ("forward", "reverse"):
         names = [name for name, rival in found.rivals.items() if rival.branch == branch]
         models = [
-            f"{found.rivals[name].title}{cite.of(*_documented(name))}"
+            f"{found.rivals[name].title}{cite.of(RIVALS[name].cites)}"
             for name in RIVALS
             if name in names
         ]
@@ -112,12 +98,6 @@ def _mechanisms(contents: Contents, cite: _Citations) -> Iterator[str]:
             "The 95 % interval of the result spans the models that the data allow, and includes "
             "their own error and the stated uncertainties."
         )
-
-
-def _documented(name: str) -> list[object]:
-    """A rival's laws, and their modules."""
-    laws = [form.law for form in RIVALS[name].forms]
-    return [*laws, *map(getmodule, laws)]
 
 
 def _measurement(contents: Contents) -> str:
@@ -194,12 +174,7 @@ def _physics(contents: Contents, cite: _Citations) -> list[str]:
     shown = [each for each, found in physics.applicable() if not contents.set_aside(each, found)]
     if not (any(each.described_as for each in shown) and physics.temperature_range):
         return ["Uncertainties are statistical standard errors."] if contents.succeeded else []
-    applied = [
-        each.described_as
-        + cite.of(each.function, getattr(getmodule(each.function), each.name, None))
-        for each in shown
-        if each.described_as
-    ]
+    applied = [each.described_as + cite.of(each.cites) for each in shown if each.described_as]
     cold, hot = physics.temperature_range
     sentences = [
         f"The temperature dependence from {cold:.0f} to {hot:.0f} K was analysed with "

@@ -92,6 +92,8 @@ def barrier_height(
 ) -> Parameter | None:
     """The zero-bias barrier height of thermionic emission [eV].
 
+    See Olikh (2015), Eq. 2.
+
     Parameters
     ----------
     log_saturation, log_error : float
@@ -104,10 +106,6 @@ def barrier_height(
     Notes
     -----
     Is = S·A*·T²·exp(−φ/kT), so φ = kT·ln(S·A*·T²/Is).
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eq. 2.
     """
     log_emission = device.log_emission(temperature)
     if log_emission is None:

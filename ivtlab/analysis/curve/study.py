@@ -64,13 +64,11 @@ def study(
 ) -> Iterator[Score]:
     """Score an ideal method, named BOUND, and then each method, on curves of a known diode.
 
+    See Olikh (2015), Eq. 7.
+
     Notes
     -----
     A method's accuracy ε is the geometric mean of |found − true| / true over all the curves.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eq. 7.
     """
     if not 0 < len(temperatures) * repeats <= MOST_CURVES:
         raise InputError(

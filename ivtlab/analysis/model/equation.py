@@ -3,12 +3,7 @@
     I = Is·(exp(Vd/(n·Vt)) − 1) + Is2·(exp(Vd/(n2·Vt)) − 1) + Vd/Rsh − Iph,   Vd = V − I·Rs
 
 The thermal voltage Vt is kT/q times the cells in series. The product n·Vt is called the slope
-voltage: it is dV/dlnI of the diode alone.
-
-References
-----------
-.. [1] L. Sturm, "Rechnerunterstützte Auswertung von Diodenkennlinien", project thesis,
-   Universität Erlangen-Nürnberg (2010), Secs. 2.4.4 and 3.5.1.
+voltage: it is dV/dlnI of the diode alone. See Sturm (2010), Secs. 2.4.4 and 3.5.1.
 """
 
 import math

@@ -16,6 +16,8 @@ from ivtlab.analysis.curve.result import Parameter
 def fit_cheung(data: FitData, options: FitOptions) -> Estimate:
     """Find n, Rs and Is from the two straight lines of Cheung and Cheung.
 
+    See Olikh (2015), Eqs. 33–35.
+
     Notes
     -----
         dV/dlnI = n·Vt + Rs·I
@@ -23,11 +25,6 @@ def fit_cheung(data: FitData, options: FitOptions) -> Estimate:
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. The first line gives n and Rs. The second
     gives Is, and another Rs as a check. Both hold above 3·Vt.
-
-    References
-    ----------
-    .. [1] S. K. Cheung and N. W. Cheung, Appl. Phys. Lett. 49, 85 (1986), doi:10.1063/1.97359, as
-       given in O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 33–35.
     """
     data = beyond_saturation(data, 5)
     voltage, current, logarithm = chords(data)

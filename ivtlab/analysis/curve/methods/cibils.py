@@ -23,6 +23,8 @@ _BLOCK = 50
 def fit_cibils(data: FitData, options: FitOptions, starred: bool = False) -> Estimate:
     """Find n and Rs from the minima of the functions F = V − Va·ln I.
 
+    See Olikh (2015), Eqs. 12–13.
+
     Notes
     -----
         I_min = (Va − n·Vt) / Rs
@@ -30,11 +32,6 @@ def fit_cibils(data: FitData, options: FitOptions, starred: bool = False) -> Est
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. The current at the minimum of F is a
     straight line in the trial voltage Va [V]. Is then comes from ln I against V − I·Rs. The
     starred variant takes n from that line too.
-
-    References
-    ----------
-    .. [1] R. M. Cibils and R. H. Buitrago, J. Appl. Phys. 58, 1075 (1985), as given in O. Ya.
-       Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 12–13.
     """
     data = beyond_saturation(data)
     voltage, logarithm = data.voltage, np.log(data.current)

@@ -35,17 +35,14 @@ class _BestRange(NamedTuple):
 def fit_gromov(data: FitData, options: FitOptions) -> Estimate:
     """Fit Gromov's first form on every range of points, and keep the best answer.
 
+    See Olikh (2015), Eqs. 23 and 26–28.
+
     Notes
     -----
         V = c1 + c2·I + c3·ln I,   Rs = c2,   n = c3/Vt,   ln Is = −c1/c3
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. Trying every range is Olikh's adaptive
     procedure. The best answer has the least Σ(1 − I_model/I)² over all the points.
-
-    References
-    ----------
-    .. [1] D. Gromov and V. Pugachevich, Appl. Phys. A 59, 331 (1994), as given in O. Ya. Olikh,
-       J. Appl. Phys. 118, 024502 (2015), Eqs. 23 and 26–28.
     """
     data.require(FEWEST_POINTS)
     logarithm = np.log(data.current)
@@ -67,17 +64,14 @@ def fit_gromov(data: FitData, options: FitOptions) -> Estimate:
 def fit_gromov_plain(data: FitData, options: FitOptions) -> Estimate:
     """Fit Gromov's second form, Norde's function with γ = 2, on one range.
 
+    See Olikh (2015), Eqs. 29–32.
+
     Notes
     -----
         V/2 − Vt·ln I = c1 + c2·I + c3·ln I
         Rs = 2·c2,   n = 2·c3/Vt + 2,   ln Is = −2·c1 / (n·Vt)
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V.
-
-    References
-    ----------
-    .. [1] D. Gromov and V. Pugachevich, Appl. Phys. A 59, 331 (1994), as given in O. Ya. Olikh,
-       J. Appl. Phys. 118, 024502 (2015), Eqs. 29–32.
     """
     data = beyond_saturation(data)
     logarithm = np.log(data.current)

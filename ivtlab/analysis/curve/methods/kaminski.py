@@ -18,6 +18,8 @@ _MOST_POINTS = 100
 def fit_kaminski_1(data: FitData, options: FitOptions, starred: bool = False) -> Estimate:
     """Find n and Rs from the integral of the current, by Kaminski's first method.
 
+    See Olikh (2015), Eqs. 14–15.
+
     Notes
     -----
         ∫I dV / (I − I₁) = n·Vt + Rs·(I + I₁)/2
@@ -25,11 +27,6 @@ def fit_kaminski_1(data: FitData, options: FitOptions, starred: bool = False) ->
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. The integral runs from the first point,
     whose current is I₁, by the trapezoid rule. Is then comes from ln I against V − I·Rs. The
     starred variant takes n from that line too.
-
-    References
-    ----------
-    .. [1] A. Kaminski, J. Marchand and A. Laugier, Solid-State Electron. 43, 741 (1999), as given
-       in O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 14–15.
     """
     data = beyond_saturation(data)
     current = data.current
@@ -47,6 +44,8 @@ def fit_kaminski_1(data: FitData, options: FitOptions, starred: bool = False) ->
 def fit_kaminski_2(data: FitData, options: FitOptions, starred: bool = False) -> Estimate:
     """Find n and Rs from every pair of points, by Kaminski's second method.
 
+    See Olikh (2015), Eqs. 16–17.
+
     Notes
     -----
         Δln I/ΔI = (ΔV/ΔI − Rs) / (n·Vt)
@@ -55,11 +54,6 @@ def fit_kaminski_2(data: FitData, options: FitOptions, starred: bool = False) ->
     ΔV/ΔI. In the published form the pairs of lowest current lie at megohms, and alone decide an
     intercept of a few ohms. Is then comes from ln I against V − I·Rs. The starred variant takes n
     from that line too.
-
-    References
-    ----------
-    .. [1] A. Kaminski, J. Marchand and A. Laugier, Solid-State Electron. 43, 741 (1999), as given
-       in O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 16–17.
     """
     data = beyond_saturation(data)
     few = data.part(slice(None, None, -(-len(data.voltage) // _MOST_POINTS)))

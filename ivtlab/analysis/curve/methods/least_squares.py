@@ -11,21 +11,21 @@ from ivtlab.analysis.curve.solving.residuals import LINEAR
 def fit_ordinary(data: FitData, options: FitOptions) -> Estimate:
     """Fit one diode by least squares, with the measured current inside the equation.
 
+    See Olikh (2015), Eq. 40.
+
     Notes
     -----
         minimise Σ (I − I_model)² / I,   I_model = Is·(exp((V − I·Rs) / (n·Vt)) − 1)
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eq. 40.
     """
     return _fit(data, options, implicit=True)
 
 
 def fit_lambert(data: FitData, options: FitOptions) -> Estimate:
     """Fit one diode by least squares, with the exact current of the equation.
+
+    See Olikh (2015), Eqs. 40–41.
 
     Notes
     -----
@@ -34,11 +34,6 @@ def fit_lambert(data: FitData, options: FitOptions) -> Estimate:
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. W is Lambert's function. Its argument
     overflows, so the same current is found by iteration.
-
-    References
-    ----------
-    .. [1] W. Jung and M. Guziewicz, Mater. Sci. Eng. B 165, 57 (2009), as given in O. Ya. Olikh,
-       J. Appl. Phys. 118, 024502 (2015), Eqs. 40–41.
     """
     return _fit(data, options, implicit=False)
 

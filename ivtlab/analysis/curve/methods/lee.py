@@ -14,17 +14,14 @@ TRIAL_VOLTAGES = np.arange(0.04, 0.41, 0.02)
 def fit_lee(data: FitData, options: FitOptions) -> Estimate:
     """Find n, Rs and Is by fitting c1 + c2·I + c3·ln I to the functions V − Va·ln I.
 
+    See Olikh (2015), Eqs. 22–25.
+
     Notes
     -----
         Ia = −c3/c2 = (Va − n·Vt) / Rs,   ln Is = −c1 / (n·Vt)
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. The fits are linear, so all trial voltages
     Va [V] share c1 and c2, and c3 = n·Vt − Va: one solution gives them all.
-
-    References
-    ----------
-    .. [1] T. C. Lee, S. Fung, C. Beling and H. Au, J. Appl. Phys. 72, 4739 (1992), as given in O.
-       Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 22–25.
     """
     data = beyond_saturation(data)
     constant, series, slope_voltage = three_terms(data.current, data.voltage).tolist()

@@ -11,16 +11,14 @@ from ivtlab.core.curve import Floats
 def fit_ln_iv(data: FitData, options: FitOptions) -> Estimate:
     """Find n and Is from the straight line of ln I against V.
 
+    See Olikh (2015), Eq. 1.
+
     Notes
     -----
         ln I = ln Is + V / (n·Vt)
 
     V is in V, I in A, and Vt = kT/q in V. This is the diode equation above 3·Vt, where I·Rs is
     negligible.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eq. 1.
     """
     data = beyond_saturation(data, 3)
     return _from_line(data, np.log(data.current), "ln(I / A)")
@@ -35,12 +33,6 @@ def fit_rhoderick(data: FitData, options: FitOptions) -> Estimate:
 
     V is in V, I in A, and Vt = kT/q in V. Reverse-biased points can be used too. I·Rs must be
     negligible.
-
-    References
-    ----------
-    .. [1] O. V. Tsukanov, Yu. V. Didenko and D. D. Tatarchuk, "Методика визначення електричних
-       параметрів діодів Шотткі" (a method for the electrical parameters of Schottky diodes),
-       which gives Rhoderick's method.
     """
     data.require(3)
     reduced = data.voltage / data.thermal_voltage

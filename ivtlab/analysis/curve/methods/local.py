@@ -24,16 +24,13 @@ _SIMPLEX_SIZE = 0.3
 def fit_marquardt(data: FitData, options: FitOptions) -> Estimate:
     """Fit any model by the Levenberg–Marquardt method.
 
+    See Sturm (2010), Secs. 3.4.4, 3.5.3 and 3.5.5.
+
     Notes
     -----
         minimise Σ r²,   r = ln(I_model/I), or I_model − I [A] on the linear scale
 
     Each step p solves (JᵀJ + λ·diag(JᵀJ))·p = −Jᵀr, for the Jacobian J and the damping λ.
-
-    References
-    ----------
-    .. [1] L. Sturm, "Rechnerunterstützte Auswertung von Diodenkennlinien", project thesis,
-       Universität Erlangen-Nürnberg (2010), Secs. 3.4.4, 3.5.3 and 3.5.5.
     """
     return _fit(data, options, _marquardt)
 
@@ -41,14 +38,11 @@ def fit_marquardt(data: FitData, options: FitOptions) -> Estimate:
 def fit_nelder_mead(data: FitData, options: FitOptions) -> Estimate:
     """Fit any model by the Nelder–Mead simplex, which needs no derivatives.
 
+    See Sturm (2010), Secs. 3.3, 3.5.3 and 3.5.5.
+
     Notes
     -----
         minimise Σ r²,   r = ln(I_model/I), or I_model − I [A] on the linear scale
-
-    References
-    ----------
-    .. [1] L. Sturm, "Rechnerunterstützte Auswertung von Diodenkennlinien", project thesis,
-       Universität Erlangen-Nürnberg (2010), Secs. 3.3, 3.5.3 and 3.5.5.
     """
     return _fit(data, options, _nelder_mead)
 

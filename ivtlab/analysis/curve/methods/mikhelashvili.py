@@ -16,17 +16,14 @@ from ivtlab.core.errors import FitError
 def fit_mikhelashvili(data: FitData, options: FitOptions) -> Estimate:
     """Find n, Rs and Is from the maximum of α = dlnI/dlnV.
 
+    See Olikh (2015), Eqs. 36–39.
+
     Notes
     -----
         Rs = V / (α²·I),   n = V·(α − 1) / (α²·Vt),   ln Is = ln I − α − 1
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. V, I and α are those at the maximum. α is
     smoothed first, as Olikh proposed.
-
-    References
-    ----------
-    .. [1] V. Mikhelashvili et al., J. Appl. Phys. 85, 6873 (1999), as given in O. Ya. Olikh, J.
-       Appl. Phys. 118, 024502 (2015), Eqs. 36–39.
     """
     data = beyond_saturation(data)
     data = data.part(np.unique(data.voltage, return_index=True)[1])

@@ -26,17 +26,14 @@ _LEAST_MARGIN = 0.15
 def fit_norde(data: FitData, options: FitOptions) -> Estimate:
     """Find Rs and Is from the minimum of Norde's function F = V/γ − Vt·ln I, for γ > n.
 
+    See Olikh (2015), Eqs. 8–10.
+
     Notes
     -----
         Rs = (γ − n)·Vt / I,   ln Is = ln I − (V/Vt − γ + n) / n
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. V and I are those at the minimum. The method
     needs n: it takes the user's fixed ideality, or else that of the adaptive Gromov method.
-
-    References
-    ----------
-    .. [1] H. Norde, J. Appl. Phys. 50, 5052 (1979), doi:10.1063/1.325607; the form for any γ, as
-       given in O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 8–10.
     """
     data = beyond_saturation(data)
     ideality, origin = options.fixed.get("ideality"), "as given"
@@ -64,6 +61,8 @@ def fit_norde(data: FitData, options: FitOptions) -> Estimate:
 def fit_bohlin(data: FitData, options: FitOptions) -> Estimate:
     """Find n, Rs and Is from the minima of Norde's function for two values of γ.
 
+    See Olikh (2015), Eqs. 18–21.
+
     Notes
     -----
         n = (γ₁·I₂ − γ₂·I₁) / (I₂ − I₁)
@@ -71,11 +70,6 @@ def fit_bohlin(data: FitData, options: FitOptions) -> Estimate:
 
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. The result is the mean of these two. Rs and
     ln Is are the means of Norde's values at the two minima.
-
-    References
-    ----------
-    .. [1] K. E. Bohlin, J. Appl. Phys. 60, 1223 (1986), as given in O. Ya. Olikh, J. Appl. Phys.
-       118, 024502 (2015), Eqs. 18–21.
     """
     data = beyond_saturation(data)
     stretch = max(_gromov_ideality(data) / (BOHLIN_GAMMAS[0] - _LEAST_MARGIN), 1.0)

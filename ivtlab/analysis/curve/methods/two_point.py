@@ -25,11 +25,6 @@ def fit_two_point(data: FitData, options: FitOptions) -> Estimate:
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. Newton's method solves the first equation
     for n, which gives Is. The second is taken at the highest point. The refinement minimises Σ(1
     − I_model/I)².
-
-    References
-    ----------
-    .. [1] O. V. Tsukanov, Yu. V. Didenko and D. D. Tatarchuk, "Методика визначення електричних
-       параметрів діодів Шотткі" (a method for the electrical parameters of Schottky diodes).
     """
     objective = Objective(data, "single", FitOptions(), LINEAR, 1 / data.current)
     start = objective.constraints.admit(_start(data))

@@ -14,6 +14,8 @@ from ivtlab.analysis.curve.options import FitOptions
 def fit_werner(data: FitData, options: FitOptions, starred: bool = False) -> Estimate:
     """Find n and Rs from Werner's plot of the small-signal conductance G = dI/dV [S].
 
+    See Olikh (2015), Eq. 11.
+
     Notes
     -----
         G/I = (1 − Rs·G) / (n·Vt)
@@ -21,11 +23,6 @@ def fit_werner(data: FitData, options: FitOptions, starred: bool = False) -> Est
     V is in V, I in A, Rs in ohm, and Vt = kT/q in V. G/I is a straight line in G where V − I·Rs
     is well above n·Vt. Is then comes from ln I against V − I·Rs. The starred variant takes n from
     that line too.
-
-    References
-    ----------
-    .. [1] J. H. Werner, Appl. Phys. A 47, 291 (1988), doi:10.1007/BF00615935, as given in O. Ya.
-       Olikh, J. Appl. Phys. 118, 024502 (2015), Eq. 11.
     """
     data = beyond_saturation(data, 5)
     voltage, current, logarithm = chords(data)

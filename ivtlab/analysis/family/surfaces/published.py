@@ -1,12 +1,8 @@
 """The nested polynomials published for the HSMS-2800 diode, fitted to the current itself.
 
 The forward current [A] is a polynomial of degree 6 in V [V], with coefficients of degree 3 in
-T [K]. The reverse current is piecewise linear in V, with coefficients of degree 6 in T [1]_.
-
-References
-----------
-.. [1] "Approximation of the dependence of the Schottky diode IV curves vs temperature",
-   Khmelnytskyi National University (in Ukrainian, with an English abstract).
+T [K]. The reverse current is piecewise linear in V, with coefficients of degree 6 in T.
+Both forms are published ones, from Khmelnytskyi National University.
 """
 
 from collections.abc import Sequence

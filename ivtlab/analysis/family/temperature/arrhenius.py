@@ -35,12 +35,7 @@ def band_gap(series: Series) -> Finding:
     Notes
     -----
     Is goes as the square of the intrinsic density for diffusion (n = 1), and as that density for
-    recombination (n = 2). This is SPICE's law with XTI = 3, as given in [1]_.
-
-    References
-    ----------
-    .. [1] MathWorks, "Specify Temperature on SPICE Diode Block with Environment Parameters Block",
-       Simscape Electrical documentation.
+    recombination (n = 2). This is SPICE's law with XTI = 3, as given in MathWorks' manual.
     """
     series.require(3)
     ideality, power = series.ideality, 3 * np.log(series.temperature / 300) / series.ideality
@@ -85,12 +80,7 @@ def resistance_activation(series: Series) -> Finding:
 
     Notes
     -----
-    Where the dopants freeze out, Ea is their activation energy, as given in [1]_.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-       parameters", J. Appl. Phys. 118, 024502 (2015), equation 5.
+    Where the dopants freeze out, Ea is their activation energy, as given in Olikh (2015).
     """
     series = series[series.resistance_doubt == 0]
     series = series[series.resistance > SIGNIFICANT * series.resistance_error]
@@ -142,6 +132,7 @@ BAND_GAP = TemperatureAnalysis(
     formula="Is = C·T^(3/n)·exp(−Eg/nkT)",
     junction="pn",
     described_as="a fit of Is = C·T^(3/n)·exp(−Eg/nkT) for the band gap",
+    cites=("mathworks",),
 )
 SERIES_RESISTANCE = TemperatureAnalysis(
     "series_resistance",
@@ -162,4 +153,5 @@ SERIES_RESISTANCE = TemperatureAnalysis(
     formula="Rs = R0·exp(Ea/kT)",
     junction=None,
     described_as="an Arrhenius plot of Rs",
+    cites=("olikh2015",),
 )

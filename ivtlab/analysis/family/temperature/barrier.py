@@ -47,13 +47,8 @@ def barrier_against_ideality(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    Patches of low barrier raise n and lower the apparent barrier together [1]_. A uniform contact
-    has n = 1/(1 − Δφ/4U), with the image-force lowering Δφ [eV] at the band bending U [V].
-
-    References
-    ----------
-    .. [1] W. Mönch, Electronic Properties of Semiconductor Interfaces, Springer Series in Surface
-       Sciences 43, chapter 4, :doi:`10.1007/978-3-662-06945-5_4`.
+    Patches of low barrier raise n and lower the apparent barrier together; see Mönch. A uniform
+    contact has n = 1/(1 − Δφ/4U), with the image-force lowering Δφ [eV] at the band bending U [V].
     """
     series.require(3)
     barrier, error = series.barrier(device)
@@ -108,12 +103,7 @@ def flat_band(series: Series, device: Device) -> Finding:
     Notes
     -----
     φ [eV] is the apparent barrier, and ξ = kT·ln(Nc/N) [eV] the distance of the Fermi level from
-    the band. The coefficient should be near that of the band gap, as found in [1]_.
-
-    References
-    ----------
-    .. [1] S. Hardikar, M. K. Hudait, P. Modak, S. B. Krupanidhi and N. Padha, "Anomalous current
-       transport in Au/low-doped n-GaAs Schottky barrier diodes at low temperatures".
+    the band. The coefficient should be near that of the band gap, as found in Hardikar et al.
     """
     series.require(3)
     barrier, error = series.barrier(device)
@@ -151,12 +141,7 @@ def varshni(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    The barrier is taken to follow the gap, as given in [1]_.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-       parameters", J. Appl. Phys. 118, 024502 (2015).
+    The barrier is taken to follow the gap, as given in Olikh (2015).
     """
     series.require(5)
     barrier, error = series.barrier(device)
@@ -210,6 +195,7 @@ BARRIER_AGAINST_IDEALITY = TemperatureAnalysis(
         )
     ],
     premise="uneven",
+    cites=("moench",),
 )
 FLAT_BAND = TemperatureAnalysis(
     "flat_band",
@@ -229,6 +215,7 @@ FLAT_BAND = TemperatureAnalysis(
     ],
     formula="φfb = nφ − (n − 1)·ξ",
     premise="uniform",
+    cites=("hardikar",),
 )
 VARSHNI = TemperatureAnalysis(
     "varshni",
@@ -251,4 +238,5 @@ VARSHNI = TemperatureAnalysis(
     formula="φ = φ0 − αT²/(T + β)",
     described_as="Varshni's law for the barrier",
     premise="even",
+    cites=("olikh2015",),
 )

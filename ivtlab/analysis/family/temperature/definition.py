@@ -74,6 +74,8 @@ class TemperatureAnalysis:
     """Its name in the report's methods paragraph; empty to leave it out."""
     codes: type[Catalogue] = FamilyCode
     """A catalogue of its own, if it needs codes that the shared one lacks."""
+    cites: tuple[str, ...] = ()
+    """Its sources, as keys of `REFERENCES`."""
 
     @property
     def heading(self) -> str:

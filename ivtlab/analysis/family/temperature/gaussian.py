@@ -47,12 +47,8 @@ def gaussian(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    The model of [1]_ gives two lines against 1/2kT: φ = φ̄ − σ²/2kT and 1/n − 1 = −ρ2 + ρ3/2kT.
-
-    References
-    ----------
-    .. [1] J. H. Werner and H. H. Güttler, "Barrier inhomogeneities at Schottky contacts", J. Appl.
-       Phys. 69, 1522 (1991), :doi:`10.1063/1.347243`.
+    The model of Werner and Güttler (1991) gives two lines against 1/2kT: φ = φ̄ − σ²/2kT and
+    1/n − 1 = −ρ2 + ρ3/2kT.
     """
     series.require(SEGMENT)
     line = fit_polynomial(0.5 / series.thermal_energy, *series.barrier(device))
@@ -94,12 +90,8 @@ def double_gaussian(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    Each region follows φ = φ̄ − σ²/2kT [1]_. The boundary is where the squared residuals are least.
-
-    References
-    ----------
-    .. [1] J. H. Werner and H. H. Güttler, "Barrier inhomogeneities at Schottky contacts", J. Appl.
-       Phys. 69, 1522 (1991), :doi:`10.1063/1.347243`.
+    Each region follows φ = φ̄ − σ²/2kT; see Werner and Güttler (1991). The boundary is where the
+    squared residuals are least.
     """
     series.require(2 * SEGMENT)
     count, inverse, (barrier, error) = (
@@ -165,13 +157,8 @@ def modified_richardson(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    This is thermionic emission over the apparent barrier of [1]_. Since σ was found with an assumed
-    A*, the intercept returns that A*: it is a check of consistency only.
-
-    References
-    ----------
-    .. [1] J. H. Werner and H. H. Güttler, "Barrier inhomogeneities at Schottky contacts", J. Appl.
-       Phys. 69, 1522 (1991), :doi:`10.1063/1.347243`.
+    This is thermionic emission over the apparent barrier of Werner and Güttler (1991). Since σ was
+    found with an assumed A*, the intercept returns that A*: it is a check of consistency only.
     """
     distribution = gaussian(series, device)
     sigma, inverse = distribution.parameters["sigma"], 1 / series.thermal_energy
@@ -201,12 +188,8 @@ def quadratic_richardson(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    This is thermionic emission over the apparent barrier of [1]_, with all three coefficients free.
-
-    References
-    ----------
-    .. [1] J. H. Werner and H. H. Güttler, "Barrier inhomogeneities at Schottky contacts", J. Appl.
-       Phys. 69, 1522 (1991), :doi:`10.1063/1.347243`.
+    This is thermionic emission over the apparent barrier of Werner and Güttler (1991), with all
+    three coefficients free.
     """
     series.require(5)
     fit = fit_polynomial(
@@ -292,6 +275,7 @@ GAUSSIAN = TemperatureAnalysis(
     formula="φ = ⟨φ⟩ − σ²/2kT;  1/n − 1 = −ρ2 + ρ3/2kT",
     premise="gaussian",
     described_as="the Gaussian barrier model of Werner and Güttler",
+    cites=("werner1991",),
 )
 DOUBLE_GAUSSIAN = TemperatureAnalysis(
     "double_gaussian",
@@ -308,6 +292,7 @@ DOUBLE_GAUSSIAN = TemperatureAnalysis(
     },
     [_two_region_charts],
     premise="double_gaussian",  # not in the comparison, so never settled
+    cites=("werner1991",),
 )
 MODIFIED_RICHARDSON = TemperatureAnalysis(
     "modified_richardson",
@@ -325,6 +310,7 @@ MODIFIED_RICHARDSON = TemperatureAnalysis(
     formula="ln(Is/T²) − σ²/2(kT)² = ln(S·A*) − ⟨φ⟩/kT",
     subtitle="consistency check",
     premise="gaussian",
+    cites=("werner1991",),
 )
 QUADRATIC_RICHARDSON = TemperatureAnalysis(
     "quadratic_richardson",
@@ -342,4 +328,5 @@ QUADRATIC_RICHARDSON = TemperatureAnalysis(
     formula="ln(Is/T²) = ln(S·A*) − ⟨φ⟩/kT + σ²/2(kT)²",
     subtitle="needs no A*",
     premise="gaussian",
+    cites=("werner1991",),
 )

@@ -50,12 +50,8 @@ def t0_anomaly(series: Series) -> Finding:
 
     Notes
     -----
-    The law describes n(T) and names no cause. T0 is 20 to 50 K for silicon, as given in [1]_.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-       parameters", J. Appl. Phys. 118, 024502 (2015), equation 4.
+    The law describes n(T) and names no cause. T0 is 20 to 50 K for silicon, as given in Olikh
+    (2015).
     """
     series.require(3)
     fit = fit_t0(series)
@@ -100,12 +96,7 @@ def thermionic_field(series: Series, device: Device) -> Finding:
     -----
     In the theory of Padovani and Stratton, n = n0·E0/kT with E0 = E00·coth(E00/kT), and
     ln(Is·cosh(E00/kT)/T) against 1/E0 has the slope −(φ − ξ). The doping N gives
-    E00 = (ħ/2)·√(N/m*ε). For an E00 that exceeds this, see [1]_.
-
-    References
-    ----------
-    .. [1] S. Hardikar, M. K. Hudait, P. Modak, S. B. Krupanidhi and N. Padha, "Anomalous current
-       transport in Au/low-doped n-GaAs Schottky barrier diodes at low temperatures".
+    E00 = (ħ/2)·√(N/m*ε). For an E00 that exceeds this, see Hardikar et al.
     """
     series.require(3)
     fit = fit_tunnelling(series)
@@ -174,6 +165,7 @@ T0_ANOMALY = TemperatureAnalysis(
     formula="n = 1 + T0/T",
     premise="t0_anomaly",
     described_as="the T0 law n = 1 + T0/T",
+    cites=("olikh2015",),
 )
 THERMIONIC_FIELD = TemperatureAnalysis(
     "thermionic_field",
@@ -204,4 +196,5 @@ THERMIONIC_FIELD = TemperatureAnalysis(
     formula="n = n0·E0/kT;  E0 = E00·coth(E00/kT)",
     premise="thermionic_field",
     described_as="the thermionic-field emission model of Padovani and Stratton",
+    cites=("padovani1966", "hardikar"),
 )

@@ -114,14 +114,10 @@ def interface_states(given: Inputs) -> Finding:
     Notes
     -----
     This is Card and Rhoderick's method, for states in equilibrium with the semiconductor behind a
-    layer of thickness δ and permittivity εi; see [1]_ for a use of it. With Vd = V − I·Rs and the
-    chord ideality n = Vd/(kT·ln(I/Is + 1)), Nss = [(εi/δ)·(n − 1) − εs/W]/q at the energy
-    φ − Vd/n. The depletion width W follows from the doping; without that, its term is left out.
-
-    References
-    ----------
-    .. [1] M. K. Hudait and S. B. Krupanidhi, "Interface states density distribution in Au/n-GaAs
-       Schottky diodes on n-Ge and n-GaAs substrates", Mater. Sci. Eng. B 87, 141 (2001).
+    layer of thickness δ and permittivity εi; see Hudait and Krupanidhi (2001) for a use of it. With
+    Vd = V − I·Rs and the chord ideality n = Vd/(kT·ln(I/Is + 1)), Nss = [(εi/δ)·(n − 1) − εs/W]/q
+    at the energy φ − Vd/n. The depletion width W follows from the doping; without that, its term is
+    left out.
     """
     device, junctions = given.device, _junctions(given)
     barriers, semiconductor = given.series.barrier(device)[0], semiconductor_of(device)
@@ -249,4 +245,5 @@ INTERFACE_STATES = TemperatureAnalysis(
     columns=_TEMPERATURE | _DENSITY,
     dark=True,
     premise="interfacial",
+    cites=("card1971", "hudait2001"),
 )

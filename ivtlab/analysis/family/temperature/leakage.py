@@ -227,12 +227,8 @@ def barrier_lowering(curves: Sequence[Leakage], series: Series, device: Device) 
     -----
     A field F lowers the barrier by √(qF/4πε) (Schottky) or by twice that (Poole–Frenkel). The peak
     field goes as the square root of the band bending U = Vbi + VR − kT [V], so ln I (Schottky) or
-    ln(I/√U) (Poole–Frenkel) is a line in U^¼. A straight plot alone identifies neither [1]_.
-
-    References
-    ----------
-    .. [1] H. Schroeder, "Poole-Frenkel-effect as dominating current mechanism in thin oxide
-       films—An illusion?!", J. Appl. Phys. 117, 215103 (2015).
+    ln(I/√U) (Poole–Frenkel) is a line in U^¼. A straight plot alone identifies neither; see
+    Schroeder (2015).
     """
     series.require(1)
     if len(curves) < 2:
@@ -392,4 +388,5 @@ BARRIER_LOWERING = TemperatureAnalysis(
     },
     [*map(_lowering_figure, _MECHANISMS)],
     reverse=True,
+    cites=("schroeder2015",),
 )

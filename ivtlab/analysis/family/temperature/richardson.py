@@ -65,14 +65,9 @@ def richardson(series: Series, device: Device) -> Finding:
 
     Notes
     -----
-    This is the saturation current of thermionic emission, as given in [1]_, with the area S [cm²]
-    and kT [eV]. If the barrier falls as φ0 − αT, the slope is φ0 and A* comes out too large by
-    exp(α/k).
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-       parameters", J. Appl. Phys. 118, 024502 (2015).
+    This is the saturation current of thermionic emission, as given in Olikh (2015), with the area S
+    [cm²] and kT [eV]. If the barrier falls as φ0 − αT, the slope is φ0 and A* comes out too large
+    by exp(α/k).
     """
     series.require(3)
     line = fit_polynomial(
@@ -94,12 +89,6 @@ def sato(series: Series, device: Device, sweeps: Sequence[CorrectedSweep]) -> Fi
     With the minimum F1, the current I0 [A] there and each temperature's fitted n,
     2·F1 + (2 − n)·ln(I0/T²) = 2 − n·(ln(S·A*) + 1) + n·φ/kT is solved for ln(S·A*) − φ/kT. A line
     has two coefficients, so it could give n as well only if A* were assumed.
-
-    References
-    ----------
-    .. [1] K. Sato and Y. Yasumura, J. Appl. Phys. 58, 3655 (1985), as cited in
-       O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-       parameters", J. Appl. Phys. 118, 024502 (2015).
     """
     series.require(3)
     rows = []
@@ -238,6 +227,7 @@ RICHARDSON = TemperatureAnalysis(
     formula="ln(Is/T²) = ln(S·A*) − φ/kT",
     premise="even",
     described_as="a Richardson plot",
+    cites=("olikh2015",),
 )
 SATO = TemperatureAnalysis(
     "sato",
@@ -249,4 +239,5 @@ SATO = TemperatureAnalysis(
     dark=True,
     premise="even",
     described_as="Sato's method",
+    cites=("sato1985",),
 )

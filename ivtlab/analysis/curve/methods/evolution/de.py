@@ -26,6 +26,8 @@ WIDE_CROSSOVER = 0.9
 def fit_de(data: FitData, options: FitOptions) -> Estimate:
     """Fit any model by differential evolution.
 
+    See Olikh (2015), Eqs. 44–47.
+
     Notes
     -----
         mutant = X₁ + F·(X₂ − X₃)
@@ -33,11 +35,6 @@ def fit_de(data: FitData, options: FitOptions) -> Estimate:
     The members X are dimensionless points of the search box, and `evolve` gives their score. X₁,
     X₂ and X₃ are three other members. A trial takes each coordinate from the mutant with
     probability CR, and replaces its member if it scores better.
-
-    References
-    ----------
-    .. [1] K. Wang and M. Ye, Solid-State Electron. 53, 234 (2009), as given in O. Ya. Olikh, J.
-       Appl. Phys. 118, 024502 (2015), Eqs. 44–47.
     """
     return evolve(data, options, _evolve, MEMBERS, ITERATIONS)
 

@@ -25,6 +25,8 @@ PATIENCE = 36
 def fit_mabc(data: FitData, options: FitOptions) -> Estimate:
     """Fit any model by the modified artificial bee colony.
 
+    See Olikh (2015), Eqs. 54–58.
+
     Notes
     -----
         trial = X + r·(X − X_other)
@@ -32,11 +34,6 @@ def fit_mabc(data: FitData, options: FitOptions) -> Estimate:
     The members X are dimensionless points of the search box, and `evolve` gives their score. r is
     random in [−1, 1]. Each member gets one trial, and as many again are shared out in proportion
     to 1/(1 + score). A member that has stopped improving is replaced at random.
-
-    References
-    ----------
-    .. [1] N. Karaboga, S. Kockanat and H. Dogan, Appl. Intell. 38, 279 (2013), as given in O. Ya.
-       Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 54–58.
     """
     return evolve(data, options, _forage, MEMBERS, ITERATIONS)
 

@@ -24,17 +24,14 @@ FIRST_INERTIA, LAST_INERTIA = 0.9, 0.4
 def fit_pso(data: FitData, options: FitOptions) -> Estimate:
     """Fit any model by particle swarm optimisation.
 
+    See Olikh (2015), Eqs. 48–53.
+
     Notes
     -----
         v ← w·v + l·r₁·(own best − X) + l·r₂·(swarm's best − X),   X ← X + v
 
     The members X are dimensionless points of the search box, and `evolve` gives their score. r₁
     and r₂ are random in [0, 1], l is the learning factor, and the inertia w falls linearly.
-
-    References
-    ----------
-    .. [1] M. Ye, X. Wang and Y. Xu, J. Appl. Phys. 105, 094502 (2009), as given in O. Ya. Olikh,
-       J. Appl. Phys. 118, 024502 (2015), Eqs. 48–53.
     """
     return evolve(data, options, _swarm, MEMBERS, ITERATIONS)
 

@@ -55,14 +55,12 @@ def evolve(
 ) -> Estimate:
     """Run an algorithm with its published budget, enlarged for more than three parameters.
 
+    See Olikh (2015), Eq. 43.
+
     Notes
     -----
     The score of one diode on the log scale is the fitness Σ(1 − I_model/I)², with the measured
     current inside the equation. Otherwise it is the sum of squares of `fit_marquardt`.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eq. 43.
     """
     objective = Objective.on_scale(data, options)
     limits = objective.constraints

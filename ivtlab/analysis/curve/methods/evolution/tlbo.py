@@ -23,6 +23,8 @@ MEMBERS, ITERATIONS = 1000, 900
 def fit_tlbo(data: FitData, options: FitOptions) -> Estimate:
     """Fit any model by teaching–learning-based optimisation.
 
+    See Olikh (2015), Eqs. 59–62.
+
     Notes
     -----
         teacher phase: trial = X + r·(X_best − f·X_mean)
@@ -31,11 +33,6 @@ def fit_tlbo(data: FitData, options: FitOptions) -> Estimate:
     The members X are dimensionless points of the search box, and `evolve` gives their score. r is
     random in [0, 1], and f is 1 or 2. A learner moves towards a better peer and away from a worse
     one.
-
-    References
-    ----------
-    .. [1] S. J. Patel, A. K. Panchal and V. Kheraj, Appl. Energy 119, 384 (2014), as given in O.
-       Ya. Olikh, J. Appl. Phys. 118, 024502 (2015), Eqs. 59–62.
     """
     return evolve(data, options, _teach, MEMBERS, ITERATIONS)
 

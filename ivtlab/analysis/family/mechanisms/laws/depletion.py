@@ -1,10 +1,4 @@
-"""The depletion layer under a contact, and the current over and through it.
-
-References
-----------
-.. [1] R. G. Forbes and J. H. B. Deane, J. Vac. Sci. Technol. B 28, C2A33 (2010),
-   :doi:`10.1116/1.3363858`.
-"""
+"""The depletion layer under a contact, and the current over and through it."""
 
 from functools import cache
 

@@ -1,10 +1,4 @@
-"""Diffusion in a p-n junction: I ∝ T³·exp((V − Eg)/nkT), with n near 1.
-
-References
-----------
-.. [1] C.-T. Sah, R. N. Noyce and W. Shockley, "Carrier generation and recombination in p-n
-   junctions and p-n junction characteristics", Proc. IRE 45, 1228 (1957).
-"""
+"""Diffusion in a p-n junction: I ∝ T³·exp((V − Eg)/nkT), with n near 1."""
 
 from dataclasses import replace
 
@@ -46,4 +40,5 @@ DIFFUSION = Rival(
     junction="pn",
     test="higher temperatures would bring out diffusion",
     figure=ideality_figure,
+    cites=("shockley1949", "sah1957"),
 )

@@ -48,13 +48,7 @@ def _parallel(state: State, values: Values) -> Floats:
 
 
 def _closed_form(state: State, values: Values) -> Floats:
-    """Werner and Güttler's φ − σ²/2kT, with a mean and a variance that are linear in the bias.
-
-    References
-    ----------
-    .. [1] J. H. Werner and H. H. Güttler, "Barrier inhomogeneities at Schottky contacts", J. Appl.
-       Phys. 69, 1522 (1991), :doi:`10.1063/1.347243`.
-    """
+    """Werner and Güttler's φ − σ²/2kT, with a mean and a variance that are linear in the bias."""
     lost = values["narrowing"] * state.voltage / state.barrier
     apparent = state.barrier - values["sigma"] ** 2 * (1 - lost) / (2 * state.thermal)
     rise = log_rise(state.voltage / (values["ideality"] * state.thermal))
@@ -75,4 +69,5 @@ GAUSSIAN = Rival(
     BARRIER,
     test="C–V would give the mean barrier",
     figure=lambda values: f"σ = {1e3 * values['sigma']:.0f} meV",
+    cites=("werner1991",),
 )

@@ -1,10 +1,4 @@
-"""Generation in the depletion layer: I ∝ T^1.5·exp(−E/kT) times its width, with E near Eg/2.
-
-References
-----------
-.. [1] C.-T. Sah, R. N. Noyce and W. Shockley, "Carrier generation and recombination in p-n
-   junctions and p-n junction characteristics", Proc. IRE 45, 1228 (1957).
-"""
+"""Generation in the depletion layer: I ∝ T^1.5·exp(−E/kT) times its width, with E near Eg/2."""
 
 import numpy as np
 
@@ -48,4 +42,5 @@ GENERATION = Rival(
     # A level off the middle of the gap generates with a larger energy, never a smaller one.
     least_share_of_gap=0.4,
     figure=activation_figure,
+    cites=("sah1957",),
 )

@@ -26,4 +26,5 @@ HOPPING = Rival(
     _EXPONENT,
     branch="reverse",
     junction=None,
+    cites=("mott1969",),
 )

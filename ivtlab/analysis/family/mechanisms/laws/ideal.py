@@ -10,4 +10,5 @@ IDEAL = Rival(
     BARRIER,
     test="a reverse sweep of the hot diode would show the image force",
     figure=doping_words,
+    cites=("padovani1966", "forbes2010"),
 )

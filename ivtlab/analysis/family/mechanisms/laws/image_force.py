@@ -10,4 +10,5 @@ IMAGE_FORCE = Rival(
     BARRIER,
     branch="reverse",
     figure=doping_words,
+    cites=("padovani1966", "forbes2010"),
 )

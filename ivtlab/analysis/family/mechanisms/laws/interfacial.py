@@ -7,13 +7,6 @@ barrier is that behind the layer.
 
 A second form has a uniform barrier and n = n0 + T0/T. That is customarily put down to interface
 states, but follows from no model of them.
-
-References
-----------
-.. [1] M. K. Hudait and S. B. Krupanidhi, "Interface states density distribution in Au/n-GaAs
-   Schottky diodes on n-Ge and n-GaAs substrates", Mater. Sci. Eng. B 87, 141 (2001).
-.. [2] O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-   parameters", J. Appl. Phys. 118, 024502 (2015).
 """
 
 from dataclasses import replace
@@ -99,4 +92,5 @@ INTERFACIAL = Rival(
     BARRIER,
     test="capacitance against frequency would show interface states",
     figure=lambda values: f"attenuation exponent at least {values['attenuation']:.1f}",
+    cites=("card1971", "hudait2001", "olikh2015"),
 )

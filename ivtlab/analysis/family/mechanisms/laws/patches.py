@@ -3,11 +3,6 @@
 A patch of strength γ lowers the barrier by γ·(Vbb/η)^⅓ over the area (4π·γ·kT/9)·(η/Vbb)^⅔, where
 η = ε/qN and Vbb is the band bending. The strengths have a half-Gaussian spread. Each patch lies
 behind the spreading resistance ρ/(4·radius).
-
-References
-----------
-.. [1] R. T. Tung, Schottky Barrier Height Tutorial, Brooklyn College,
-   http://academic.brooklyn.cuny.edu/physics/tung/schottky/inhomo3.htm.
 """
 
 import numpy as np
@@ -88,4 +83,5 @@ PATCHES = Rival(
     BARRIER,
     test="small contacts would differ from each other if there are patches",
     figure=lambda values: f"about 1e{np.log10(values['patch_density']):.0f} per cm²",
+    cites=("tung1992",),
 )

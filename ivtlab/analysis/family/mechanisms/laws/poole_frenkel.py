@@ -1,10 +1,4 @@
-"""Field-assisted emission from traps: I ∝ F·exp(−(φt − β·√F)/kT), with β twice Schottky's.
-
-References
-----------
-.. [1] H. Schroeder, "Poole-Frenkel-effect as dominating current mechanism in thin oxide films—An
-   illusion?!", J. Appl. Phys. 117, 215103 (2015).
-"""
+"""Field-assisted emission from traps: I ∝ F·exp(−(φt − β·√F)/kT), with β twice Schottky's."""
 
 from dataclasses import replace
 
@@ -39,4 +33,5 @@ POOLE_FRENKEL = Rival(
     branch="reverse",
     junction=None,
     figure=lambda values: f"{values['trap_depth']:.2f} eV deep",
+    cites=("frenkel1938", "schroeder2015"),
 )

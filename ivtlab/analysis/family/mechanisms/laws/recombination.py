@@ -22,4 +22,5 @@ RECOMBINATION = Rival(
     junction="pn",
     test="lower currents would bring out recombination",
     figure=ideality_figure,
+    cites=("sah1957",),
 )

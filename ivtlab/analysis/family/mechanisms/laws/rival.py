@@ -96,6 +96,8 @@ class Rival:
     figure: Callable[[Values], str] | None = None
     """Words for the one fitted figure that says how large its effect is. Its values include
     `coldest`, the lowest temperature [K]."""
+    cites: tuple[str, ...] = ()
+    """Its sources, as keys of `REFERENCES`."""
 
 
 BARRIER = Unknown("barrier_height", "Barrier height", "eV", 0.8, 0.05, 5.0)
@@ -148,13 +150,7 @@ def log_emission(state: State, values: Values) -> Floats:
 
 
 def emission(state: State, values: Values) -> Floats:
-    """ln I over one barrier, with a constant n.
-
-    References
-    ----------
-    .. [1] O. Ya. Olikh, "Review and test of methods for determination of the Schottky diode
-       parameters", J. Appl. Phys. 118, 024502 (2015).
-    """
+    """ln I over one barrier, with a constant n."""
     rise = log_rise(state.voltage / (values["ideality"] * state.thermal))
     return log_emission(state, values) - state.barrier / state.thermal + rise
 

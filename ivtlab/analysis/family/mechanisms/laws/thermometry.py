@@ -80,4 +80,5 @@ THERMOMETRY = Rival(
     BARRIER,
     test="a second sensor beside the sample would test the thermometer",
     figure=_figure,
+    cites=("olikh2015",),
 )

@@ -15,4 +15,5 @@ UNIFORM = Rival(
     [LawVariant("constant n", emission, [IDEALITY])],
     BARRIER,
     figure=ideality_figure,
+    cites=("olikh2015",),
 )
