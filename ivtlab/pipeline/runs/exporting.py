@@ -109,7 +109,7 @@ def _write_both(analysis: "AnalysedRun", curves: export.Curves, kind: str, path:
         sheets = {
             "Results": export.result_rows(analysis.fits),
             "Temperature": export.named_rows(analysis.record.temperature),
-            "RunRecord": export.named_rows(about),
+            "Run": export.named_rows(about),
             "Conclusion": export.named_rows(
                 analysis.conclusion.to_dict() if analysis.conclusion else {}
             ),
