@@ -13,13 +13,14 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Interval, RivalFit
 from ivtlab.analysis.family.temperature.finding import Finding
-from ivtlab.api.display import draw, find_chart, html_of
+from ivtlab.api.display import draw, find_chart
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Branch, Curve
 from ivtlab.core.device import Device
 from ivtlab.core.diodes import area_conflict
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.core.formatting import printable
+from ivtlab.core.markup import html_of
 from ivtlab.core.paths import user_path
 from ivtlab.core.units import counted
 from ivtlab.formats.writing.export import result_rows
@@ -165,7 +166,7 @@ class Analysis:
     def _repr_html_(self) -> str:
         found = self._contents.mechanisms
         head, rows = wording.rival_rows(found) if found else ((), ())
-        return html_of(self._title, [self.conclusion.summary], wording.ReportTable(rows, head))
+        return html_of(self._title, [self.conclusion.summary], rows, head)
 
 
 def analyze(

@@ -6,9 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ivtlab.api.display import draw, html_of
+from ivtlab.api.display import draw
 from ivtlab.api.following import pass_on
 from ivtlab.core.errors import InputError
+from ivtlab.core.markup import html_of
 from ivtlab.instruments.found import FoundInstrument
 from ivtlab.procedures.bench.finding import list_instruments
 from ivtlab.procedures.plan import read_plan_text

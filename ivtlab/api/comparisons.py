@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ivtlab.api.analyses import Analysis, names_of, write_page
-from ivtlab.api.display import draw, find_chart, html_of
+from ivtlab.api.display import draw, find_chart
 from ivtlab.api.runs import Run
 from ivtlab.core.chart import Chart
 from ivtlab.core.errors import InputError
+from ivtlab.core.markup import html_of
 from ivtlab.core.paths import user_path
 from ivtlab.pipeline import analyses, comparison
 from ivtlab.report.charts.comparison import comparison_charts
@@ -83,7 +84,7 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         parts = comparison_tables(self._compared).values()
-        return "".join(html_of(table.title, remarks, table) for table, remarks in parts)
+        return "".join(html_of(each.title, notes, each.rows, each.head) for each, notes in parts)
 
 
 def compare(

@@ -1,7 +1,6 @@
-"""Plots and HTML for a notebook. Matplotlib loads only when something is drawn."""
+"""Plots for a notebook. Matplotlib loads only when something is drawn."""
 
-from collections.abc import Iterable, Mapping
-from html import escape
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ivtlab.analysis.curve.result import FitResult
@@ -10,7 +9,6 @@ from ivtlab.core.curve import Curve
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.report.charts.one_fit import fit_chart
 from ivtlab.report.options import FigureOptions, Limits, with_limits
-from ivtlab.report.wording import ReportTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,17 +59,3 @@ def find_chart(charts: Mapping[str, Chart], name: str) -> Chart:
     if (key := str(name).replace("_", "-")) not in charts:
         raise InputError(unknown_name("figure", name, charts))
     return charts[key]
-
-
-def html_of(title: str, sentences: Iterable[str] = (), table: ReportTable | None = None) -> str:
-    """A heading, a table if it has rows, and sentences. All of it is escaped."""
-
-    def row(cells: Iterable[str], tag: str) -> str:
-        inner = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells)
-        return f"<tr>{''.join(inner)}</tr>"
-
-    parts = [f"<p><b>{escape(title)}</b></p>"]
-    if table and table.rows:
-        body = "".join(row(cells, "td") for cells in table.rows)
-        parts.append(f"<table>{row(table.head, 'th')}{body}</table>")
-    return "".join([*parts, *(f"<p>{escape(text)}</p>" for text in sentences)])

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from ivtlab.api.analyses import Analysis, names_of, settings_from
-from ivtlab.api.display import html_of
 from ivtlab.core.curve import Curve
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError, StorageError
 from ivtlab.core.formatting import printable
+from ivtlab.core.markup import html_of
 from ivtlab.core.paths import user_path
 from ivtlab.core.units import counted
 from ivtlab.pipeline.analyses import make_analysis, store_analysis
@@ -23,7 +23,6 @@ from ivtlab.pipeline.corrections.history import run_settings
 from ivtlab.pipeline.freshness import counted_curves
 from ivtlab.pipeline.runs.backup import back_up
 from ivtlab.pipeline.runs.provenance import provenance_of
-from ivtlab.report.wording import ReportTable
 from ivtlab.storage.store import Store
 
 CurveName = float | str
@@ -167,8 +166,8 @@ class Run:
         return f"Run({self._title})"
 
     def _repr_html_(self) -> str:
-        corrections = ReportTable(self.history, ("When", "Correction"))
-        return html_of(f"Run {self._title}", filter(None, [self.note]), corrections)
+        head = ("When", "Correction")
+        return html_of(f"Run {self._title}", filter(None, [self.note]), self.history, head)
 
 
 def open_run(database: str | PathLike[str], run: int | None = None) -> Run:

@@ -7,6 +7,7 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Mechanisms
 from ivtlab.analysis.family.temperature.physics import Physics
 from ivtlab.core.formatting import quantity
+from ivtlab.core.markup import table_markup
 from ivtlab.gui import theme
 from ivtlab.report import wording
 from ivtlab.report.wording import ReportTable
@@ -80,10 +81,4 @@ def findings_html(physics: Physics) -> str:
 
 
 def table_html(table: ReportTable) -> str:
-    def line(cells: Sequence[str], style: str = "") -> str:
-        padded = f'<td style="padding: 2px 12px 2px 0; {style}">'
-        return "<tr>" + "".join(f"{padded}{escape(cell)}</td>" for cell in cells) + "</tr>"
-
-    head = line(table.head, f"color: {theme.MUTED}") if table.head else ""
-    body = f"<table>{head}{''.join(map(line, table.rows))}</table>" if table.rows else ""
-    return heading(table.title) + body
+    return heading(table.title) + table_markup(table.rows, table.head, "padding: 2px 12px 2px 0")

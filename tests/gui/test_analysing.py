@@ -14,6 +14,7 @@ from ivtlab.core.device import Device
 from ivtlab.gui.analyse.device import DeviceDialog
 from ivtlab.gui.analyse.importing import ImportDialog
 from ivtlab.gui.analyse.page import EXPORTS
+from ivtlab.gui.plots.diagnosis import residual_chart
 
 LEFT = Qt.MouseButton.LeftButton
 DEVICE = Device(0.01, 112.0)
@@ -22,6 +23,10 @@ POINTS = "SELECT * FROM points"
 
 def fitted(page, name):
     return page.workspace.view.result.parameters[name].value
+
+
+def marks(plot, name):
+    return next(each for each in plot.chart.marks if each.name == name)
 
 
 def save(student, page):
@@ -68,8 +73,8 @@ def test_the_fit_follows_a_dragged_window(qtbot, student, page, files):
     assert fitted(page, "ideality") == pytest.approx(1.1, abs=0.002)
     assert fits[200]["window"]["v_max"] > 0.75
     assert student.sql(POINTS) == points
-    assert page.curve_tab.ideality.measured.points[1][22:30] == pytest.approx(1.1, 0.02)
-    assert np.abs(page.curve_tab.residuals.inside.points[1]).max() < 0.5
+    assert marks(page.curve_tab.ideality, "measured").y[22:30] == pytest.approx(1.1, 0.02)
+    assert np.abs(marks(page.curve_tab.residuals, "in the fit range").y).max() < 0.5
 
     workspace.undo()
     student.wait()
@@ -101,9 +106,20 @@ def test_a_residual_beyond_the_scale_is_shown_at_its_edge(page):
     view, plot = page.workspace.view, page.curve_tab.residuals
     voltage, errors = view.residuals
     errors = np.where(np.arange(len(errors)) == 35, 0.4, errors)
-    plot.show_fit(replace(view, residuals=(voltage, errors)), page.workspace.curve[1])
-    assert plot.off_scale.points[0].tolist() == [voltage[35]]
-    assert 0 < plot.off_scale.points[1][0] < plot.vb.viewRange()[1][1] < 5
+    plot.update_chart(
+        residual_chart(replace(view, residuals=(voltage, errors)), page.workspace.curve[1])
+    )
+    assert marks(plot, "beyond the scale").x.tolist() == [voltage[35]]
+    assert 0 < marks(plot, "beyond the scale").y[0] < plot.vb.viewRange()[1][1] < 5
+
+
+def test_a_new_fit_keeps_the_zoom_of_its_plots(page):
+    plot = page.curve_tab.ideality
+    assert plot.vb.viewRange()[1][0] < 1.1 < plot.vb.viewRange()[1][1]
+    plot.vb.setYRange(1.0, 1.2, padding=0)
+    plot.zoomed = True
+    page.workspace.fitted.emit()
+    assert plot.vb.viewRange()[1] == pytest.approx([1.0, 1.2])
 
 
 def test_applying_a_window_to_all_temperatures(student, page):
@@ -116,9 +132,9 @@ def test_applying_a_window_to_all_temperatures(student, page):
     student.until(lambda: page.workspace.results)
     assert page.tabs.currentWidget() is page.temperature_tab
     trend = page.temperature_tab.trends.plots["barrier_height"]
-    assert trend.sound.points[1] == pytest.approx([0.8] * 7, abs=0.002)
-    x, y = page.temperature_tab.trends.richardson.sound.points
-    assert np.polyfit(x, y, 1)[0] * -0.08617333 == pytest.approx(0.8, abs=0.002)
+    assert marks(trend, "ok").y == pytest.approx([0.8] * 7, abs=0.002)
+    line = marks(page.temperature_tab.trends.plots["richardson"], "ok")
+    assert np.polyfit(line.x, line.y, 1)[0] * -0.08617333 == pytest.approx(0.8, abs=0.002)
     tab = page.temperature_tab
     assert "Richardson plot" in tab.findings.toPlainText()
     student.wait()
@@ -175,7 +191,7 @@ def test_comparing_methods_and_copying_the_table(qtbot, student, page):
         table.viewport(), LEFT, pos=table.visualRect(table.model().index(1, 0)).center()
     )
     student.wait()
-    assert len(page.curve_tab.auxiliary.points.points[0]) > 3
+    assert len(marks(page.curve_tab.auxiliary, "points").x) > 3
 
     student.click(page.copy)
     rows = list(csv.DictReader(QGuiApplication.clipboard().text().splitlines(), delimiter="\t"))

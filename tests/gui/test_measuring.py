@@ -46,9 +46,9 @@ def test_a_whole_run(student, window, plan):
     assert [(len(live.history.readings),)] == student.sql("SELECT count(*) FROM temperatures")
     stored = student.sql("SELECT result ->> '$.parameters.ideality.value' FROM fits")
     trend = live.trends.plots["ideality"]
-    student.until(lambda: len(trend.sound.positions) == 3)
-    assert trend.sound.points[1].tolist() == pytest.approx([value for (value,) in stored])
-    assert (trend.bars.ends[2] > trend.bars.ends[1]).sum() == 3
+    student.until(lambda: [len(each.x) for each in trend.chart.marks] == [3])
+    assert trend.chart.marks[0].y.tolist() == pytest.approx([value for (value,) in stored])
+    assert (trend.chart.marks[0].stderr > 0).sum() == 3
     student.until(lambda: live.plots["forward"].model.strokes)
     assert live.plots["forward"].span.isVisible()
     assert "Stored 310 K reverse" in live.log.toPlainText()

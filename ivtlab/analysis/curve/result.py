@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from html import escape
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +12,7 @@ from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.model.parameters import ABSENT, BY_NAME, LOG_SATURATION
 from ivtlab.core.curve import Floats
 from ivtlab.core.formatting import printable, quantity
+from ivtlab.core.markup import html_of
 from ivtlab.core.messages import UNCODED, Message, Severity
 
 Status = Literal["ok", "warning", "failed"]
@@ -177,10 +177,7 @@ class FitResult:
             (name, quantity(parameter), "doubtful" * (name in self.doubtful))
             for name, parameter in self.parameters.items()
         ]
-        cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
-        table = "".join(f"<tr>{row}</tr>" for row in cells)
-        messages = "".join(f"<li>{escape(message)}</li>" for message in self.messages)
-        return f"<p><b>{escape(self._heading())}</b></p><table>{table}</table><ul>{messages}</ul>"
+        return html_of(self._heading(), self.messages, rows)
 
     def _heading(self) -> str:
         kelvin = f"{self.temperature:.1f} K" if self.temperature else ""

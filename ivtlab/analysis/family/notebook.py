@@ -1,11 +1,11 @@
 """What lets a result be read at a prompt or in a notebook."""
 
 from collections.abc import Mapping
-from html import escape
 from typing import TYPE_CHECKING
 
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.core.formatting import quantity
+from ivtlab.core.markup import html_of
 
 
 class ParametersAsAttributes:
@@ -23,8 +23,4 @@ class ParametersAsAttributes:
 
 
 def html_table(caption: str, parameters: Mapping[str, Parameter]) -> str:
-    rows = (
-        f"<tr><th>{escape(name)}</th><td>{escape(quantity(item))}</td></tr>"
-        for name, item in parameters.items()
-    )
-    return f"<table><caption>{escape(caption)}</caption>{''.join(rows)}</table>"
+    return html_of(caption, rows=[(name, quantity(item)) for name, item in parameters.items()])

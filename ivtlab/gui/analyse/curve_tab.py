@@ -11,11 +11,13 @@ from ivtlab.gui import texts, theme
 from ivtlab.gui.analyse.table import FitTable
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.plots.base import Canvas
-from ivtlab.gui.plots.diagnosis import IdealityPlot, MethodPlot, ResidualPlot
+from ivtlab.gui.plots.chart import ChartPlot
+from ivtlab.gui.plots.diagnosis import ideality_chart, residual_chart
 from ivtlab.gui.plots.iv import IVPlot, TemperatureScale
 from ivtlab.gui.tasks.refit import NO_TRACE
 from ivtlab.gui.widgets import column, label, panel, restyle, scrolled, split
 from ivtlab.pipeline.stored_fits import without_excluded
+from ivtlab.report.charts.one_fit import method_chart
 from ivtlab.storage.records import CurveRecord
 
 PATIENCE = 400
@@ -34,11 +36,11 @@ class CurveTab(QWidget):
         self._family: list[CurveRecord] = []
         main, side = self.canvas, self._aids = Canvas(), Canvas()
         self.plot: IVPlot = main.place(IVPlot("", dot_size=6, family_saved=False))
-        self.residuals: ResidualPlot = main.place(ResidualPlot(), 1)
+        self.residuals: ChartPlot = main.place(ChartPlot(width=68), 1)
         self.residuals.setFixedHeight(130)
         self.residuals.setXLink(self.plot)
-        self.ideality: IdealityPlot = side.place(IdealityPlot())
-        self.auxiliary: MethodPlot = side.place(MethodPlot(), 1)
+        self.ideality: ChartPlot = side.place(ChartPlot())
+        self.auxiliary: ChartPlot = side.place(ChartPlot(), 1)
         self.table = FitTable()
         self.table.setMinimumHeight(70)
         self.verdict = label(wrap=True)
@@ -136,9 +138,17 @@ class CurveTab(QWidget):
         self.plot.draw(self.plot.model, view.model if view else NO_TRACE)
         values = texts.fitted_values(view.result) if view else []
         self.plot.set_notes(values, avoid=None if workspace.dragging else self.plot.points.points)
-        self.residuals.show_fit(view, self.plot.curve)
-        self.ideality.show_fit(view)
-        self.auxiliary.show_fit(view)
+        self.residuals.update_chart(residual_chart(view, self.plot.curve))
+        too_few = "Too few points\nthat rise" if view else ""
+        self.ideality.update_chart(ideality_chart(view), too_few)
+        auxiliary, without = view and method_chart(view.result), ""
+        if view and view.result.status != "failed":
+            without = (
+                f"{view.result.method} has no auxiliary plot;\nlee and cheung, for example, do."
+            )
+            # Where there is none, the plot above may as well have the room.
+            self.auxiliary.setMaximumHeight(10_000 if auxiliary else 60)
+        self.auxiliary.update_chart(auxiliary, without)
         if not workspace.dragging:
             self._place_window()
         if view:

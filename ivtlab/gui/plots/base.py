@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
@@ -303,17 +303,6 @@ class Canvas(pg.GraphicsLayoutWidget):
         plots = [each for each in self.ci.items if isinstance(each, Plot) and each.isVisible()]
         found = next((each for each in plots if each.sceneBoundingRect().contains(spot)), None)
         return found if found and not found.up.blank else None
-
-
-def legend(plot: Plot, entries: dict[str, str], across: float = 0.01) -> pg.TextItem:
-    """Names in their colours, at the top of a plot. The names are not a user's text."""
-    lines = (f'<span style="color: {colour}">{name}</span>' for name, colour in entries.items())
-    item = pg.TextItem(html="<br>".join(lines), fill=QColor("#c0ffffff"))
-    item.setParentItem(plot.vb)
-    item.setZValue(50)
-    plot.key = {colour: name.lstrip("●— ") for name, colour in entries.items()}
-    plot.vb.sigResized.connect(lambda box: item.setPos(QPointF(across * box.width(), 0)))
-    return item
 
 
 def _value(axis: SparseAxis, places: Floats) -> Floats:

@@ -53,9 +53,10 @@ def rich_text(label: str) -> str:
 
 
 class ChartPlot(Plot):
-    def __init__(self) -> None:
+    def __init__(self, width: int = 66) -> None:
         super().__init__()
         self.chart: Chart | None = None
+        self._width = width
         self._second = base.SparseAxis("right")
         self.setAxisItems({"right": self._second})
         self._second.unlinkFromView()
@@ -71,16 +72,23 @@ class ChartPlot(Plot):
         self.show_chart(None)
 
     def show_chart(self, chart: Chart | None, otherwise: str = "") -> None:
-        self.chart = chart
+        """Draw another chart, and show all of it."""
+        self.go_home()
+        self.update_chart(chart, otherwise)
+
+    def update_chart(self, chart: Chart | None, otherwise: str = "") -> None:
+        """Draw a chart, keeping the user's zoom. If there is nothing to draw, say `otherwise`."""
+        self.chart = chart = chart and replace(chart, marks=[m for m in chart.marks if len(m.x)])
         self._wipe()
-        self.say("" if chart else otherwise or " ")
+        self.say("" if chart and chart.marks else otherwise or " ")
         self.showAxis("right", bool(chart and chart.right))
         for side in (self.across, self.up):
             side.setVisible(chart is not None)
-        if not chart:
+        if chart:
+            self._name_axes(chart)
+        if not (chart and chart.marks):
             self.set_notes([])
             return
-        self._name_axes(chart)
         x = [_placed(chart.x, marks.x) for marks in chart.marks]
         y = self._heights(chart)
         dots = {marks.colour: marks.y for marks in chart.marks if marks.style == "dots"}
@@ -90,14 +98,15 @@ class ChartPlot(Plot):
         self._zero.setAngle(90 * bool(chart.y.categories))
         self._zero.setVisible(chart.zero_line)
         every_x, every_y = np.concatenate(x), np.concatenate(y)
-        self.frame(_ends(chart.x, every_x), _ends(chart.y, every_y))
-        self.go_home()
+        self.frame(
+            None if self.vb.linkedView(0) else _ends(chart.x, every_x), _ends(chart.y, every_y)
+        )
         self._follow_range()
         key = [(rich_text(each.legend), each.colour) for each in chart.marks if each.legend]
         self.set_notes(chart.notes, key, avoid=(every_x, every_y))
 
     def as_chart(self) -> Chart | None:
-        if not (self.chart and self.zoomed):
+        if not (self.chart and (self.zoomed or self.vb.linkedView(0))):
             return self.chart
         x, y = self.view_limits()
         y_axis = self.chart.y if self.chart.y.categories else replace(self.chart.y, limits=y)
@@ -122,17 +131,20 @@ class ChartPlot(Plot):
 
     def _name_axes(self, chart: Chart) -> None:
         colours = [theme.INK] * 3
-        if chart.right:
+        if chart.right and chart.marks:
             colours[1:] = chart.marks[0].colour, chart.marks[-1].colour
         sides = self.across, self.up, self._second
         for side, axis, colour in zip(sides, (chart.x, chart.y, chart.right), colours, strict=True):
             if axis:
-                side.setLabel(rich_text(axis.label), color=colour)
+                # Laying a label out is slow, and a fit's plots are drawn at each move of the mouse.
+                label = rich_text(axis.label)
+                if (label, colour) != (side.labelText, side.labelStyle.get("color")):
+                    side.setLabel(label, color=colour)
                 side.set_scale("", decades=axis.log)
         names = chart.y.categories
         self.up.setTicks([list(enumerate(names))] if names else None)
         self.up.setWidth(
-            20 + _CHARACTER * max(map(len, names)) if names else 78 if chart.y.log else 66
+            20 + _CHARACTER * max(map(len, names)) if names else 78 if chart.y.log else self._width
         )
         self.vb.invertY(bool(names))
 

@@ -1,21 +1,23 @@
-"""One fit over its curve."""
+"""One fit over its curve, and the auxiliary plot of its method."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.axes import CURRENT, FORWARD
-from ivtlab.core.chart import Chart, Marks, Style, thinned
+from ivtlab.core.chart import Axis, Chart, Marks, Style, thinned
 from ivtlab.core.curve import Curve, is_reading
 from ivtlab.core.errors import InputError
 from ivtlab.core.formatting import quantity
-from ivtlab.core.palette import BLACK, BLUE
+from ivtlab.core.palette import BLACK, BLUE, VERMILION
 from ivtlab.report.wording import marked
 
 REACH = 2.0
 """Times the end of the fit range. With more of the sweep, the fitted points run together."""
 
+_SYMBOL = re.compile(r"(?<![A-Za-z])(d?(?:ln)?)([FGHIRTVkq]+)([as₁]?)(?![A-Za-z])")
 _SYMBOLS = {
     "ideality": "n",
     "barrier_height": "φ",
@@ -60,3 +62,30 @@ def fit_chart(curve: Curve, fit: FitResult) -> Chart:
     )
     axis = replace(CURRENT, log=not lit)
     return Chart("fit", caption, FORWARD, axis, marks, zero_line=lit, notes=notes)
+
+
+def method_chart(result: FitResult) -> Chart | None:
+    """The plot from which an analytical method reads its values; None for other methods."""
+    if (plot := result.plot) is None:
+        return None
+    marks = [
+        Marks("points", plot.x, plot.y, colour=BLUE),
+        Marks("fit", plot.line_x, plot.line_y, style="line", colour=BLACK),
+    ]
+    if len(plot.line_x) == 1:
+        marks[1] = replace(marks[1], style="points", colour=VERMILION, marker="D")
+    caption = f"The auxiliary plot of the method {result.method} at {result.temperature:.1f} K."
+    x, y = (Axis(_typeset(text), text) for text in (plot.x_label, plot.y_label))
+    return Chart(f"construction-{result.method}", caption, x, y, marks)
+
+
+def _typeset(text: str) -> str:
+    """Set the symbols of a method's plain label in italics, but not its unit."""
+
+    def italic(match: re.Match[str]) -> str:
+        subscript = rf"_\mathrm{{{match[3].replace('₁', '1')}}}" if match[3] else ""
+        return f"{match[1]}${match[2]}{subscript}$"
+
+    unit = re.search(r"( \((?:1/)?\w+\))?$", text)
+    end = unit.start() if unit else len(text)
+    return _SYMBOL.sub(italic, text[:end]) + text[end:]

@@ -1,6 +1,5 @@
 """The fitted parameters against temperature, and how the methods compare."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,8 +11,9 @@ from ivtlab.analysis.model.parameters import BY_NAME, ModelParameter
 from ivtlab.core.axes import BARRIER, IDEALITY, TEMPERATURE
 from ivtlab.core.chart import Axis, Chart, Marks, Style
 from ivtlab.core.curve import Floats
-from ivtlab.core.palette import BLACK, BLUE, CATEGORIES, VERMILION
+from ivtlab.core.palette import CATEGORIES, VERMILION
 from ivtlab.pipeline.stored_fits import fit_stored
+from ivtlab.report.charts.one_fit import method_chart
 from ivtlab.report.contents import Contents
 from ivtlab.report.wording import headings, label
 
@@ -23,7 +23,6 @@ COMPARED = {
     "series_resistance": Axis(r"$\Delta R_\mathrm{s}/R_\mathrm{s}$ (%)", "difference_percent"),
 }
 _MARKERS = "osD^vP"
-_SYMBOL = re.compile(r"(?<![A-Za-z])(d?(?:ln)?)([FGHIRTVkq]+)([as₁]?)(?![A-Za-z])")
 
 
 def _axis(parameter: ModelParameter) -> Axis:
@@ -140,31 +139,7 @@ def auxiliary_charts(contents: Contents) -> list[Chart]:
     methods = tuple(name for name in settings.methods if not find_method(name).any_model)
     if example is None or not methods:
         return []
-    charts = []
-    for result in fit_stored(example.record, example.curve, settings, methods):
-        # A starred method draws the same line as the one that it amends.
-        repeated = result.method.endswith("-star") and result.method[:-5] in methods
-        if (plot := result.plot) is None or repeated:
-            continue
-        marks = [
-            Marks("points", plot.x, plot.y, colour=BLUE),
-            Marks("fit", plot.line_x, plot.line_y, style="line", colour=BLACK),
-        ]
-        if len(plot.line_x) == 1:
-            marks[1] = replace(marks[1], style="points", colour=VERMILION, marker="D")
-        caption = f"The auxiliary plot of the method {result.method} at {result.temperature:.1f} K."
-        x, y = (Axis(_typeset(text), text) for text in (plot.x_label, plot.y_label))
-        charts.append(Chart(f"construction-{result.method}", caption, x, y, marks))
-    return charts
-
-
-def _typeset(text: str) -> str:
-    """Set the symbols of a method's plain label in italics, but not its unit."""
-
-    def italic(match: re.Match[str]) -> str:
-        subscript = rf"_\mathrm{{{match[3].replace('₁', '1')}}}" if match[3] else ""
-        return f"{match[1]}${match[2]}{subscript}$"
-
-    unit = re.search(r"( \((?:1/)?\w+\))?$", text)
-    end = unit.start() if unit else len(text)
-    return _SYMBOL.sub(italic, text[:end]) + text[end:]
+    results = fit_stored(example.record, example.curve, settings, methods)
+    # A starred method draws the same line as the one that it amends.
+    repeated = {f"{name}-star" for name in methods}
+    return [chart for fit in results if fit.method not in repeated and (chart := method_chart(fit))]
