@@ -13,37 +13,23 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from ivtlab.api.following import answer_for_stage, updates
+from ivtlab.analysis.curve.result import FitResult
+from ivtlab.api.following import RunDisplay
 from ivtlab.cli.conclusion import run_conclusion_text
 from ivtlab.cli.tables import PrintedFitTable
-from ivtlab.core.errors import InputError, IvtlabError
+from ivtlab.core.errors import IvtlabError
 from ivtlab.core.formatting import printable
 from ivtlab.procedures.plans.keys import MANUAL
-from ivtlab.procedures.run.signals import on_signals
-from ivtlab.procedures.runner import AWAITING_CONFIRMATION, Outcome, Runner
-from ivtlab.report.progress import activity, manual_request, stage_numbers, time_left
-from ivtlab.storage.records import Progress
+from ivtlab.procedures.runner import Outcome, Runner
+from ivtlab.report.progress import activity, manual_request, time_left
+from ivtlab.storage.records import Level, Progress
 
 _COLOURS = {"info": None, "warning": "yellow", "error": "red"}
 
 
 def follow(runner: Runner) -> None:
-    """Start a run and show it to its end. Ctrl-C, SIGTERM and a hang-up ask for a safe stop.
-
-    If only the display fails, as with a closed pipe, the run goes on without it.
-    """
-    with on_signals(lambda number: runner.stop()):
-        runner.start()
-        try:
-            if runner.plan.bench.controller == MANUAL:
-                threading.Thread(target=_ask_user, args=[runner], daemon=True).start()
-            _show(runner)
-        # Rich answers a closed pipe with SystemExit.
-        except (Exception, SystemExit) as error:
-            _say(f"The display has failed ({error}), but the run goes on.", "yellow")
-        finally:
-            outcome = runner.wait()
-    assert outcome
+    """Start a run, show it to its end, and exit with 1 unless it finished safely."""
+    outcome = _Terminal(runner).watch()
     _tell_outcome(runner, outcome)
     if outcome.status == "finished" and not outcome.problems:
         with suppress(IvtlabError):
@@ -81,69 +67,72 @@ def _say(text: str, colour: str | None = None, err: bool = True) -> None:
             os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
 
 
-def _status(progress: Progress, numbers: str) -> Group:
-    """The lines below the table, which are drawn again at each update."""
-    bar = Table.grid(padding=(0, 1))
-    count = ", ".join(filter(None, [f"{progress.step}/{progress.steps}", time_left(progress)]))
-    bar.add_row(ProgressBar(progress.steps, progress.step, 24), Text(count))
-    return Group(bar, *(Text(line) for line in (numbers, activity(progress)) if line))
+class _Terminal(RunDisplay):
+    # Rich answers a closed pipe with SystemExit.
+    FAILURES = (Exception, SystemExit)
 
+    def __init__(self, runner: Runner) -> None:
+        super().__init__(runner)
+        self._table, self._console = (
+            PrintedFitTable([self.method], brief=True),
+            Console(stderr=True),
+        )
+        self._manual = runner.plan.bench.controller == MANUAL
+        # Lines that redraw themselves would wipe what the user of a manual stage is typing.
+        self.redraws = self._console.is_terminal and not self._manual
+        self._live: Live | None = None
 
-def _show(runner: Runner) -> None:
-    table = PrintedFitTable([runner.plan.analysis_settings().leading_method], brief=True)
-    console = Console(stderr=True)
-    # Lines that redraw themselves would wipe what the user of a manual stage is typing.
-    redraws = console.is_terminal and runner.plan.bench.controller != MANUAL
-    status: Live | None = None
-    announced = None
-    _say(table.header(), err=False)
-    try:
-        for update in updates(runner):
-            if status and (update.events or update.fits):
-                # A stopped one would, on starting again, wipe the rows printed since.
-                status.stop()
-                status = None
-            for event in update.events:
-                _say(printable(event.message), _COLOURS[event.level])
-            for fit in update.fits:
-                _say(table.row(fit.result), err=False)
-            if not (now := update.progress):
-                continue
-            numbers = stage_numbers(now, update.reading)
-            busy = now.remaining and now.setpoint and now.phase != AWAITING_CONFIRMATION
-            if redraws:
-                status = status or Live(
-                    console=console, transient=True, auto_refresh=False, redirect_stdout=False
-                )
-                status.start()
-                status.update(_status(now, numbers), refresh=True)
-            elif not console.is_terminal and busy and now.step != announced:
-                announced = now.step
-                parts = (f"{now.step}/{now.steps} {activity(now)}", numbers, time_left(now))
-                _say("; ".join(filter(None, parts)))
-    finally:
-        if status:
-            status.stop()
-    for note in table.notes():
-        _say(note, err=False)
-
-
-def _ask_user(runner: Runner) -> None:
-    """Ask for each temperature of a manual stage, until the run or the input ends."""
-    while runner.wait(0.05) is None:
-        if (setpoint := runner.awaited) is None:
-            continue
-        _discard_typed_keys()
-        _say(manual_request(setpoint))
-        answer = _read_line()
-        if answer is None:
-            _say("A manual stage needs someone to confirm it, and the input has ended.", "red")
-            runner.stop()
-            return
+    def follow(self) -> None:
+        if self._manual:
+            threading.Thread(target=self._ask_to_the_end, daemon=True).start()
+        _say(self._table.header(), err=False)
         try:
-            answer_for_stage(runner, answer)
-        except InputError as error:
-            _say(printable(str(error)), "red")
+            super().follow()
+        finally:
+            self._wipe()
+        for note in self._table.notes():
+            _say(note, err=False)
+
+    def say(self, text: str, level: Level = "info") -> None:
+        self._wipe()
+        _say(text, _COLOURS[level])
+
+    def show_fit(self, fit: FitResult) -> None:
+        self._wipe()
+        _say(self._table.row(fit), err=False)
+
+    def redraw(self, progress: Progress, numbers: str) -> None:
+        bar = Table.grid(padding=(0, 1))
+        count = ", ".join(filter(None, [f"{progress.step}/{progress.steps}", time_left(progress)]))
+        bar.add_row(ProgressBar(progress.steps, progress.step, 24), Text(count))
+        lines = (Text(line) for line in (numbers, activity(progress)) if line)
+        self._live = self._live or Live(
+            console=self._console, transient=True, auto_refresh=False, redirect_stdout=False
+        )
+        self._live.start()
+        self._live.update(Group(bar, *lines), refresh=True)
+
+    def _wipe(self) -> None:
+        # A stopped one would, on starting again, wipe the rows printed since.
+        live, self._live = self._live, None
+        if live:
+            live.stop()
+
+    def ask(self, setpoint: float) -> None:
+        """Leave the question to its own thread, so that fits are shown while the user types."""
+
+    def _ask_to_the_end(self) -> None:
+        """Ask for each temperature of a manual stage, until the run or the input ends."""
+        while self.runner.wait(0.05) is None:
+            if (setpoint := self.runner.awaited) is None:
+                continue
+            _discard_typed_keys()
+            _say(manual_request(setpoint))
+            if (answer := _read_line()) is None:
+                _say("A manual stage needs someone to confirm it, and the input has ended.", "red")
+                self.runner.stop()
+                return
+            self.take_answer(answer)
 
 
 def _discard_typed_keys() -> None:
