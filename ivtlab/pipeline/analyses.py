@@ -11,7 +11,7 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import InputError, StorageError
-from ivtlab.pipeline.corrections.history import check_area, run_settings, updated_settings
+from ivtlab.pipeline.corrections.history import check_area, newest_settings
 from ivtlab.pipeline.family import FamilyResults, analyse_family, require_curves
 from ivtlab.pipeline.freshness import counted_curves, is_current, last_curve
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -179,7 +179,7 @@ def newest_analysis(
     record = store.analyses.newest(run.id)
     if record and is_current(store, record) and (record.conclusion or not concluded):
         return load_analysis(store, record.id)
-    settings = updated_settings(store, record) if record else run_settings(store, run)
+    settings = newest_settings(store, run)
     analysis = make_analysis(store, run.id, settings)
     with suppress(StorageError):
         return store_analysis(store, analysis)

@@ -17,14 +17,8 @@ from ivtlab.pipeline.analyses import (
     make_analysis,
     store_analysis,
 )
+from ivtlab.pipeline.corrections import history
 from ivtlab.pipeline.corrections.editing import describe, describe_values
-from ivtlab.pipeline.corrections.history import (
-    hand_work,
-    keep_settings,
-    run_settings,
-    updated_settings,
-    with_corrections,
-)
 from ivtlab.pipeline.family import FamilyResults
 from ivtlab.pipeline.freshness import is_current
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -92,16 +86,16 @@ def open_run(database: Path, run_id: int | None, analysis_id: int | None) -> Ope
             each.id: (each, store.curves.load_corrected(each))
             for each in store.curves.complete(run.id)
         }
-        settings, results, by_hand, outdated = run_settings(store, run), None, [], False
+        settings, results, by_hand, outdated = history.run_settings(store, run), None, [], False
         if records:
             stored = load_analysis(store, analysis_id or records[-1].id)
-            corrected = updated_settings(store, stored.record)
+            corrected = history.updated_settings(store, stored.record)
             settings = stored.settings if analysis_id else corrected
             fresh = stored.conclusion and is_current(store, stored.record)
             results = Results.of(stored) if stored.family and (analysis_id or fresh) else None
             analysis_id, outdated = stored.record.id, settings != corrected
             by_id = {key: record for key, (record, _) in curves.items()}
-            by_hand = describe_values(hand_work(store, stored.record), by_id)
+            by_hand = describe_values(history.hand_work(store, stored.record), by_id)
         empty: dict[str, Any] = {name: {} for name in FAMILY_COLUMNS}
         listed = [replace(each, **empty) for each in records]
         runs = store.runs.all()
@@ -131,10 +125,10 @@ def save(
     Returns the run with the new analysis, and the new corrections in words.
     """
     with Store(database, "write") as store:
-        settings = with_corrections(settings, store.corrections.of_run(run_id, last_seen))
+        settings = history.with_corrections(settings, store.corrections.of_run(run_id, last_seen))
         analysis = make_analysis(store, run_id, settings, report_progress)
         with store.transaction():
-            made = keep_settings(store, run_id, settings)
+            made = history.keep_settings(store, run_id, settings)
             record = replace(analysis.record, last_correction=store.corrections.last(run_id))
             analysis = store_analysis(store, replace(analysis, record=record))
         curves = {each.id: each for each in store.curves.of_run(run_id)}

@@ -92,6 +92,7 @@ def _value(values: Values, key: Key) -> Any:
 
 
 def with_corrections(settings: AnalysisSettings, history: Iterable[Correction]) -> AnalysisSettings:
+    """The settings with these corrections applied, the later over the earlier."""
     return with_values(settings, {Key(each.field, each.curve_id): each.value for each in history})
 
 
@@ -106,6 +107,12 @@ def updated_settings(store: Store, record: AnalysisRecord) -> AnalysisSettings:
     """A stored analysis's settings, with the corrections that have been made since."""
     later = store.corrections.of_run(record.run_id, record.last_correction or 0)
     return with_corrections(AnalysisSettings.from_dict(record.settings), later)
+
+
+def newest_settings(store: Store, run: RunRecord) -> AnalysisSettings:
+    """The settings that a run's next analysis starts from: its newest one's, with corrections."""
+    newest = store.analyses.newest(run.id)
+    return updated_settings(store, newest) if newest else run_settings(store, run)
 
 
 def live_analysis(store: Store, run_id: int, planned: AnalysisSettings) -> int:
@@ -129,10 +136,9 @@ def correct(store: Store, run_id: int, changes: Values) -> list[Correction]:
         new_labels = {key: changes.get(key, value) for key, value in labels.items()}
         old, new = labels | values_of(before), new_labels | values_of(after)
         made = differences(old, new)
-        if newest := store.analyses.newest(run.id):
-            # The next report starts from the newest analysis, whose flags must give way too.
-            flagged = differences(values_of(updated_settings(store, newest)), values_of(after))
-            made |= {key: value for key, value in flagged.items() if key in changes}
+        # The next report starts from the newest analysis, whose flags must give way too.
+        flagged = differences(values_of(newest_settings(store, run)), values_of(after))
+        made |= {key: value for key, value in flagged.items() if key in changes}
         now = time.time()
         for key, value in made.items():
             store.corrections.add(run.id, key.curve_id, now, key.field, _value(old, key), value)

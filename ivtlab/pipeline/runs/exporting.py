@@ -10,7 +10,7 @@ from ivtlab.core.errors import InputError, StorageError, unknown_name
 from ivtlab.core.units import counted
 from ivtlab.formats.writing import export
 from ivtlab.formats.writing.output import new_file
-from ivtlab.pipeline.corrections.history import run_settings, updated_settings
+from ivtlab.pipeline.corrections.history import newest_settings
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import RunRecord
 from ivtlab.storage.store import Store
@@ -78,8 +78,7 @@ def export_run(
 def _points(store: Store, run: RunRecord, analysis_id: int | None) -> export.Curves:
     """Every complete curve as measured. Points that were excluded by hand carry that flag."""
     if analysis_id is None:
-        newest = store.analyses.newest(run.id)
-        settings = updated_settings(store, newest) if newest else run_settings(store, run)
+        settings = newest_settings(store, run)
     else:
         settings = AnalysisSettings.from_dict(store.analyses.get(analysis_id).settings)
     curves = {record.id: store.curves.load(record) for record in store.curves.complete(run.id)}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.core.constants import ROOM_TEMPERATURE
-from ivtlab.pipeline.corrections.history import run_settings, updated_settings
+from ivtlab.pipeline.corrections.history import newest_settings
 from ivtlab.pipeline.freshness import counted_curves, is_current
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
@@ -31,7 +31,7 @@ class RunSummary:
 def summarise(store: Store, run: RunRecord) -> RunSummary:
     """Nothing is stored. Where the run has no up-to-date analysis, a curve or two are fitted."""
     record, curves = store.analyses.newest(run.id), store.curves.complete(run.id)
-    settings = updated_settings(store, record) if record else run_settings(store, run)
+    settings = newest_settings(store, run)
     current = record if record and is_current(store, record) else None
     concluded = Conclusion.from_dict(current.conclusion) if current and current.conclusion else None
     fit = _typical_fit(store, counted_curves(curves, settings), settings, current)
