@@ -12,7 +12,7 @@ from ivtlab.core.formatting import printable
 from ivtlab.core.units import parse_quantity
 from ivtlab.procedures.plans.grid import PLAN_FILE
 from ivtlab.procedures.run.signals import on_signals
-from ivtlab.procedures.runner import Outcome, Runner
+from ivtlab.procedures.runner import AWAITING_CONFIRMATION, Outcome, Runner
 from ivtlab.report.progress import activity, manual_request, stage_numbers, time_left
 from ivtlab.storage.records import Level, Progress
 from ivtlab.storage.store import Store
@@ -119,7 +119,7 @@ class RunDisplay:
                         self.show_fit(fit.result)
                 if (setpoint := runner.awaited) is not None:
                     self.ask(setpoint)
-                elif now := update.progress:
+                elif (now := update.progress) and now.phase != AWAITING_CONFIRMATION:
                     numbers = stage_numbers(now, update.reading)
                     if self.redraws:
                         self.redraw(now, numbers)

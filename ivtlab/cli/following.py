@@ -73,10 +73,8 @@ class _Terminal(RunDisplay):
 
     def __init__(self, runner: Runner) -> None:
         super().__init__(runner)
-        self._table, self._console = (
-            PrintedFitTable([self.method], brief=True),
-            Console(stderr=True),
-        )
+        self._table = PrintedFitTable([self.method], brief=True)
+        self._console = Console(stderr=True)
         self._manual = runner.plan.bench.controller == MANUAL
         # Lines that redraw themselves would wipe what the user of a manual stage is typing.
         self.redraws = self._console.is_terminal and not self._manual

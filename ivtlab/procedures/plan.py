@@ -23,7 +23,7 @@ LARGEST_FILE = 1_000_000
 
 
 def parse_plan(text: str) -> Plan:
-    """Raises `InvalidPlan`, with every problem that can be seen at once."""
+    """Read and check a plan's text. `InvalidPlan` has every problem that can be seen at once."""
     text = text.removeprefix("\ufeff")
     try:
         plan = Plan.model_validate(tomllib.loads(text))

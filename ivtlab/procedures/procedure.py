@@ -47,7 +47,7 @@ class Outcome:
 
 
 def _describe_bench(bench: Bench) -> str:
-    """After a confirmed shutdown."""
+    """Say how a confirmed shutdown has left the output and the heaters."""
     state = "The output is off"
     if bench.left_at:
         state += f", and the controller is taking the stage to {bench.left_at:g} K"
@@ -262,7 +262,7 @@ class IVTProcedure(Procedure):
             self.emit("progress", percent)
 
     def shutdown(self) -> None:
-        """The bench comes first, and needs nothing of the database, which may be what failed."""
+        """Make the bench safe, and only then record the end: the database may be what failed."""
         unsafe: list[str] = []
         problems: list[str] = []
         state = ""

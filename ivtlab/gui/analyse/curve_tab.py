@@ -141,7 +141,7 @@ class CurveTab(QWidget):
         self.residuals.update_chart(residual_chart(view, self.plot.curve))
         too_few = "Too few points\nthat rise" if view else ""
         self.ideality.update_chart(ideality_chart(view), too_few)
-        auxiliary, without = view and method_chart(view.result), ""
+        auxiliary, without = method_chart(view.result) if view else None, ""
         if view and view.result.status != "failed":
             without = (
                 f"{view.result.method} has no auxiliary plot;\nlee and cheung, for example, do."

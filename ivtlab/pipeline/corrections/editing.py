@@ -173,7 +173,7 @@ def _fit_range(
 
 
 def curve_name(record: CurveRecord) -> str:
-    """Such as "360 K forward"."""
+    """A curve in words, such as "360 K forward"."""
     kelvin = record.setpoint or record.temperature
     return f"{round(kelvin, 1):g} K {record.branch}" if kelvin else f"curve {record.id}"
 
@@ -229,7 +229,7 @@ def describe_values(values: Values, curves: Mapping[int, CurveRecord]) -> list[s
 
 
 def name_curves(records: Sequence[CurveRecord]) -> str:
-    """Such as "2 curves (300 K forward, 360 K forward)"."""
+    """Curves in words, such as "2 curves (300 K forward, 360 K forward)"."""
     names = ", ".join(map(curve_name, records))
     return counted(len(records), "curve") + f" ({names})" * (len(records) <= MOST_NAMED)
 

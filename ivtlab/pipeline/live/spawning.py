@@ -10,7 +10,7 @@ from typing import IO
 def start_detached(
     module: str, arguments: list[str], errors: IO[bytes] | int, stdin: int = subprocess.DEVNULL
 ) -> "subprocess.Popen[bytes]":
-    """Outside the terminal's process group, so that Ctrl-C stops the run and spares this."""
+    """Start a module outside the terminal's process group, so that Ctrl-C spares it."""
     # -P keeps a user's own numpy.py or random.py in the working folder out of the process.
     search_path = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
     return subprocess.Popen(

@@ -55,7 +55,7 @@ class _EventLog(logging.Handler):
 
 @contextmanager
 def _surviving(what: str) -> Iterator[None]:
-    """One curve that trips the analysis must not cost the rest of the night its fits."""
+    """Log an error and go on: one curve must not cost the rest of the night its fits."""
     try:
         yield
     except Exception as error:

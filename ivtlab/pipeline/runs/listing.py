@@ -29,7 +29,7 @@ class RunSummary:
 
 
 def summarise(store: Store, run: RunRecord) -> RunSummary:
-    """Nothing is stored. Where the run has no up-to-date analysis, a curve or two are fitted."""
+    """Sum a run up, storing nothing. Without an up-to-date analysis, a curve or two are fitted."""
     record, curves = store.analyses.newest(run.id), store.curves.complete(run.id)
     settings = newest_settings(store, run)
     current = record if record and is_current(store, record) else None

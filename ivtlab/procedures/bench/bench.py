@@ -65,7 +65,7 @@ def sources(plan: Plan) -> dict[str, SourceSettings]:
 
 
 class Bench:
-    """Making one connects, and proves that the instruments can do the plan. The output stays off.
+    """A plan's instruments, connected and proved able to carry it out, with the output off.
 
     Nothing is changed on the controller until a run asks it for a temperature.
     """
@@ -133,7 +133,7 @@ class Bench:
             self.other_heaters = connected.other_heaters()
 
     def place_simulated_sample(self, reading: StageReading) -> None:
-        """A simulated diode has the temperature of the user's own stage, if there is one."""
+        """Give a simulated diode the temperature of the user's own stage, if there is one."""
         if self.simulated and self.plan.controller.driver:
             self.simulated.cryostat.place(reading.sample or reading.temperature)
 
@@ -167,7 +167,7 @@ class Bench:
         return driver
 
     def _claim(self, address: str) -> None:
-        """GPIB lets two programs talk to one instrument, so a `check` could spoil a run."""
+        """Reserve an instrument: over GPIB, another program's `check` could spoil a run."""
         try:
             self._held.enter_context(claim(address))
         except Timeout:
@@ -288,7 +288,7 @@ def _attempt(step: Callable[[], None]) -> None:
 
 
 def _confirm(step: Callable[[], None]) -> str | None:
-    """Why a step failed, if it did. Not even a second Ctrl-C may end a shutdown."""
+    """Try a step of the shutdown, and say why it failed. Not even a second Ctrl-C may end it."""
     try:
         step()
     except BaseException as error:

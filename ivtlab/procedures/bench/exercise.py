@@ -17,6 +17,7 @@ from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.run.journal import Journal, Requests, Stopped
 from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.stage.stage import stage_of
+from ivtlab.procedures.sweep.contact import OPEN_RESISTANCE
 from ivtlab.procedures.sweep.sweeper import Sweeper
 
 STEP = 3.0
@@ -27,8 +28,8 @@ STAGE_PATIENCE = 1200.0
 """The longest wait for it, beyond the ramp [s]."""
 STRAIGHT = 0.03
 """A resistor's points lie within this share of the top current from a line through zero."""
-LEAST_RESISTANCE, MOST_RESISTANCE = 2.0, 1e8
-"""Beyond these it is a short or an open circuit [Ω]."""
+LEAST_RESISTANCE = 2.0
+"""A test resistor below this cannot be told from a short circuit [Ω]."""
 LIMIT_TOLERANCE = 0.15
 """The share by which the current in compliance may differ from the compliance."""
 
@@ -59,7 +60,7 @@ class Exercise:
 
 
 def suitable_resistance(plan: Plan) -> float:
-    """One that draws about half the compliance at the end of the forward sweep [Ω]."""
+    """A resistance that draws about half the compliance at the end of the forward sweep [Ω]."""
     return float(f"{max(2 * abs(plan.forward.stop) / plan.forward.compliance, 10.0):.0e}")
 
 
@@ -117,7 +118,7 @@ def _shutdown_step(bench: Bench, unsafe: list[str]) -> Step:
 
 
 class _Tests:
-    """Each returns its result and a detail, or raises `InstrumentError` to end the exercise."""
+    """The exercise's steps. Each returns a result and a detail, or raises `InstrumentError`."""
 
     def __init__(self, bench: Bench, journal: Journal) -> None:
         self._bench, self._journal, self._plan = bench, journal, bench.plan
@@ -146,7 +147,7 @@ class _Tests:
             raise self._refusal("the compliance is reached almost at once")
         slope = linear_regression(voltages, currents, proportional=True).slope
         top = max(map(abs, currents))
-        if top < max(map(abs, voltages)) / MOST_RESISTANCE:
+        if top < max(map(abs, voltages)) / OPEN_RESISTANCE:
             raise self._refusal("no current flows")
         if slope < 0:
             raise self._refusal("the current has the opposite sign to the voltage")
@@ -179,7 +180,7 @@ class _Tests:
         return "passed", found
 
     def _compliance(self) -> tuple[Result, str]:
-        """At a voltage where even a source that does not limit stays within the plan."""
+        """Test the compliance, where even a source that does not limit stays within the plan."""
         smu, (volts, amperes) = self._bench.smu, self._top
         source = replace(self._sources["forward"], current=amperes / 2, current_range=None)
         try:

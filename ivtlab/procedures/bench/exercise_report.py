@@ -24,7 +24,10 @@ def exercise_and_report(
     trace: Path | None,
     on_step: Callable[[Step], object],
 ) -> Exercise:
-    """Without a `trace` file the report begins as the trace, so that a crash leaves that much."""
+    """Exercise the drivers and write the report.
+
+    Without a `trace` file the report begins as the trace, so that a crash leaves that much.
+    """
     check_target(report, overwrite=False)
     if trace and trace.resolve() == report.resolve():
         raise InputError(f"{trace} is the report: give the trace a file of its own.")

@@ -12,8 +12,10 @@ from ivtlab.procedures.plans.key_types import InvalidPlan
 
 CRYOGENIC = 70.0
 """A stage that nitrogen cools reads more, and a room in °C reads less [K]."""
-WARM_PLAN, HOT_IN_CELSIUS = 250.0, 200.0
-"""For a plan that stays above the first, a reading below the second may be an oven's in °C [K]."""
+WARM_PLAN = 250.0
+"""A plan that stays above this may be for an oven, whose driver might read in °C [K]."""
+HOT_IN_CELSIUS = 200.0
+"""With such a plan, a reading below this is more likely an oven's °C than kelvin."""
 FAR_ABOVE = 50.0
 """A first reading this far above the sample's limit is in some other unit [K]."""
 SLOW_RESPONSE = 300.0
@@ -21,7 +23,7 @@ SLOW_RESPONSE = 300.0
 
 
 def own_drivers(plan: Plan, supervisor: Supervisor) -> dict[str, UserDriver]:
-    """By role. No code of the user's is imported unless the plan names a driver."""
+    """Load the user's drivers that the plan names, by role. Nothing else of theirs is imported."""
     names = {"smu": plan.smu.driver, "controller": plan.controller.driver}
     if not any(names.values()):
         return {}
@@ -73,7 +75,7 @@ def longest_test(plan: Plan) -> float:
 
 
 def driver_warnings(plan: Plan) -> Iterator[str]:
-    """Of a bench that is part simulated and part the user's own."""
+    """Warnings for a bench that is part simulated and part the user's own."""
     if not plan.bench.simulate or not (plan.smu.driver or plan.controller.driver):
         return
     if not plan.smu.driver:

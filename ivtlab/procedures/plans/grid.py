@@ -52,7 +52,7 @@ def with_setpoints(plan: Plan, setpoints: Sequence[float]) -> Plan:
 
 
 def not_yet_added(plan: Plan, store: Store, run_id: int, kelvins: Sequence[float]) -> list[float]:
-    """Without those that were added before and still wait, so a command can be repeated."""
+    """The temperatures less those that were added and still wait, so a command can be repeated."""
     setpoints = run_setpoints(plan, store, run_id)
     first_added = len(setpoints) - len(store.runs.added_temperatures(run_id))
     steps = [step for step in missing_curves(plan, store, run_id) if step >= first_added]
@@ -60,7 +60,7 @@ def not_yet_added(plan: Plan, store: Store, run_id: int, kelvins: Sequence[float
 
 
 def _without(kelvins: Sequence[float], others: Sequence[float]) -> list[float]:
-    """Each of `others` takes one of its kind away."""
+    """The list with one occurrence removed for each of `others`."""
     left, kept = Counter(round(kelvin, SAME_TEMPERATURE) for kelvin in others), []
     for kelvin in (round(each, SAME_TEMPERATURE) for each in kelvins):
         left[kelvin] -= 1

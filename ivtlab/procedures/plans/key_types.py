@@ -62,6 +62,6 @@ Fraction = Annotated[float, quantity("fraction")]
 
 
 def grid(start: float, stop: float, step: float) -> list[float]:
-    """From start towards stop, never past it."""
+    """Evenly spaced values from start towards stop, never past it."""
     count = math.floor(abs((stop - start) / step) + 1e-9) + 1
     return [round(start + index * math.copysign(step, stop - start), 9) for index in range(count)]

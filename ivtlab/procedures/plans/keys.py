@@ -28,7 +28,10 @@ from ivtlab.procedures.plans.key_types import (
     quantity,
 )
 
-MANUAL, NO_CONTROLLER = "manual", "none"
+MANUAL = "manual"
+"""The controller of a stage that the user sets and confirms by hand."""
+NO_CONTROLLER = "none"
+"""The controller of a sample that stays at the one temperature that the plan states."""
 
 
 class PlannedSample(PlanTable):

@@ -79,7 +79,7 @@ def _bench(plan: Plan) -> Problems:
 
 
 def _own_drivers(plan: Plan) -> Problems:
-    """A key that a user's driver is never told of must not seem to have an effect."""
+    """Keys that would seem to have an effect, though a user's driver is never told of them."""
     link = [name for name in PlannedConnection.model_fields if name != "timeout"]
     for role, names in _BUILT_IN_KEYS.items():
         table = getattr(plan, role)

@@ -10,7 +10,7 @@ from ivtlab.procedures.plans.key_types import PlanTable, key
 
 
 class Plan(PlanTable):
-    """Made by `parse_plan`, which also checks the keys against each other and the limits."""
+    """A measurement plan. Make it with `parse_plan`, which also checks the keys together."""
 
     sample: keys.PlannedSample = key("Sample", "What is known about the diode.")
     bench: keys.PlannedBench = key("Bench", "The instruments, real or simulated.")
@@ -24,7 +24,7 @@ class Plan(PlanTable):
     controller: keys.Controller = key("Controller", "Its loop and link.", keys.Controller())
 
     def sweeps(self) -> dict[Branch, keys.PlannedSweep]:
-        """In the order measured."""
+        """The sweeps at each temperature, in the order measured."""
         if self.reverse:
             return {"forward": self.forward, "reverse": self.reverse}
         return {"forward": self.forward}

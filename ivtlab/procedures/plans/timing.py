@@ -7,13 +7,13 @@ from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER, Forward, PlannedSweep
 
 ROOM_TEMPERATURE = 295.0
-"""[K]"""
+"""Assumed where the stage's temperature is not known [K]."""
 _RINGING = 60.0
 """From the end of a ramp until a tuned stage stays in its band [s]."""
 _PROBING = 180.0
-"""[s]"""
+"""A typical wait for the diode's voltage to come to rest [s]."""
 _DECADES = 13
-"""Of current that an adaptive sweep crosses, with an allowance for its two ends."""
+"""The decades of current that an adaptive sweep crosses, with an allowance for its ends."""
 
 
 def _sweep_time(sweep: PlannedSweep, averages: int) -> float:
@@ -48,7 +48,7 @@ class Forecast:
             self._last = setpoint
 
     def remaining(self, elapsed: float = 0.0) -> float:
-        """`elapsed` is the time spent on the present temperature."""
+        """The time left [s], after `elapsed` seconds at the present temperature."""
         ramps = self._ramps[self._done :]
         if not ramps:
             return 0.0

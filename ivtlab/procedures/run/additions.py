@@ -42,7 +42,7 @@ def within_limits(plan: Plan, kelvins: Sequence[float]) -> list[float]:
 
 
 def check_controller(bench: Bench, kelvins: Sequence[float]) -> None:
-    """By the limits that were read on connecting. This sends nothing, so any thread may call it."""
+    """Refuse temperatures past the controller's limits. It sends nothing, so any thread may ask."""
     if bench.controller and kelvins:
         for _, objection in bench.controller.objections(max(kelvins), bench.plan.temperature.ramp):
             raise InputError(objection)
@@ -53,7 +53,7 @@ def check_controller(bench: Bench, kelvins: Sequence[float]) -> None:
 def store_additions(
     plan: Plan, store: Store, run_id: int, when: float, kelvins: Sequence[float]
 ) -> None:
-    """With the warnings that the plan would have got, had it held these temperatures [K]."""
+    """Store added temperatures [K], with the warnings that they would have got in the plan."""
     if not kelvins:
         return
     store.runs.add_temperatures(run_id, when, kelvins)

@@ -33,7 +33,7 @@ class Paused(Interruption):
 
 @dataclass
 class Requests:
-    """Plain attributes and no lock, so that any thread or signal handler may set them."""
+    """What the user asks of a run. It has no lock, so any thread or signal handler may set it."""
 
     stop: bool = False
     pause: bool = False
@@ -46,7 +46,7 @@ class Requests:
 
 
 class Journal(Supervisor):
-    """Keeps notes in memory while it has no store: before a run exists, and during shutdown."""
+    """Records a run's events and progress; in memory before the run exists and during shutdown."""
 
     def __init__(self, clock: Clock | None, requests: Requests, steps: int) -> None:
         super().__init__(clock)

@@ -10,7 +10,10 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-WM_CLOSE, WM_QUERYENDSESSION, WM_ENDSESSION = 0x10, 0x11, 0x16
+# The numbers that Windows gives these messages.
+WM_CLOSE = 0x10
+WM_QUERYENDSESSION = 0x11
+WM_ENDSESSION = 0x16
 SHUTDOWN_WAIT = 120.0
 """The longest that Windows is kept waiting for the bench [s]."""
 _ASKED_FIRST = 0x3FF
@@ -26,7 +29,7 @@ class SessionGuard:
         self._close: Callable[[], object] = lambda: None
 
     def engage(self) -> None:
-        """Call this in the run's thread. It does nothing on other systems."""
+        """Begin to guard the session, on Windows only. Call this in the run's thread."""
         if sys.platform == "win32":
             continuous, system_required = 0x80000000, 1
             ctypes.windll.kernel32.SetThreadExecutionState(continuous | system_required)

@@ -19,9 +19,9 @@ from ivtlab.storage.records import Point
 from ivtlab.storage.store import Store
 
 MOST_ATTEMPTS = 3
-"""At a curve during which the temperature drifts."""
+"""How often a curve is measured while the temperature drifts, before it is kept and flagged."""
 LOW_SENSITIVITY = 1e-3
-"""Of a diode's voltage to its temperature, until two temperatures have given the true one [V/K]."""
+"""A diode's dV/dT, assumed low until two temperatures have given the true one [V/K]."""
 
 
 class Measurement:
@@ -85,7 +85,7 @@ class Measurement:
                 self._forecast.advance(None)
 
     def _take_in_additions(self) -> bool:
-        """Whether the user has added temperatures since the last call."""
+        """Queue the temperatures that the user has added, and return whether there were any."""
         journal, known = self._journal, len(self._setpoints)
         if not journal.requests.extended:
             return False
@@ -168,7 +168,7 @@ class Measurement:
         return True
 
     def _settle(self) -> bool:
-        """Whether the temperature settled. If not, the plan says what follows."""
+        """Wait for the temperature, and return whether it settled. If not, follow the plan."""
         while True:
             self._hold()
             self._journal.report(phase="settling")
@@ -213,7 +213,7 @@ class Measurement:
         return False
 
     def _sensitivity(self, temperature: float, voltage: float) -> float:
-        """[V/K], from the last temperature if that is far enough away to tell."""
+        """The diode's dV/dT [V/K], from the last temperature if that is far enough away."""
         if self._probed and abs(temperature - self._probed[0]) >= 10 * self._rules.band:
             return abs((voltage - self._probed[1]) / (temperature - self._probed[0]))
         return LOW_SENSITIVITY

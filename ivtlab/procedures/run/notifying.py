@@ -24,7 +24,9 @@ TRIAL_PATIENCE = 60.0
 
 Urgency = Literal["info", "success", "warning", "failure"]
 
-_NOT_DELIVERED, _NOT_A_URL = 3, 4
+# Exit statuses of the process that sends a message.
+_NOT_DELIVERED = 3
+_NOT_A_URL = 4
 _FAILURES = {
     _NOT_DELIVERED: "a service refused it or could not be reached",
     _NOT_A_URL: "one of the addresses is not an Apprise URL",
@@ -38,7 +40,7 @@ def configuration_file() -> Path:
 
 
 def _urls() -> list[str]:
-    """The variable goes before the file, so an empty one switches notifications off."""
+    """The user's Apprise URLs. The variable goes before the file, even if it is empty."""
     text = os.environ.get(VARIABLE)
     if text is None:
         try:
@@ -49,13 +51,13 @@ def _urls() -> list[str]:
 
 
 class Notifier:
-    """Does nothing unless the user has given a URL."""
+    """Sends messages to the user's Apprise URLs, if there are any."""
 
     def __init__(self) -> None:
         self._sending: list[subprocess.Popen[bytes] | None] = []
 
     def send(self, title: str, text: str, urgency: Urgency = "info") -> None:
-        """Returns at once, and never raises."""
+        """Send a message in the background. This never raises."""
         with suppress(Exception):
             if _urls():
                 self._sending.append(None)

@@ -28,14 +28,20 @@ CONDUCTION_PREFACTOR = 1e4
 """Through a thin wafer with all its dopants ionised [A]."""
 LARGEST_IDEALITY = 3.0
 """For the least that a higher voltage lowers the barrier by."""
-OPEN_FACTOR, SHORT_FACTOR = 100.0, 20.0
-"""How far a current must be below, or above, all that a healthy sample could give."""
-SHORT_RESISTANCE, OPEN_RESISTANCE = 20.0, 1e8
-"""A linear sample is taken for leads alone below the first, and for insulation above [Ω]."""
+OPEN_FACTOR = 100.0
+"""A current this many times below the least that a healthy sample could give is an open contact."""
+SHORT_FACTOR = 20.0
+"""A current this many times above the most that a healthy sample could give is a short."""
+SHORT_RESISTANCE = 20.0
+"""A linear sample below this is taken for the leads alone [Ω]."""
+OPEN_RESISTANCE = 1e8
+"""A linear sample above this is taken for insulation [Ω]."""
 LINEAR = 0.2
 """The share by which I/V may vary along a resistor's curve."""
-CHANGE, THERMOMETER = 0.1, 0.3
-"""A return may differ by this share of the current, and by what this many kelvin would do."""
+CHANGE = 0.1
+"""The share by which an unharmed diode's current may differ on a return to a temperature."""
+THERMOMETER = 0.3
+"""How far the sample's temperature may differ between two equal readings [K]."""
 
 Kind = Literal["open", "short", "resistor", "reversed"]
 
@@ -65,7 +71,7 @@ class RawSweep:
 
     @classmethod
     def of(cls, branch: Branch, temperature: float | None, points: Sequence[Point]) -> Self | None:
-        """None if fewer than two points have readings."""
+        """Make one from a curve's points; None if fewer than two have readings."""
         rows = [
             (x.set_voltage, x.voltage, x.current, x.flags, x.current_range or 0) for x in points
         ]
@@ -88,14 +94,14 @@ class RawSweep:
         return float(self.current[self.turn])
 
     def current_at(self, voltage: float) -> float:
-        """On the way out. Between the points of a diode's curve, it errs on the high side."""
+        """The current [A] at a voltage on the way out. Between points, it errs on the high side."""
         outwards = slice(self.turn + 1)
         voltages = np.maximum.accumulate(self.voltage[outwards])
         return float(np.interp(voltage, voltages, self.current[outwards]))
 
     @property
     def scatter(self) -> float:
-        """From one reading to the next [A]. A steep curve adds its own bends to it."""
+        """The noise between readings [A]. A steep curve adds its own bends to it."""
         bends = np.abs(np.diff(self.current[: self.turn + 1], 2))
         return float(np.median(bends)) if len(bends) >= 4 else 0.0
 

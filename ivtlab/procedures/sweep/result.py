@@ -20,5 +20,5 @@ class SingleSweep:
 
     @property
     def fit(self) -> FitResult:
-        """By the plan's first method."""
+        """The fit by the plan's first method."""
         return self.fits[0]

@@ -20,7 +20,7 @@ from ivtlab.storage.records import Point
 WATCH_INTERVAL = 4.0
 """Between readings of the thermometer during a sweep [s]."""
 CHECK_STEPS = {"forward": 24, "reverse": 8}
-"""The most in a sweep that only looks at the contact."""
+"""The most steps in a sweep that only looks at the contact."""
 CHECK_DELAY = 1.0
 """The longest delay in such a sweep [s]."""
 AT_LIMIT = ContactFinding("short", "the source is at its compliance already at 0 V")
@@ -36,7 +36,7 @@ class Swept:
 
 
 class Sweeper:
-    """Touches the source alone, and stores nothing. `watch` is called every few seconds."""
+    """Drives the source through sweeps, and stores nothing. It calls `watch` every few seconds."""
 
     def __init__(
         self, bench: Bench, journal: Journal, watch: Callable[[], object] = lambda: None
@@ -47,7 +47,7 @@ class Sweeper:
 
     @contextmanager
     def output(self, source: SourceSettings, phase: str) -> Iterator[None]:
-        """The database says "on" from before the output is, until it is known to be off."""
+        """Have the output on within the block. The database says "on" until it is surely off."""
         self._smu.configure(source)
         self._journal.checkpoint()
         self._journal.report(phase=phase, output="on")
@@ -73,7 +73,7 @@ class Sweeper:
         on_start: Callable[[], OnPoint] = lambda: lambda point: None,
         two_wire: bool = False,
     ) -> Swept:
-        """`on_start` is called once the output is on, and returns what to give each point to."""
+        """Take a sweep. Once the output is on, `on_start` returns what to give each point to."""
         path, points = SweepPath(sweep, temperature or ROOM_TEMPERATURE), []
         self._watched = self._clock.now()
         source = source_for(self._plan, sweep)
@@ -145,7 +145,7 @@ class Sweeper:
         return sweep.limited and sweep.end < sweep.asked[sweep.turn] / 10
 
     def rule_out_sense_leads(self) -> None:
-        """With a sense lead open, a source runs into compliance and reads 0 V, as with a short."""
+        """Raise if a seeming short is an open sense lead, which also reads 0 V at compliance."""
         if not self._plan.smu.four_wire:
             return
         quick = self.quick("forward")
