@@ -35,8 +35,10 @@ def trend_chart(name: str, across: Axis, up: Axis, trend: Trend) -> Chart:
     ]
     # One undetermined value's bar would flatten all the others.
     modest = ~warned & (error <= (3 * np.ptp(y) if len(y) > 1 else np.inf))
-    limits = span_of(np.concatenate([y, (y - error)[modest], (y + error)[modest]]))
-    return Chart(name.replace("_", "-"), "", across, replace(up, limits=limits or up.limits), marks)
+    if span := span_of(np.concatenate([y, (y - error)[modest], (y + error)[modest]])):
+        margin = 0.04 * (span[1] - span[0])  # or a saved figure would cut the outer points in half
+        up = replace(up, limits=(span[0] - margin, span[1] + margin))
+    return Chart(name.replace("_", "-"), "", across, up, marks)
 
 
 class Trends(Canvas):
