@@ -13,6 +13,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from ivtlab.cli import main
+from tests.released import examples
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -125,6 +126,20 @@ def demo(tmp_path_factory, worker_id):
 def demo_database(demo, tmp_path):
     """A copy of the demo's database, free to be changed."""
     return Path(shutil.copy(demo.folder / "demo.db", tmp_path))
+
+
+@pytest.fixture
+def run_examples(cli, request, undrawn, tmp_path, monkeypatch):
+    """Run a page's examples in a copy of the demo's folder."""
+    import matplotlib.pyplot as plt
+
+    def run(blocks, page):
+        demo = request.getfixturevalue("demo")
+        monkeypatch.chdir(shutil.copytree(demo.folder, tmp_path / "ivtlab-demo"))
+        examples.run(blocks, page, cli)
+
+    yield run
+    plt.close("all")
 
 
 @pytest.fixture(scope="session", autouse=True)

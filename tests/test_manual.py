@@ -1,13 +1,10 @@
 """The manual's examples run, its generated pages are current, and it leaves nothing out."""
 
 import re
-import shlex
-import shutil
 import tomllib
 from collections import Counter
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 import yaml
 
@@ -17,45 +14,21 @@ from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 from ivtlab.analysis.family.temperature.registry import ANALYSES
 from ivtlab.cli import COMMANDS
 from ivtlab.core.references import REFERENCES
-from ivtlab.procedures.plan import parse_plan
+from tests.released.examples import DRIVERS, blocks, manual
 from tools import reference
 
 ROOT = Path(__file__).resolve().parents[1]
 README, DOCS = ROOT / "README.md", sorted((ROOT / "docs").glob("*.md"))
-MANUAL = {
-    page.name: page.read_text(encoding="utf-8")
-    for page in (README, ROOT / "CONTRIBUTING.md", *DOCS)
-}
+MANUAL = manual()
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "ivtlab").rglob("*.py")}
 
 
-def blocks(page):
-    fenced = re.findall(r"^( *)```(\w*)\n(.*?)^\1```", MANUAL[page], re.MULTILINE | re.DOTALL)
-    return [(kind, re.sub(f"(?m)^{indent}", "", text)) for indent, kind, text in fenced]
-
-
-# The page on drivers has its own test. Run here, its classes would stay registered as drivers.
-WITH_EXAMPLES = [
-    page
-    for page in MANUAL
-    if page != "own-driver.md" and {"python", "sh", "toml"} & dict(blocks(page)).keys()
-]
+WITH_EXAMPLES = [page for page in MANUAL if page != DRIVERS and blocks(MANUAL[page])]
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES)
-def test_examples_run_in_the_folder_of_the_demo(page, cli, demo, undrawn, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(demo.folder, tmp_path / "ivtlab-demo"))
-    names = {}
-    for kind, text in blocks(page):
-        if kind == "python":
-            exec(compile(text, page, "exec"), names)
-        elif kind == "toml" and "[sample]" in text:
-            assert parse_plan(text).sample.name
-        elif kind == "sh":
-            for line in text.replace("\\\n", " ").splitlines():
-                if line.startswith("ivtlab "):
-                    cli(*shlex.split(line, comments=True)[1:])
-    plt.close("all")
+def test_examples_run_in_the_folder_of_the_demo(page, run_examples):
+    run_examples(blocks(MANUAL[page]), page)
 
 
 @pytest.mark.parametrize("page", ["README.md", "tutorial-files.md"])

@@ -1,7 +1,6 @@
 """Where a user's driver may be, and a kill and resume with the ten-line class in a new process."""
 
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +10,7 @@ import pytest
 import ivtlab
 from ivtlab.core.errors import PlanError
 from ivtlab.instruments.outside import finding
+from tests.released import examples
 
 OVEN = """
 from pathlib import Path
@@ -188,13 +188,25 @@ def test_a_plan_without_a_driver_imports_none(lab, home):
     assert lab.run().status == "finished" and not (home / "imported").exists()
 
 
-def test_the_how_to_works_as_written(cli, home, tmp_path, monkeypatch, no_fits):
-    page = (Path(__file__).parents[3] / "docs" / "own-driver.md").read_text(encoding="utf-8")
+def how_tos():
+    """Today's, and each released one that differs from it."""
+    pages = {"today": examples.manual()[examples.DRIVERS]}
+    pages |= {
+        version: page for version, name, page in examples.released() if name == examples.DRIVERS
+    }
+    steps = {version: examples.driver_steps(page) for version, page in pages.items()}
+    return [
+        pytest.param(*each, id=version)
+        for version, each in steps.items()
+        if version == "today" or each != steps["today"]
+    ]
+
+
+@pytest.mark.parametrize(("saved", "commands"), how_tos())
+def test_the_how_to_works_as_written(saved, commands, cli, home, tmp_path, monkeypatch, no_fits):
     monkeypatch.chdir(tmp_path)
-    saved = re.findall(r"Save this as `(.*?)`.*?```\w+\n(.*?)```", page, re.DOTALL)
-    for name, text in saved:
+    for name, _, text in saved:
         Path(home if name.endswith(".py") else "", name).write_text(text, "utf-8")
-    commands = re.findall(r"^ivtlab (check .*|run .*)", page, re.MULTILINE)
     checked, run, exercised = (cli(*command.split(), input="y\n") for command in commands)
     assert len(saved) == 4 and "my-oven at COM4" in checked.stdout
     assert "so is the heater" in run.stderr

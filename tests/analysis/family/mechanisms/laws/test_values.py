@@ -3,6 +3,8 @@
 A fit is no test of a law, since its free parameters absorb a wrong constant.
 """
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import constants as si
@@ -11,9 +13,11 @@ from scipy.optimize import brentq
 from scipy.special import wrightomega
 from scipy.stats import norm
 
+from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting, RivalProblem
 from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 from ivtlab.analysis.family.mechanisms.laws.rival import State
+from ivtlab.core.device import Device
 from ivtlab.core.materials import Material
 
 K = si.k / si.e
@@ -334,3 +338,17 @@ def test_the_paths_beside_the_junction(bias):
     }
     paths = parasitics.side_currents(values, bias, KELVIN, REFERENCE)
     assert paths == {name: pytest.approx(np.log(each), abs=1e-6) for name, each in truth.items()}
+
+
+def test_the_power_heats_the_junction_and_the_resistance_takes_its_drop():
+    volts, amperes, same = np.array([0.6, 1.0, 3.0]), np.array([1e-4, 8e-3, 0.08]), np.ones(3)
+    points = SimpleNamespace(temperatures=KELVIN, temperature=KELVIN, curve=np.arange(3))
+    vars(points).update(voltage=volts, log_current=np.log(amperes), slope=same, local_slope=same)
+    fixed = {"series_resistance": RESISTANCE, "thermal_resistance": 150.0}
+    fixed |= {"resistance_power": 0.0, "resistance_bend": 0.0}
+    extras = [*parasitics.UNKNOWNS["resistance"], *parasitics.UNKNOWNS["heating"]]
+    rival, setting = RIVALS["uniform"], FitSetting(Device(AREA, 26.4), REFERENCE, fixed)
+    problem = RivalProblem(rival, rival.forms[0], points, setting, extras)
+    state = problem.state(np.append(problem.centre, np.zeros(6)))
+    assert state.temperature == pytest.approx(KELVIN + np.array([0.009, 1.2, 36.0]))
+    assert state.voltage == pytest.approx([0.5975, 0.8, 1.0])
