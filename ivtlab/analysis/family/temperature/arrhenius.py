@@ -27,13 +27,8 @@ LARGEST_CURRENT_RATIO = 30.0
 def band_gap(series: Series) -> Finding:
     """Fit the band gap of a p-n junction to Is = C·T^(3/n)·exp(−Eg/nkT).
 
-    Returns
-    -------
-    Finding
-        ``band_gap`` Eg [eV], extrapolated linearly to 0 K, and ``mean_ideality``.
+    Gives ``band_gap`` Eg [eV], extrapolated linearly to 0 K, and ``mean_ideality``.
 
-    Notes
-    -----
     Is goes as the square of the intrinsic density for diffusion (n = 1), and as that density for
     recombination (n = 2). This is SPICE's law with XTI = 3, as given in MathWorks' manual.
     """
@@ -73,13 +68,8 @@ def band_gap(series: Series) -> Finding:
 def resistance_activation(series: Series) -> Finding:
     """Fit Rs = R0·exp(Ea/kT) to the series resistances that are clearly above zero.
 
-    Returns
-    -------
-    Finding
-        ``activation_energy`` Ea [eV] and ``resistance_prefactor`` R0 [Ω].
+    Gives ``activation_energy`` Ea [eV] and ``resistance_prefactor`` R0 [Ω].
 
-    Notes
-    -----
     Where the dopants freeze out, Ea is their activation energy, as given in Olikh (2015).
     """
     series = series[series.resistance_doubt == 0]

@@ -39,14 +39,9 @@ LEAST_BARRIER_FALL = 1e-6
 def barrier_against_ideality(series: Series, device: Device) -> Finding:
     """Fit a line to the apparent barrier against n, and extend it to that of a uniform contact.
 
-    Returns
-    -------
-    Finding
-        ``ideal_barrier`` [eV] at n = 1, ``homogeneous_barrier`` [eV] at ``image_force_ideality``,
-        and the ``slope`` [eV].
+    Gives ``ideal_barrier`` [eV] at n = 1, ``homogeneous_barrier`` [eV] at ``image_force_ideality``,
+    and the ``slope`` [eV].
 
-    Notes
-    -----
     Patches of low barrier raise n and lower the apparent barrier together; see Mönch. A uniform
     contact has n = 1/(1 − Δφ/4U), with the image-force lowering Δφ [eV] at the band bending U [V].
     """
@@ -95,13 +90,8 @@ def barrier_against_ideality(series: Series, device: Device) -> Finding:
 def flat_band(series: Series, device: Device) -> Finding:
     """Fit a line in T to the flat-band barrier, φfb = n·φ − (n − 1)·ξ.
 
-    Returns
-    -------
-    Finding
-        ``barrier_at_zero`` [eV] and ``temperature_coefficient`` [eV/K].
+    Gives ``barrier_at_zero`` [eV] and ``temperature_coefficient`` [eV/K].
 
-    Notes
-    -----
     φ [eV] is the apparent barrier, and ξ = kT·ln(Nc/N) [eV] the distance of the Fermi level from
     the band. The coefficient should be near that of the band gap, as found in Hardikar et al.
     """
@@ -133,14 +123,9 @@ def flat_band(series: Series, device: Device) -> Finding:
 def varshni(series: Series, device: Device) -> Finding:
     """Fit Varshni's law of the band gap to the barrier: φ = φ0 − α·T²/(T + β).
 
-    Returns
-    -------
-    Finding
-        ``barrier_at_zero`` φ0 [eV] and ``mean_slope`` [eV/K]; ``alpha`` [eV/K] and ``beta`` [K] if
-        the range of temperature tells them apart.
+    Gives ``barrier_at_zero`` φ0 [eV] and ``mean_slope`` [eV/K]; ``alpha`` [eV/K] and ``beta`` [K]
+    if the range of temperature tells them apart.
 
-    Notes
-    -----
     The barrier is taken to follow the gap, as given in Olikh (2015).
     """
     series.require(5)

@@ -50,12 +50,9 @@ of the series resistance."""
 def rectification(family: Family) -> Finding:
     """Find I(+V)/|I(−V)| at the largest V that both sweeps reach at every temperature.
 
-    Returns
-    -------
-    Finding
-        The ``ratio`` at the ``temperature`` [K] nearest to 300 K, its ``bias`` V [V], and a table
-        of all temperatures. Where the reverse current is below the noise, ``least_ratio`` is a
-        lower bound.
+    Gives the ``ratio`` at the ``temperature`` [K] nearest to 300 K, its ``bias`` V [V], and a table
+    of all temperatures. Where the reverse current is below the noise, ``least_ratio`` is a lower
+    bound.
     """
     forward = [sweep for sweep in family.forward if len(sweep.voltage) > 1]
     reverse = furthest(family.reverse)
@@ -112,14 +109,9 @@ def rectification(family: Family) -> Finding:
 def breakdown(reverse: Sequence[CorrectedSweep]) -> Finding:
     """Find the breakdown voltage, at a current that lies on the steep rise of every sweep.
 
-    Returns
-    -------
-    Finding
-        ``breakdown_voltage`` [V] at the ``test_current`` [A] and the ``temperature`` [K] nearest to
-        300 K, and a table of all temperatures. From two, ``temperature_coefficient`` [V/K].
+    Gives ``breakdown_voltage`` [V] at the ``test_current`` [A] and the ``temperature`` [K] nearest
+    to 300 K, and a table of all temperatures. From two, ``temperature_coefficient`` [V/K].
 
-    Notes
-    -----
     The error is the voltage step over √12. The voltage of avalanche rises with temperature, and
     that of tunnelling falls. The sweeps of an avalanche photodiode often end too soon for a test
     current far above the leakage. The voltage is then that of the knee in ln I.

@@ -66,14 +66,9 @@ def compare(
 ) -> Finding:
     """Fit each explanation to n(T), and mark those that the whole family's fit rules out.
 
-    Returns
-    -------
-    Finding
-        A table with a row for each explanation. The verdict has ``favoured``, the only one that
-        remains, and ``settled``, whether the conclusion names it and its own plot is sound.
+    Gives a table with a row for each explanation. The verdict has ``favoured``, the only one that
+    remains, and ``settled``, whether the conclusion names it and its own plot is sound.
 
-    Notes
-    -----
     The explanations are a constant n and the laws of `t0_anomaly`, `gaussian` and
     `thermionic_field`, which give their sources. One on which the conclusion is silent is judged
     by the Bayesian information criterion, χ² + p·ln N for p coefficients and N temperatures.

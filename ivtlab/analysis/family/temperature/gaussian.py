@@ -40,13 +40,8 @@ LEAST_CARRYING_BARRIER = 2.0
 def gaussian(series: Series, device: Device) -> Finding:
     """Fit a Gaussian distribution of barriers to the apparent barrier and the ideality.
 
-    Returns
-    -------
-    Finding
-        ``mean_barrier`` φ̄ [eV], ``sigma`` σ [eV], ``rho2`` = dφ̄/dV and ``rho3`` = dσ²/dV [V].
+    Gives ``mean_barrier`` φ̄ [eV], ``sigma`` σ [eV], ``rho2`` = dφ̄/dV and ``rho3`` = dσ²/dV [V].
 
-    Notes
-    -----
     The model of Werner and Güttler (1991) gives two lines against 1/2kT: φ = φ̄ − σ²/2kT and
     1/n − 1 = −ρ2 + ρ3/2kT.
     """
@@ -81,15 +76,10 @@ def gaussian(series: Series, device: Device) -> Finding:
 def double_gaussian(series: Series, device: Device) -> Finding:
     """Fit a Gaussian spread in two regions of temperature, if that is clearly better than one.
 
-    Returns
-    -------
-    Finding
-        The parameters of `gaussian`, prefixed with ``cold_`` and ``warm_``;
-        ``boundary_temperature`` [K]; and ``information_gain``, the fall of the Bayesian information
-        criterion.
+    Gives the parameters of `gaussian`, prefixed with ``cold_`` and ``warm_``;
+    ``boundary_temperature`` [K]; and ``information_gain``, the fall of the Bayesian information
+    criterion.
 
-    Notes
-    -----
     Each region follows φ = φ̄ − σ²/2kT; see Werner and Güttler (1991). The boundary is where the
     squared residuals are least.
     """
@@ -149,14 +139,9 @@ def double_gaussian(series: Series, device: Device) -> Finding:
 def modified_richardson(series: Series, device: Device) -> Finding:
     """Fit ln(Is/T²) − σ²/2(kT)² = ln(S·A*) − φ̄/kT, with the σ of `gaussian`.
 
-    Returns
-    -------
-    Finding
-        ``mean_barrier`` φ̄ [eV], ``log_prefactor`` [ln(A K⁻²)] and ``richardson_constant``
-        [A cm⁻² K⁻²].
+    Gives ``mean_barrier`` φ̄ [eV], ``log_prefactor`` [ln(A K⁻²)] and ``richardson_constant``
+    [A cm⁻² K⁻²].
 
-    Notes
-    -----
     This is thermionic emission over the apparent barrier of Werner and Güttler (1991). Since σ was
     found with an assumed A*, the intercept returns that A*: it is a check of consistency only.
     """
@@ -180,14 +165,9 @@ def modified_richardson(series: Series, device: Device) -> Finding:
 def quadratic_richardson(series: Series, device: Device) -> Finding:
     """Fit the parabola ln(Is/T²) = ln(S·A*) − φ̄/kT + σ²/2(kT)², which assumes no A*.
 
-    Returns
-    -------
-    Finding
-        ``mean_barrier`` φ̄ [eV], ``sigma`` σ [eV], ``log_prefactor`` [ln(A K⁻²)] and
-        ``richardson_constant`` [A cm⁻² K⁻²].
+    Gives ``mean_barrier`` φ̄ [eV], ``sigma`` σ [eV], ``log_prefactor`` [ln(A K⁻²)] and
+    ``richardson_constant`` [A cm⁻² K⁻²].
 
-    Notes
-    -----
     This is thermionic emission over the apparent barrier of Werner and Güttler (1991), with all
     three coefficients free.
     """

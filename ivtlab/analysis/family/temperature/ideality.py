@@ -43,13 +43,8 @@ def fit_t0(series: Series) -> Regression:
 def t0_anomaly(series: Series) -> Finding:
     """Fit n = 1 + T0/T.
 
-    Returns
-    -------
-    Finding
-        ``t0`` T0 [K].
+    Gives ``t0`` T0 [K].
 
-    Notes
-    -----
     The law describes n(T) and names no cause. T0 is 20 to 50 K for silicon, as given in Olikh
     (2015).
     """
@@ -85,15 +80,9 @@ def fit_tunnelling(series: Series) -> Regression:
 def thermionic_field(series: Series, device: Device) -> Finding:
     """Fit thermionic-field emission to n(T) and Is(T), and compare E00 with the doping.
 
-    Returns
-    -------
-    Finding
-        ``e00`` [eV], ``built_in_energy`` φ − ξ [eV] and, if the points need it, ``base_ideality``
-        n0. With the material, ``implied_doping`` [cm⁻³]; with the doping too, ``e00_from_doping``
-        [eV].
+    Gives ``e00`` [eV], ``built_in_energy`` φ − ξ [eV] and, if the points need it, ``base_ideality``
+    n0. With the material, ``implied_doping`` [cm⁻³]; with the doping too, ``e00_from_doping`` [eV].
 
-    Notes
-    -----
     In the theory of Padovani and Stratton, n = n0·E0/kT with E0 = E00·coth(E00/kT), and
     ln(Is·cosh(E00/kT)/T) against 1/E0 has the slope −(φ − ξ). The doping N gives
     E00 = (ħ/2)·√(N/m*ε). For an E00 that exceeds this, see Hardikar et al.

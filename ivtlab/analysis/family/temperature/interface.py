@@ -59,14 +59,9 @@ class _Junction:
 def local_ideality(given: Inputs) -> Finding:
     """Find the ideality at each bias, n(V) = (1/kT)·d(V − I·Rs)/d ln(I + Is).
 
-    Returns
-    -------
-    Finding
-        The ``median_ideality`` and the ``ideality_slope`` dn/dV [1/V] between the junction's
-        ``low_bias`` and ``high_bias`` [V], at the ``temperature`` [K] nearest to 300 K; a table.
+    Gives the ``median_ideality`` and the ``ideality_slope`` dn/dV [1/V] between the junction's
+    ``low_bias`` and ``high_bias`` [V], at the ``temperature`` [K] nearest to 300 K; a table.
 
-    Notes
-    -----
     Is and Rs are those of the curve's fit. No Rs is quite ohmic, so n(V) ends where I·Rs reaches
     kT/2, or with the fit range. Each slope is that of a line over a twentyfold rise of the current.
     A plateau shows where one mechanism carries the current; a shunt or recombination raises n.
@@ -104,15 +99,10 @@ def local_ideality(given: Inputs) -> Finding:
 def interface_states(given: Inputs) -> Finding:
     """Find the density of interface states that would explain all of n − 1.
 
-    Returns
-    -------
-    Finding
-        The median ``density`` [eV⁻¹ cm⁻²] between the ``low_energy`` and the ``high_energy`` [eV]
-        from the majority carriers' band, at the ``temperature`` [K] nearest to 300 K; the
-        ``layer_thickness`` [nm] and ``layer_permittivity`` that were used; a table.
+    Gives the median ``density`` [eV⁻¹ cm⁻²] between the ``low_energy`` and the ``high_energy`` [eV]
+    from the majority carriers' band, at the ``temperature`` [K] nearest to 300 K; the
+    ``layer_thickness`` [nm] and ``layer_permittivity`` that were used; a table.
 
-    Notes
-    -----
     This is Card and Rhoderick's method, for states in equilibrium with the semiconductor behind a
     layer of thickness δ and permittivity εi; see Hudait and Krupanidhi (2001) for a use of it. With
     Vd = V − I·Rs and the chord ideality n = Vd/(kT·ln(I/Is + 1)), Nss = [(εi/δ)·(n − 1) − εs/W]/q

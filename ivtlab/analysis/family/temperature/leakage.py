@@ -112,12 +112,9 @@ def leakages(sweeps: Sequence[CorrectedSweep], cells: int) -> list[Leakage]:
 def leakage(reverse: Sequence[CorrectedSweep], device: Device) -> Finding:
     """Find the reverse current at the highest bias that all sweeps reach short of breakdown.
 
-    Returns
-    -------
-    Finding
-        The ``current`` [A] and, with the area, the ``current_density`` [A/cm²], at the ``bias`` [V]
-        and the ``temperature`` [K] nearest to 300 K. A table of the temperatures at which the
-        current is above the noise.
+    Gives the ``current`` [A] and, with the area, the ``current_density`` [A/cm²], at the ``bias``
+    [V] and the ``temperature`` [K] nearest to 300 K. A table of the temperatures at which the
+    current is above the noise.
     """
     curves = leakages(reverse, device.cells)
     reach = min((1.001 * curve.bias[-1] for curve in curves), default=1.0)
@@ -155,14 +152,9 @@ def leakage(reverse: Sequence[CorrectedSweep], device: Device) -> Finding:
 def reverse_activation(curves: Sequence[Leakage], device: Device) -> Finding:
     """Find the leakage's activation energy, Ea = −d ln(I/T^p)/d(1/kT), at ten reverse biases.
 
-    Returns
-    -------
-    Finding
-        ``low_bias_energy`` and ``high_bias_energy`` [eV] at ``low_bias`` and ``high_bias`` [V],
-        ``temperature_power`` p, and a table of all biases.
+    Gives ``low_bias_energy`` and ``high_bias_energy`` [eV] at ``low_bias`` and ``high_bias`` [V],
+    ``temperature_power`` p, and a table of all biases.
 
-    Notes
-    -----
     For a Schottky diode p is 2, which makes this `richardson` at a fixed reverse bias. For a p-n
     junction p is 0.
     """
@@ -217,14 +209,9 @@ def reverse_activation(curves: Sequence[Leakage], device: Device) -> Finding:
 def barrier_lowering(curves: Sequence[Leakage], series: Series, device: Device) -> Finding:
     """Tell Schottky from Poole–Frenkel lowering by the permittivity that each implies.
 
-    Returns
-    -------
-    Finding
-        ``schottky_coefficient`` and ``poole_frenkel_coefficient`` [eV/V^¼]. With the doping, the
-        relative permittivity that each implies, and the verdict ``mechanism``.
+    Gives ``schottky_coefficient`` and ``poole_frenkel_coefficient`` [eV/V^¼]. With the doping, the
+    relative permittivity that each implies, and the verdict ``mechanism``.
 
-    Notes
-    -----
     A field F lowers the barrier by √(qF/4πε) (Schottky) or by twice that (Poole–Frenkel). The peak
     field goes as the square root of the band bending U = Vbi + VR − kT [V], so ln I (Schottky) or
     ln(I/√U) (Poole–Frenkel) is a line in U^¼. A straight plot alone identifies neither; see

@@ -77,14 +77,9 @@ class _OnState:
 def on_resistance(given: Inputs) -> Finding:
     """Find the differential resistance dV/dI at the top of each forward sweep.
 
-    Returns
-    -------
-    Finding
-        ``on_resistance`` [Ω], with the area ``specific_on_resistance`` [Ω cm²], and the ``current``
-        [A] at which they hold, at the ``temperature`` [K] nearest to 300 K; a table.
+    Gives ``on_resistance`` [Ω], with the area ``specific_on_resistance`` [Ω cm²], and the
+    ``current`` [A] at which they hold, at the ``temperature`` [K] nearest to 300 K; a table.
 
-    Notes
-    -----
     It is the slope of a line through the points above 60 % of the largest current. As is customary,
     it includes the junction's own nkT/I, and the leads of a two-wire measurement. The area is that
     of the contact, with no allowance for the spreading of the current.
@@ -115,15 +110,10 @@ def on_resistance(given: Inputs) -> Finding:
 def turn_on(given: Inputs) -> Finding:
     """Find the turn-on voltage, where the line of the on-state meets I = 0.
 
-    Returns
-    -------
-    Finding
-        ``turn_on_voltage`` [V] and, with the area, ``voltage_at_unit_density`` [V] at 1 A/cm², at
-        the ``temperature`` [K] nearest to 300 K. From three temperatures, the first's
-        ``temperature_coefficient`` [V/K], without a bend at the cold end. A table.
+    Gives ``turn_on_voltage`` [V] and, with the area, ``voltage_at_unit_density`` [V] at 1 A/cm², at
+    the ``temperature`` [K] nearest to 300 K. From three temperatures, the first's
+    ``temperature_coefficient`` [V/K], without a bend at the cold end. A table.
 
-    Notes
-    -----
     The line is that of `on_resistance`. It meets the axis at a higher voltage when the sweep goes
     to a higher current, by nkT for each factor of e, so quote the ``current`` [A] with it.
     Where the resistance changes with the current, the line is drawn where dV/d ln I is 5·nkT.
@@ -155,15 +145,10 @@ def turn_on(given: Inputs) -> Finding:
 def thermometer(family: Family) -> Finding:
     """Find the sensitivity dV/dT of the forward voltage at a constant current.
 
-    Returns
-    -------
-    Finding
-        The ``sensitivity`` [V/K] at the ``current`` [A] nearest to 10 µA, the line's
-        ``voltage_at_room`` [V] at 300 K, and the ``largest_deviation`` [K] by which it misreads a
-        temperature between ``coldest`` and ``hottest`` [K]. A table of each decade of current.
+    Gives the ``sensitivity`` [V/K] at the ``current`` [A] nearest to 10 µA, the line's
+    ``voltage_at_room`` [V] at 300 K, and the ``largest_deviation`` [K] by which it misreads a
+    temperature between ``coldest`` and ``hottest`` [K]. A table of each decade of current.
 
-    Notes
-    -----
     For thermionic emission V = n·[φ − kT·ln(S·A*·T²/I)] + I·Rs, which is nearly straight in T, and
     steeper by n·k·ln 10 = 0.2·n mV/K for each decade less of current. Where it bends by more than
     3 % of the range, the coldest curves are left out.

@@ -22,15 +22,10 @@ HALF_WIDTH = 0.1
 def power_law(family: Family) -> Finding:
     """Find the exponent m = d ln I/d ln V along each forward sweep.
 
-    Returns
-    -------
-    Finding
-        The ``low_bias_slope`` at the ``low_bias`` [V] where the current leaves the noise, the
-        ``largest_slope``, and the ``high_bias_slope`` at the ``high_bias`` [V] where the sweep
-        ends, at the ``temperature`` [K] nearest to 300 K; a table of all temperatures.
+    Gives the ``low_bias_slope`` at the ``low_bias`` [V] where the current leaves the noise, the
+    ``largest_slope``, and the ``high_bias_slope`` at the ``high_bias`` [V] where the sweep ends, at
+    the ``temperature`` [K] nearest to 300 K; a table of all temperatures.
 
-    Notes
-    -----
     m is 1 for ohmic conduction, 2 for a current limited by space charge without traps, and above 2
     with them. V is the measured voltage. A diode behind a plain resistor gives m = V/(V − Von),
     which passes through all these values, so only a plateau of m(V) points to a mechanism.

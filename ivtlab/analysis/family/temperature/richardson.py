@@ -56,15 +56,10 @@ def prefactor(fit: Regression, device: Device) -> dict[str, Parameter]:
 def richardson(series: Series, device: Device) -> Finding:
     """Fit the Richardson plot, ln(Is/T²) = ln(S·A*) − φ/kT.
 
-    Returns
-    -------
-    Finding
-        ``barrier_height`` φ [eV], ``log_prefactor`` ln(S·A*) [ln(A K⁻²)] and
-        ``richardson_constant`` A* [A cm⁻² K⁻²]. If the plot is bent, the same for its straight warm
-        end, prefixed with ``warm_``, from the temperature ``warm_from`` [K] up.
+    Gives ``barrier_height`` φ [eV], ``log_prefactor`` ln(S·A*) [ln(A K⁻²)] and
+    ``richardson_constant`` A* [A cm⁻² K⁻²]. If the plot is bent, the same for its straight warm
+    end, prefixed with ``warm_``, from the temperature ``warm_from`` [K] up.
 
-    Notes
-    -----
     This is the saturation current of thermionic emission, as given in Olikh (2015), with the area S
     [cm²] and kT [eV]. If the barrier falls as φ0 − αT, the slope is φ0 and A* comes out too large
     by exp(α/k).
@@ -79,13 +74,8 @@ def richardson(series: Series, device: Device) -> Finding:
 def sato(series: Series, device: Device, sweeps: Sequence[CorrectedSweep]) -> Finding:
     """Fit Sato's plot, which uses the minimum of each curve's function V/2kT − ln(I/T²).
 
-    Returns
-    -------
-    Finding
-        The same parameters as `richardson`.
+    Gives the same parameters as `richardson`.
 
-    Notes
-    -----
     With the minimum F1, the current I0 [A] there and each temperature's fitted n,
     2·F1 + (2 − n)·ln(I0/T²) = 2 − n·(ln(S·A*) + 1) + n·φ/kT is solved for ln(S·A*) − φ/kT. A line
     has two coefficients, so it could give n as well only if A* were assumed.

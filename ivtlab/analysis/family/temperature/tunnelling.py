@@ -43,16 +43,11 @@ _ROUNDS = 6
 def fowler_nordheim(curves: Sequence[Leakage], device: Device) -> Finding:
     """Fit I ∝ F²·exp(−B/F) to the upper half of each reverse sweep.
 
-    Returns
-    -------
-    Finding
-        For a Schottky diode of known doping, the ``characteristic_field`` B [V/cm] and the
-        ``tunnelling_barrier`` [eV]; otherwise the ``characteristic_voltage`` [V]. They are those
-        of the coldest ``temperature`` [K], with the current's ``activation_energy`` [eV] there.
-        A table of the temperatures.
+    Gives, for a Schottky diode of known doping, the ``characteristic_field`` B [V/cm] and the
+    ``tunnelling_barrier`` [eV]; otherwise the ``characteristic_voltage`` [V]. They are those of the
+    coldest ``temperature`` [K], with the current's ``activation_energy`` [eV] there. A table of the
+    temperatures.
 
-    Notes
-    -----
     With the doping, F is the peak field of the depletion layer, and B = 4·√(2m*)·φ^1.5/3qħ for a
     triangular barrier. The image force and thermal assistance are left out, so φ is approximate.
     Without the doping, F is taken to go as V, as in a film of fixed thickness. Nearly any steep
