@@ -77,9 +77,6 @@ def fit_mechanisms(
         return _fit(family.within(span), fits, device, options or MechanismOptions())
     except FitError as error:
         return Mechanisms(Conclusion((error.message,)))
-    except (ValueError, ArithmeticError):  # raised by NumPy for unusable numbers
-        reason = MechanismCode.FAMILY_FIT_FAILED("No mechanism could be fitted to these curves.")
-        return Mechanisms(Conclusion((reason,)))
 
 
 def _fit(
@@ -107,7 +104,7 @@ def _fit(
     blocked = reverse_points(family.reverse, device.cells)
     conducted = forward_points(family.forward, device.cells)
     if _is_informative(blocked) and (len(conducted) or not _is_symmetric(family)):
-        with suppress(ValueError, ArithmeticError):  # the barrier does not depend on this branch
+        with suppress(FitError):  # the barrier does not depend on this branch
             hold("reverse", blocked)
     if reason := _obstacle(family, conducted, _rivals("forward", device, options)):
         found = [summary.reverse_finding(verdicts["reverse"])] if contests else []

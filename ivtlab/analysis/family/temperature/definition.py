@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.codes import FamilyCode, message_of
 from ivtlab.analysis.family.mechanisms.result import Conclusion
@@ -88,7 +90,7 @@ class TemperatureAnalysis:
             found = self.function(inputs)
         except FitError as error:
             return Finding(messages=[message_of(error, FamilyCode.REGRESSION_UNDETERMINED)])
-        except (ValueError, ArithmeticError):  # raised by NumPy and SciPy for unusable numbers
+        except np.linalg.LinAlgError:  # a fit of a line or a parabola to non-finite numbers
             reason = FamilyCode.REGRESSION_UNDETERMINED("The points do not determine the model.")
             return Finding(messages=[reason])
         parameters = {

@@ -1,16 +1,19 @@
 """A robust, bounded Levenberg–Marquardt fit of one problem, from start values that it finds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
+from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.fit.problem import RivalProblem
 from ivtlab.analysis.family.mechanisms.laws.rival import IDEALITY
 from ivtlab.analysis.family.sweeps.sweep import MEDIAN_DEVIATION
 from ivtlab.core.curve import Floats
+from ivtlab.core.errors import FitError
 
 TEMPERATURE_ERROR, LARGEST_TEMPERATURE_ERROR = 0.15, 1.5
 """[K]. The scatter of a curve's true temperature about its label in a good cryostat. It grows with
@@ -88,7 +91,8 @@ class RivalSolution:
         moving = np.append(inside, np.ones(2 * problem.curves, dtype=bool))
         curvature = self.curvature[moving][:, moving]
         size = np.sqrt(np.diag(curvature))
-        variance = np.diag(np.linalg.pinv(curvature / np.outer(size, size), hermitian=True))
+        with solvable():
+            variance = np.diag(np.linalg.pinv(curvature / np.outer(size, size), hermitian=True))
         return {
             each.name: float(error * (values[each.name] if each.log else 1))
             for each, error in zip(
@@ -105,6 +109,16 @@ class RivalSolution:
             if errors.get(each.name, 0.0)
             > _UNCHANGED * spread * (values[each.name] if each.log else 1)
         ]
+
+
+@contextmanager
+def solvable() -> Iterator[None]:
+    """Refuse the fit if one call of linear algebra meets a singular or non-finite matrix."""
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        reason = MechanismCode.FAMILY_FIT_FAILED("No mechanism could be fitted to these curves.")
+        raise FitError(reason) from None
 
 
 def scale_of(problem: RivalProblem, residuals: Floats) -> float:
@@ -187,7 +201,8 @@ def _step(
     for _ in range(3):
         free = ~held
         pull = gradient[free] + damped[free][:, held] @ step[held]
-        step[free] = -np.linalg.solve(damped[free][:, free], pull)
+        with solvable():
+            step[free] = -np.linalg.solve(damped[free][:, free], pull)
         crossing = free & ((vector + step < low) | (vector + step > high))
         step = np.clip(vector + step, low, high) - vector
         if not crossing.any():

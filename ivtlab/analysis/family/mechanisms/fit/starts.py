@@ -8,7 +8,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
 from ivtlab.analysis.family.mechanisms.fit.problem import RivalProblem
-from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
+from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution, solvable
 from ivtlab.analysis.family.mechanisms.laws.parasitics import REFERENCE_CURRENT, UNKNOWNS, Parasitic
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
@@ -61,7 +61,8 @@ def _aligned(problem: RivalProblem, vector: Floats, anchors: np.ndarray) -> tupl
             problem.residuals(vector + _STEP * (np.arange(len(vector)) == at)) for at in levers
         ]
         slopes = (np.array(moved) - residuals).T / _STEP
-        shifted = vector[levers] - np.linalg.lstsq(slopes[anchors], residuals[anchors])[0]
+        with solvable():
+            shifted = vector[levers] - np.linalg.lstsq(slopes[anchors], residuals[anchors])[0]
         vector[levers] = np.clip(shifted, problem.low[levers], problem.high[levers])
         residuals = problem.residuals(vector)
     return vector, residuals
