@@ -1,3 +1,5 @@
+import compileall
+import gc
 import os
 import pickle
 import shutil
@@ -38,6 +40,32 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("ivtlab")
+
+
+KERNEL_FREE = ("tests/procedures/run/test_faults.py", "tests/instruments/")
+"""Long tests that fit nothing. One worker starts with them while the other compiles the kernels."""
+
+
+def pytest_configure(config):
+    # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package.
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(ROOT / "ivtlab", quiet=2)
+    # What is imported lives to the end, and the collector would scan it over and over.
+    gc.disable()
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(KERNEL_FREE))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtestloop():
+    gc.freeze()
+    gc.enable()
+
+
+def pytest_sessionfinish():
+    gc.freeze()
 
 
 def absent(reason):

@@ -283,7 +283,7 @@ runner.wait()
 def test_twenty_kills_each_followed_by_a_resume(lab):
     methods = multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if "forkserver" in methods else "spawn")
-    context.set_forkserver_preload(["ivtlab.procedures.runner"])
+    context.set_forkserver_preload(["tests.procedures.preloaded"])
     grid = {
         "points": [f"{295 + step / 4} K" for step in range(24)],
         "band": "1 K",

@@ -85,6 +85,11 @@ class Trial:
         return reading
 
 
+def is_read_as(true, stored):
+    """As pytest.approx would say, which takes a tenth of a trial's time."""
+    return abs(stored - true) <= 1e-5 * abs(true)
+
+
 def verify(rows, trial, fault):
     bench = trial.bench
     assert not bench.smu.drive().on or "OUTPUT MAY STILL BE ON" in trial.told
@@ -102,7 +107,7 @@ def verify(rows, trial, fault):
     stored = rows(sql + ", position", run)
     assert [point[1:] for point in stored] == trial.acknowledged
     for point in stored:
-        assert any(point == pytest.approx(true, rel=1e-5, abs=0) for true in trial.readings)
+        assert any(all(map(is_read_as, true, point)) for true in trial.readings)
     sql = "SELECT status, output FROM runs JOIN progress ON run_id = id WHERE id = ?"
     output = "unknown" if "OUTPUT MAY" in trial.told else "off"
     assert rows(sql, run) == [(trial.status, output)]
