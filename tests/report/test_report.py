@@ -33,12 +33,14 @@ def contents_of(store, analysis):
     return Contents(analysis, provenance_of(store, analysis.run.id))
 
 
-def test_the_report_of_the_demo_is_whole_and_offline(cli, demo, page, tmp_path):
+def test_the_report_of_the_demo_is_whole_and_offline(cli, demo, page, tmp_path, undrawn):
     database = shutil.copy(demo.folder / "demo.db", tmp_path)
     result = cli("report", database, "-o", tmp_path / "report.html")
     assert result.stdout == ""
-    report = page(tmp_path / "report.html")
-    assert all(link.startswith(("#", "data:")) for link in report.links)
+    # The demo has drawn the same figures already.
+    report, drawn = page(tmp_path / "report.html"), page(demo.folder / "report.html")
+    assert drawn.figures == report.figures
+    assert all(link.startswith(("#", "data:")) for link in (*drawn.links, *report.links))
     expected = "forward-curves residuals reverse-curves ideality barrier-height methods-ideality "
     expected += "construction-lee richardson-plot explanations surface-log temperature-log"
     expected += " current-density forward-and-reverse ideality-and-barrier fit"
