@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ivtlab.analysis.curve.cleaning import prepared
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.core.curve import Curve
@@ -77,6 +78,8 @@ class Pipeline:
         self._store, self._run_id, self.settings = store, run_id, settings
         self.curves: dict[int, tuple[CurveRecord, Curve]] = {}
         self.fits: list[tuple[int, FitResult]] = []
+        self._usable: dict[int, Curve] = {}
+        """The curves without their excluded points, each cleaned once for its fits and family."""
         self._ended = 0
         """The curves up to this id had ended at the last look, and need no other."""
 
@@ -92,19 +95,22 @@ class Pipeline:
             if record.id not in self.curves
         ]
         self.curves.update((record.id, (record, curve)) for record, curve in new)
+        for record, curve in new:
+            self._usable[record.id] = prepared(without_excluded(record, curve, self.settings))
         return new
 
-    def fit(self, record: CurveRecord, curve: Curve) -> list[tuple[int, FitResult]]:
-        """Fit a forward curve by every method. A reverse curve has no fits."""
+    def fit(self, record: CurveRecord) -> list[tuple[int, FitResult]]:
+        """Fit a loaded forward curve by every method. A reverse curve has no fits."""
         if record.branch == "reverse":
             return []
+        curve = self._usable[record.id]
         fits = [(record.id, result) for result in fit_stored(record, curve, self.settings)]
         self.fits.extend(fits)
         return fits
 
     def family_task(self) -> Callable[[], FamilyResults]:
         """The analysis of all the present curves together, which any thread may run later."""
-        curves = [without_excluded(*pair, self.settings) for pair in self.curves.values()]
+        curves = list(self._usable.values())
         fits = [result for _, result in self.fits]
         return lambda: analyse_family(curves, fits, self.settings)
 
@@ -121,8 +127,8 @@ def make_analysis(
         raise StorageError(f"Run {run.id} of {store.path} has no complete curve to analyse.")
     check_area(store, run, settings.device)
     require_curves(settings.temperature_range, [record.temperature for record, _ in curves])
-    for done, (record, curve) in enumerate(curves, 1):
-        pipeline.fit(record, curve)
+    for done, (record, _) in enumerate(curves, 1):
+        pipeline.fit(record)
         if on_progress:
             on_progress(done, len(curves))
     made = AnalysisRecord(

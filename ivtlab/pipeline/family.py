@@ -87,5 +87,6 @@ def conclude(
 def analyse_family(
     curves: Sequence[Curve], fits: Sequence[FitResult], settings: AnalysisSettings
 ) -> FamilyResults:
+    """Find the mechanisms, the classical analyses and the surfaces of one diode's curves."""
     family = split_family(curves)
     return replace(conclude(family, fits, settings), surfaces=fit_surfaces(family, settings))

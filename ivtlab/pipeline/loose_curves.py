@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from ivtlab.analysis.curve.cleaning import PreparedCurve
 from ivtlab.analysis.curve.fitting import fit_curve
 from ivtlab.analysis.curve.methods import find_method
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.analysis.family.sweeps.branches import split_family, with_branches
+from ivtlab.analysis.family.sweeps.branches import split_family
+from ivtlab.analysis.family.sweeps.direction import with_branches
 from ivtlab.analysis.family.sweeps.sweep import repeats
 from ivtlab.core.curve import Curve
 from ivtlab.core.diodes import by_diode, device_for
@@ -25,8 +27,10 @@ FEWEST_TEMPERATURES = 3
 
 @dataclass(frozen=True)
 class LooseFits:
+    """The fits of curves that are in no database, with the curves sorted by diode."""
+
     settings: AnalysisSettings
-    diodes: dict[str, list[Curve]]
+    diodes: dict[str, list[PreparedCurve]]
     """Each diode's curves, with their branches."""
     fits: list[tuple[Curve, FitResult]]
     """In the order of the curves as they were given."""
@@ -35,7 +39,7 @@ class LooseFits:
         return [result for _, result in self.fits]
 
     def forward_fits(self, diode: str | None = None) -> list[FitResult]:
-        """Of one diode, or of all."""
+        """The fits of the forward curves of one diode, or of all diodes."""
         return [
             result
             for curve, result in self.fits
@@ -52,7 +56,7 @@ class LooseFits:
         ]
 
     def analyse(self, diode: str) -> "FamilyResults":
-        """What one diode's curves give together, without the surfaces."""
+        """Analyse one diode's curves across temperature, without fitting the surfaces."""
         from ivtlab.pipeline.family import conclude  # loads SciPy
 
         curves = self.diodes[diode]
@@ -65,7 +69,7 @@ def fit_loose_curves(curves: Sequence[Curve], settings: AnalysisSettings) -> Loo
     diodes = {name: with_branches(own) for name, own in by_diode(curves).items()}
     remaining = {name: iter(own) for name, own in diodes.items()}
     methods = [find_method(name) for name in settings.methods]
-    fits = [
+    fits: list[tuple[Curve, FitResult]] = [
         (curve, fit_curve(curve, method, settings.device, settings.options))
         for curve in (next(remaining[each.diode]) for each in curves)
         for method in methods

@@ -44,7 +44,7 @@ class AnalysisSettings:
     def flag_excluded(self, curve_id: int, curve: Curve, whole: bool = False) -> Curve:
         """The curve with its excluded points flagged or, with `whole`, all its points."""
         positions = range(len(curve)) if whole else self.excluded_points.get(curve_id)
-        if not positions:
+        if not positions or (curve.flags[list(positions)] & PointFlag.EXCLUDED).all():
             return curve
         flags = curve.flags.copy()
         flags[list(positions)] |= PointFlag.EXCLUDED

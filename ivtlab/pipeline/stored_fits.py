@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ivtlab.analysis.curve.cleaning import prepared
 from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.curve.fitting import fit_curve
 from ivtlab.analysis.curve.methods import find_method
@@ -27,8 +28,8 @@ def without_excluded(record: CurveRecord, curve: Curve, settings: AnalysisSettin
 def fit_stored(
     record: CurveRecord, curve: Curve, settings: AnalysisSettings, methods: Sequence[str] = ()
 ) -> list[FitResult]:
-    """One result for each method; by default those of the settings. Nothing is stored."""
-    curve = without_excluded(record, curve, settings)
+    """Fit a stored curve by each method, by default those of the settings. Nothing is stored."""
+    curve = prepared(without_excluded(record, curve, settings))
     options = settings.options
     if record.id in settings.windows:
         options = replace(options, window=settings.windows[record.id], current_window=None)

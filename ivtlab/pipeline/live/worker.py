@@ -70,10 +70,10 @@ def follow(store: Store, analysis: AnalysisRecord, run_ended: threading.Event) -
     refresher = Refresher(store, analysis.id, pipeline)
     while True:
         last_round = run_ended.is_set()
-        for record, curve in pipeline.load_new():
+        for record, _ in pipeline.load_new():
             if record.id not in fitted:
                 with _surviving(record.source):
-                    store.analyses.add_fits(analysis.id, pipeline.fit(record, curve))
+                    store.analyses.add_fits(analysis.id, pipeline.fit(record))
         for step in (refresher.collect, refresher.catch_up) if last_round else (refresher.poll,):
             with _surviving("the curves together"):
                 step()

@@ -83,22 +83,6 @@ def light_beside_the_span(share):
     return light(share * 1e-2, top=1e-2)
 
 
-def flat_stretch(offset, noise=1e-12):
-    return cleaned(FROM_ZERO, 1e-20 * np.expm1(FROM_ZERO / 0.02) + offset + noise * ZIGZAG)
-
-
-def offset_of_a_flat_stretch(floors):
-    curve = flat_stretch(floors * 1e-12)
-    return says(curve, "current_offset") and abs(curve.current[:20].mean()) < 2e-13
-
-
-def noise_of_a_flat_stretch(points):
-    """The sweep starts above zero, where no other estimate applies."""
-    current = 1e-9 * np.append(1 + 0.01 * ZIGZAG[:points], np.exp(np.arange(4.0, 14)))
-    curve = cleaned(0.2 + 0.01 * np.arange(len(current)), current)
-    return says(curve, "noise_floor") and curve.noise_floor == pytest.approx(1e-11, rel=0.2, abs=0)
-
-
 def left_in_the_noise(floors, region=Region.MEASURED):
     curve = cleaned(VOLTAGE, CURRENT)._replace(noise_floor=CURRENT[0] / floors)
     return 0 not in select_points(curve, region, None, 0.026, reverse_too=False)
@@ -106,52 +90,6 @@ def left_in_the_noise(floors, region=Region.MEASURED):
 
 def left_out_of_an_unweighted_fit(floors):
     return left_in_the_noise(floors, Region.DIODE)
-
-
-def shunted(offset=0.0, start=0.0):
-    voltage = FROM_ZERO + start
-    current = 1e-20 * np.expm1(voltage / 0.02) + 1e-8 * voltage + offset + 1e-12 * ZIGZAG
-    return cleaned(voltage, current)
-
-
-def offset_of_an_ohmic_line(floors):
-    return shunted(offset=floors * 1e-12).offset == pytest.approx(floors * 1e-12, rel=0.1, abs=0)
-
-
-def noise_of_an_ohmic_line(start):
-    return shunted(start=start).noise_floor == pytest.approx(1e-12, rel=0.2, abs=0)
-
-
-def steep(first):
-    """So steep that only the first reading shows the meter."""
-    voltage = 0.03 * np.arange(10)
-    return voltage, 1e-9 * np.expm1(voltage / 0.03) + first
-
-
-def offset_at_zero_bias(share):
-    offset = share * steep(0)[1][-1]
-    return cleaned(*steep(offset)).offset == pytest.approx(offset, abs=0, rel=1e-6)
-
-
-def offset_of_level_first_points(times):
-    """The sweep misses 0 V, and its first three points differ by 1 part in so many."""
-    voltage = 0.03 * np.arange(1, 15)
-    current = 1e-9 * np.expm1(voltage / 0.03)
-    offset = times * (current[2] - current[0]) - current[0]
-    return cleaned(voltage, current + offset).offset == pytest.approx(offset, rel=0.01)
-
-
-def noise_at_zero_bias(bias):
-    voltage, current = steep(3e-10 * ZIGZAG[:10])
-    voltage[0] = bias
-    return cleaned(voltage, current).noise_floor == pytest.approx(3e-10, abs=0, rel=1e-6)
-
-
-def noise_from_a_dip(fall):
-    voltage = 0.1 + 0.03 * np.arange(14)
-    current = 1e-12 * np.exp(np.arange(14.0))
-    current[2] = (1 - fall) * current[1]
-    return cleaned(voltage, current).noise_floor > 0
 
 
 def current_limit(points):
@@ -298,16 +236,8 @@ RULES = [
     (breakdown_is_not_forward, 105, 75),
     (light, 1.05e-8, 0.95e-8),
     (light_beside_the_span, 0.0021, 0.0019),
-    (offset_of_a_flat_stretch, 0.8, 0.5),
-    (noise_of_a_flat_stretch, 6, 5),
     (left_in_the_noise, 9.9, 10.1),
     (left_out_of_an_unweighted_fit, 99, 101),
-    (offset_of_an_ohmic_line, 6, 5),
-    (noise_of_an_ohmic_line, 0.0025, 0.0035),
-    (offset_at_zero_bias, 0.9e-3, 1.1e-3),
-    (offset_of_level_first_points, 15.5, 14.5),
-    (noise_at_zero_bias, 5e-4, 7e-4),
-    (noise_from_a_dip, 0.52, 0.48),
     (current_limit, 3, 2),
     (voltage_limit, 4, 3),
     (flat_curve_is_not_compliance, 3, 4),

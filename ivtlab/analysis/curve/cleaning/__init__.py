@@ -1,5 +1,6 @@
 """Prepare measured points for a fit: find the polarity, offset and noise, and drop bad readings."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,14 @@ from ivtlab.analysis.curve.cleaning.glitches import (
     find_jump,
     find_spikes,
 )
+from ivtlab.analysis.curve.cleaning.light import find_photocurrent
 from ivtlab.analysis.curve.cleaning.loops import forward_legs, hysteresis
-from ivtlab.analysis.curve.cleaning.low_bias import find_offset_and_noise, find_photocurrent
+from ivtlab.analysis.curve.cleaning.low_bias import Baseline, find_baseline
 from ivtlab.analysis.curve.cleaning.polarity import find_signs
 from ivtlab.analysis.curve.cleaning.voltage_offset import LARGEST_QUIET_OFFSET, find_intercepts
 from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.kernel import kernel
-from ivtlab.core.curve import LARGEST_READING, Curve, Floats, Integers
+from ivtlab.core.curve import LARGEST_READING, Branch, Curve, Floats, Integers
 from ivtlab.core.errors import FitError
 from ivtlab.core.messages import Message
 from ivtlab.core.units import counted, format_quantity
@@ -58,6 +60,8 @@ class CleanCurve(NamedTuple):
     """The error of the voltage's zero that was subtracted [V], in the sign of the measurement."""
     zero_doubt: float = 0.0
     """How far the voltage's zero is in doubt [V], where an offset could be of either meter."""
+    baseline: Baseline = Baseline()
+    """The fit behind the offset and the floor, in the forward sign. A family pools these."""
 
     @property
     def measured_voltage(self) -> Floats:
@@ -71,8 +75,37 @@ class CleanCurve(NamedTuple):
         return self.photocurrent > 0
 
 
+class PreparedCurve(Curve):
+    """A curve that keeps its cleaned copy, so that all its fits and its family share one.
+
+    A changed copy of it, as `dataclasses.replace` makes, is cleaned anew.
+    """
+
+    @cached_property
+    def cleaned(self) -> CleanCurve | None:
+        """The result of `clean`; None if the curve has too few points."""
+        try:
+            return _clean(self)
+        except FitError:
+            return None
+
+
+def prepared(curve: Curve, branch: Branch | None = None) -> PreparedCurve:
+    """The curve as one that is cleaned at most once, and with `branch` if it has none yet."""
+    if isinstance(curve, PreparedCurve) and (curve.branch or not branch):
+        return curve
+    # The points are read-only and cleaning ignores the branch, so the copy shares both.
+    copy = object.__new__(PreparedCurve)
+    vars(copy).update(vars(curve), branch=curve.branch or branch)
+    return copy
+
+
 def clean(curve: Curve) -> CleanCurve:
     """A cleaned copy of the curve, with a message for each thing that was found or done."""
+    return (curve.cleaned if isinstance(curve, PreparedCurve) else None) or _clean(curve)
+
+
+def _clean(curve: Curve) -> CleanCurve:
     positions, in_order = _usable_points(curve.voltage, curve.current, curve.flags)
     if len(positions) < FEWEST_POINTS:
         raise FitError(
@@ -137,19 +170,21 @@ def _clean_sorted(curve: Curve, positions: Integers, earlier: list[Message]) -> 
         voltage, current, positions = voltage[:stop], current[:stop], positions[:stop]
 
     zero = min(int(voltage.searchsorted(-ZERO_BIAS)), stop - 1)
-    offset = floor = shift = doubt = 0.0
+    baseline, shift, doubt = Baseline(), 0.0, 0.0
     if photocurrent := find_photocurrent(voltage, current, zero):
         amount = format_quantity(photocurrent, "A")
         notes.append(FitCode.ILLUMINATED(f"The curve is lit, with about {amount} at zero bias."))
     else:
-        offset, floor = find_offset_and_noise(voltage, current, zero)
+        baseline = find_baseline(voltage, current, zero)
         if intercepts := find_intercepts(voltage, current, zero):
             doubt = abs(intercepts.voltage)
             if abs(intercepts.current) > LARGEST_QUIET_OFFSET:
-                shift = intercepts.voltage
-            offset = offset or intercepts.current
+                shift, baseline = intercepts.voltage, Baseline(noise=baseline.noise)
+            elif not baseline.offset:
+                baseline = Baseline(intercepts.current, 0.0, baseline.noise)
+    offset, floor = baseline.offset, baseline.noise_floor
     if shift:
-        voltage, offset = voltage - shift, 0.0
+        voltage = voltage - shift
         notes.append(
             FitCode.VOLTAGE_OFFSET(
                 f"The current is zero at {format_quantity(voltage_sign * shift, 'V', 2)}, not at "
@@ -206,6 +241,7 @@ def _clean_sorted(curve: Curve, positions: Integers, earlier: list[Message]) -> 
         warnings=warnings,
         voltage_offset=voltage_sign * shift,
         zero_doubt=doubt,
+        baseline=baseline,
     )
 
 

@@ -1,264 +1,212 @@
-"""Find the photocurrent, the meter's offset and the noise floor from the points near zero bias."""
+"""Find the meter's offset and noise floor, by one fit to the lowest points of a dark curve.
+
+Near zero bias a diode with its leakage, as a meter reads it, passes
+
+    I = offset + G·V + A·(exp(rate·V) − 1).
+
+A point's variance is share²·(knee² + D²), where D is the diode's own current. Far above the knee
+the noise is a share of the current, which also takes in any misfit. Below the knee it is the
+floor, share·knee. The rate and the knee are those of the greatest restricted likelihood; the
+other parameters follow by linear least squares.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ivtlab.analysis.kernel import kernel, larger, smaller
+from ivtlab.analysis.model.exponential import fast_exp, rough_log
 from ivtlab.core.curve import Floats
 
-_FAINTEST_LIGHT, _FAINTEST_SHARE = 1e-8, 2e-3
-"""Below this current [A], or this share of the curve's span, light is not told from an offset."""
-_SURELY_LIGHT = 1e-4
-"""[A]. No meter is off by this much, however large the span."""
-_LIT_POINTS, LIT_VOLTAGE = 3, 0.03
-"""A lit cell's current stays reversed for so many points, and up to this forward bias [V]."""
-_LEAST_AT_ZERO = 0.3
-"""Where a coarse sweep has too few such points, reverse ones stand in. The current at zero bias
-must then be this share of theirs, which noise on a dark curve's zero is not."""
-_STEADY = 0.3
-"""Second difference of the first points over the photocurrent; noise alone gives more."""
-_LARGEST_OFFSET, _NOISY_OFFSET, _NOISE_POINTS = 1e-5, 0.02, 20
-"""A meter on a coarse range has an offset of up to this [A], and near zero bias a noise of
-more than this share of it. So small a photocurrent is read far more steadily."""
-_MEDIAN_JUMP = 3.0
-"""The median third difference of noise, in standard deviations."""
+VOLTAGE_ERROR = 3e-4
+"""A source that is set to 0 V may be off by this much [V]."""
+CLEARLY = 3.0
+"""A value differs from zero, or from another, from this many standard errors."""
 
-_SHORTEST_RUN = 6
-"""Points of a flat stretch: three in each half, the fewest that show a scatter."""
-_FLAT_VARIANCES = 3.0
-"""The squared gap between the halves of a flat stretch, in variances. A ramp gives more."""
-_LEAST_JUMPS = 0.5
-"""Squared steps over squared deviations in a flat stretch: 2 for noise, far less for leakage."""
-_LARGEST_SCATTER = 0.05
+_PARAMETERS = 4
+"""The offset, G, A and the rate."""
+_LEAST_POINTS = 9
+"""The fit takes so many points if the sweep has them, to leave a scatter beside its parameters."""
+_CLEAR_RISE = 30.0
+"""It goes on until the current has risen by this many times the roughness of the first points."""
+_LEAST_GROWTH = 0.3
+"""The least rate times the span of the points: an exponential that is nearly a parabola."""
+_MOST_GROWTH = 100.0
+"""The greatest rate times that span: an exponential that only the last points feel."""
+_SEARCH_STEPS = 12
+"""Golden sections of that range, which find the rate to 1 %."""
+_KNEE_STEP = 4.0
+"""The ratio between the knees that are tried. The share makes up for what lies between them."""
+_FLOOR_EVIDENCE = 4.0
+"""A sweep that starts above 0 V may never reach the floor, so there a floor must lower
+−2 ln(likelihood) by this much: two standard deviations."""
+_OHMIC_EVIDENCE = 4.0
+"""The square of the standard errors from which G counts. A needless G blurs the offset."""
+_LEAST_FLOOR = 0.01
+"""Share of the first step of the current. A smaller scatter may be the fit's own error."""
+_LARGEST_DISTANT = 0.01
+"""Share of the curve's height, for an offset that is seen only above 0 V."""
+_LARGEST_FLOOR = 0.05
 """Share of the curve's height. A larger scatter is the curve's own rise."""
-_SIGNIFICANT = 3.0
-"""Standard deviations by which a point leaves a flat stretch, or a mean differs from zero."""
-_CLEAR_RISE, _RISE_LENGTHS = 30.0, 1.5
-"""A finely stepped exponential looks flat too, but needs more such lengths to grow this much."""
-_FROM_ZERO = 0.2
-"""A stretch that starts within this share of its length from 0 V needs no such test."""
-_LEAST_OFFSET, _LEAST_SHORT_OFFSET = 0.5, 2.5
-"""In noise floors. Over a short stretch, the diode's first current could pass for an offset."""
-_REVERSE_POINTS = 8
-"""Reverse points that may lengthen a flat stretch; further out, leakage sets in."""
-
-_LINE_POINTS = 11
-"""Around zero bias: enough to show a scatter, and few enough for the curve to be straight."""
-_LINE_START = 0.3
-"""The line must start within this share of a step from 0 V, or its intercept is a guess."""
-_CLEAR_OFFSET = 5.0
-"""An offset from a line or one reading must exceed its possible error by this factor."""
-_NOISE_JUMPS = 1.3
-"""Squared steps over squared residuals: 2 for white noise, and well under 1 for curvature."""
-_END_SHARE = 0.45
-"""More of the squared residuals than this in the last point is the start of the exponential."""
-
-_AT_ZERO = 0.02
-"""A point within this share of a step from 0 V is the reading at zero bias."""
-_OFFSET_NOISE = 0.3
-"""That reading is an offset if the next points scatter by less than this share of it."""
-_SCATTER_GAIN = 3.0
-"""How much predicting a point from three others magnifies their noise."""
-_LARGEST_AT_ZERO = 1e-3
-"""Share of the top current. One reading is too little evidence for a larger offset or noise."""
-
-_LEVEL_REACH, _LEVEL, _LARGEST_LEVEL = 0.2, 10.0, 1e-2
-"""Three first readings below this bias [V] are an offset, if they are so many times what a diode
-could add to them, and under this share of the top current."""
-
-_DIP_POINTS, _DIP = 10, 0.5
-"""Among the first points, a fall by this share of the current is noise and no change of range."""
-_LARGEST_DIP_NOISE = 1e-4
-"""Share of the top current. A larger dip is a glitch."""
 
 
-def find_photocurrent(voltage: Floats, current: Floats, zero: int) -> float:
-    """The short-circuit current [A] of a lit curve, else 0. `zero` is the first forward point."""
-    faintest = min(_FAINTEST_SHARE * (current[-1] - current[zero]), _SURELY_LIGHT)
-    if not -current[zero] > max(faintest, _FAINTEST_LIGHT):
-        return 0.0
-    positive = np.flatnonzero(current[zero:] >= 0)
-    crossing = zero + int(positive[0]) if len(positive) else len(current)
-    around = slice(crossing - 1, crossing + 1)
-    if np.interp(0.0, current[around], voltage[around]) < LIT_VOLTAGE:
-        return 0.0
-    if crossing - zero >= _LIT_POINTS and _steady(current[zero : zero + _LIT_POINTS]):
-        photocurrent = -float(current[zero] + current[zero + 1]) / 2
-    elif zero >= _LIT_POINTS and _steady(current[zero - _LIT_POINTS : zero]):
-        photocurrent = -float(current[zero])
-        if photocurrent < -_LEAST_AT_ZERO * current[zero - 1]:
-            return 0.0
+class Baseline(NamedTuple):
+    """What the meter reads where the diode passes no current."""
+
+    level: float = 0.0
+    """The fitted current at 0 V [A]."""
+    error: float = math.inf
+    """Its standard error [A]; infinite if the sweep does not reach down to it."""
+    noise: float = 0.0
+    """The standard deviation of the readings about it [A]; 0 if that is not seen."""
+
+    @property
+    def offset(self) -> float:
+        """The level if it clearly differs from zero, else 0 [A]."""
+        return self.level if abs(self.level) > CLEARLY * self.error else 0.0
+
+    @property
+    def noise_floor(self) -> float:
+        """The RMS reading without a current, once the offset is subtracted [A]."""
+        return math.hypot(self.noise, self.level - self.offset)
+
+
+def find_baseline(voltage: Floats, current: Floats, zero: int) -> Baseline:
+    """The baseline of a dark curve by rising voltage. `zero` is its first forward point."""
+    return Baseline(*_fit_baseline(voltage[zero:], current[zero:]))
+
+
+@kernel
+def _fit_baseline(voltage: Floats, current: Floats) -> tuple[float, float, float]:
+    """The fields of a `Baseline`, from forward points."""
+    count, height = _low_points(current), current[-1] - current[0]
+    if count <= _PARAMETERS + 1 or not voltage[count - 1] > larger(voltage[0], 0.0):
+        return 0.0, math.inf, 0.0
+    # The diode's own current is the rise that lasts, which noise has not. A sweep that starts
+    # above 0 V has some at its first point, up to the chord of the next ones times the bias.
+    own, lowest = np.empty(count), math.inf
+    for point in range(count - 1, -1, -1):
+        lowest = smaller(lowest, current[point])
+        own[point] = larger(lowest - current[0], 0.0)
+    chord = own[2] / larger(voltage[2] - voltage[0], VOLTAGE_ERROR)
+    at_first = smaller(abs(current[0]), chord * abs(voltage[0]))
+    least_gap, top = math.inf, 0.0
+    for point in range(count):
+        own[point] += at_first
+        gap = abs(current[point] - current[0])
+        if gap > 0.0:
+            least_gap, top = smaller(least_gap, gap), larger(top, gap)
+    if top == 0.0:
+        return 0.0, math.inf, 0.0
+
+    weights, growth = np.empty(count), np.empty(count)
+    from_zero = voltage[0] <= (voltage[1] - voltage[0]) / 2
+    _fill_weights(own, least_gap, weights)
+    _fill_best_exponential(voltage, current, weights, growth)
+    knee = no_knee = 1e-3 * least_gap
+    best = _fill_weights(own, knee, weights) + _linear_fit(voltage, current, weights, growth)[0]
+    best -= 0.0 if from_zero else _FLOOR_EVIDENCE
+    trial = _KNEE_STEP**3 * top
+    while trial > least_gap:
+        cost = (
+            _fill_weights(own, trial, weights) + _linear_fit(voltage, current, weights, growth)[0]
+        )
+        if cost < best:
+            best, knee = cost, trial
+        trial /= _KNEE_STEP
+    _fill_weights(own, knee, weights)
+    _fill_best_exponential(voltage, current, weights, growth)
+    _, level, error, scatter = _linear_fit(voltage, current, weights, growth)
+
+    noise = scatter if knee > no_knee and scatter > _LEAST_FLOOR * own[1] else 0.0
+    if current[0] == current[1] == current[2]:
+        # The meter shows no noise because its last digit hides it.
+        noise = larger(noise, least_gap / math.sqrt(12.0))
+    if not noise:
+        # A floor that is not seen can still be as large as the noise of the first rise.
+        error = math.hypot(error, scatter / knee * least_gap)
+    error = math.hypot(error, own[1] / larger(voltage[1], VOLTAGE_ERROR) * VOLTAGE_ERROR)
+    if not noise and abs(level) <= CLEARLY * error:
+        # The first reading is then the one sample of the noise, if it is at 0 V.
+        level = math.copysign(smaller(abs(current[0]), abs(level)), level) * from_zero
+    if not from_zero:
+        # Away from 0 V the level must be in view, and too small to be a saturated leakage.
+        in_view = abs(current[0] - level) <= larger(abs(level), CLEARLY * noise)
+        if not in_view or abs(level) > larger(_LARGEST_DISTANT * height, _CLEAR_RISE * noise):
+            return 0.0, math.inf, 0.0
+    sound = noise <= _LARGEST_FLOOR * height and error < math.inf
+    return (level, error, noise) if sound else (0.0, math.inf, 0.0)
+
+
+@kernel
+def _low_points(current: Floats) -> int:
+    """How many of the first points to fit: all in the noise, and the start of the rise."""
+    count, roughness = smaller(_LEAST_POINTS, len(current)), 0.0
+    for point in range(1, smaller(_PARAMETERS, count - 1)):
+        bend = current[point + 1] - 2 * current[point] + current[point - 1]
+        roughness = larger(roughness, abs(bend) / _PARAMETERS)
+    while count < len(current) and current[count - 1] - current[0] <= _CLEAR_RISE * roughness:
+        count += 1
+    return count
+
+
+@kernel
+def _fill_weights(own: Floats, knee: float, weights: Floats) -> float:
+    """Fill in the weights, which are 1 in the floor, and return their part of −2 ln(likelihood)."""
+    cost = 0.0
+    for point in range(len(own)):
+        weights[point] = knee * knee / (knee * knee + own[point] * own[point])
+        cost -= rough_log(weights[point])
+    return cost
+
+
+@kernel
+def _fill_best_exponential(
+    voltage: Floats, current: Floats, weights: Floats, growth: Floats
+) -> None:
+    """Fill `growth` with exp(rate·V) − 1, scaled to end near 1, for the rate that fits best."""
+    end = voltage[len(growth) - 1]
+    low, high = math.log(_LEAST_GROWTH), math.log(_MOST_GROWTH)
+    best, least = low + (high - low) * (math.sqrt(5.0) - 1) / 2, math.inf
+    for step in range(_SEARCH_STEPS + 1):
+        trial = low + high - best if 0 < step < _SEARCH_STEPS else best
+        rate = math.exp(trial) / (end - voltage[0])
+        at_zero = fast_exp(-rate * end)
+        for point in range(len(growth)):
+            growth[point] = fast_exp(rate * (voltage[point] - end)) - at_zero
+        cost = _linear_fit(voltage, current, weights, growth)[3]
+        if cost < least:
+            best, trial, least = trial, best, cost
+        if trial != best:
+            low, high = (trial, high) if trial < best else (low, trial)
+
+
+@kernel
+def _linear_fit(
+    voltage: Floats, current: Floats, weights: Floats, growth: Floats
+) -> tuple[float, float, float, float]:
+    """Fit the offset, G and A: −2 ln(likelihood), and the offset, its error and the scatter [A]."""
+    # Sums of v (bias), g (growth) and i (current), from the first point so that no digit is lost.
+    total = v = g = i = vv = vg = gg = vi = gi = ii = 0.0
+    for point in range(len(weights)):
+        dv, dg = voltage[point] - voltage[0], growth[point] - growth[0]
+        di, w = current[point] - current[0], weights[point]
+        total, v, g, i = total + w, v + w * dv, g + w * dg, i + w * di
+        vv, vg, gg = vv + w * dv * dv, vg + w * dv * dg, gg + w * dg * dg
+        vi, gi, ii = vi + w * dv * di, gi + w * dg * di, ii + w * di * di
+    # The same about the weighted means.
+    vv, vg, gg = vv - v * v / total, vg - v * g / total, gg - g * g / total
+    vi, gi, ii = vi - v * i / total, gi - g * i / total, ii - i * i / total
+    v, g, i = voltage[0] + v / total, growth[0] + g / total, current[0] + i / total
+    # What is left of the bias and the current beside the exponential.
+    vv, vi, v = vv - vg * vg / gg, vi - vg * gi / gg, v - g * vg / gg
+    level, squares, leverage = i - g * gi / gg, ii - gi * gi / gg, 1 / total + g * g / gg
+    freedom = len(weights) - _PARAMETERS
+    variance = larger(squares - vi * vi / vv, 1e-14 * ii) / freedom
+    cost = (freedom + 1) * math.log(variance) + math.log(total * gg * vv)
+    if vi > 0 and vi * vi > _OHMIC_EVIDENCE * variance * vv:
+        level, leverage = level - v * vi / vv, leverage + v * v / vv
     else:
-        return 0.0
-    # Third differences, since the diode's own rise may be in these points.
-    jumps = np.diff(current[: min(crossing, zero + _NOISE_POINTS)][-_NOISE_POINTS:], 3)
-    noise = float(np.median(np.abs(jumps))) / _MEDIAN_JUMP if len(jumps) >= _LIT_POINTS else 0.0
-    return 0.0 if photocurrent < min(_LARGEST_OFFSET, noise / _NOISY_OFFSET) else photocurrent
-
-
-def _steady(current: Floats) -> bool:
-    first, second, third = current.tolist()
-    return bool(abs(first - 2 * second + third) < -_STEADY * (first + second) / 2)
-
-
-@kernel
-def _moments(current: Floats, start: int, stop: int) -> tuple[float, float]:
-    """The mean and the standard deviation of some points."""
-    mean = squares = 0.0
-    for point in range(start, stop):
-        change = current[point] - mean
-        mean += change / (point - start + 1)
-        squares += change * (current[point] - mean)
-    return mean, math.sqrt(squares / larger(stop - start - 1, 1))
-
-
-@kernel
-def _flat_run(current: Floats, start: int) -> int:
-    """The end of the longest run from `start` whose two halves differ by no more than noise."""
-    size = len(current) - start
-    sums, squares = np.zeros(size + 1), np.zeros(size + 1)
-    longest, height = 0, current[-1] - current[start]
-    for length in range(1, size + 1):
-        change = current[start + length - 1] - current[start]
-        sums[length] = sums[length - 1] + change
-        squares[length] = squares[length - 1] + change * change
-        if length >= _SHORTEST_RUN:
-            half = length // 2
-            early = sums[half] / half
-            late = (sums[length] - sums[half]) / (length - half)
-            variance = (squares[half] - early * sums[half]) / (half - 1)
-            flat = (late - early) ** 2 <= _FLAT_VARIANCES * variance
-            if flat and variance <= (_LARGEST_SCATTER * height) ** 2:
-                longest = length
-    if longest == 0:
-        return start
-    # Its last few points may have begun to rise without moving the mean.
-    mean, deviation = _moments(current, start, start + longest // 2)
-    stop = start + longest
-    while stop > start + longest // 2 and current[stop - 1] - mean > _SIGNIFICANT * deviation:
-        stop -= 1
-    return stop
-
-
-@kernel
-def _from_ohmic_line(voltage: Floats, current: Floats, zero: int) -> tuple[float, float]:
-    """The offset and the noise [A] from a straight stretch around zero bias, as a shunt gives."""
-    start, reach = zero, 2.0 * voltage[smaller(zero + _LINE_POINTS // 2, len(voltage) - 1)]
-    # Reverse bias is often swept in long steps, over which a leak is no longer straight.
-    while start > larger(zero - _LINE_POINTS // 2, 0) and voltage[start - 1] > -reach:
-        start -= 1
-    stop = smaller(start + _LINE_POINTS, len(voltage))
-    size = stop - start
-    if size < _LINE_POINTS or voltage[start] > _LINE_START * (voltage[start + 1] - voltage[start]):
-        return 0.0, 0.0
-    centre, spread = _moments(voltage, start, stop)
-    mean, slope = _moments(current, start, stop)[0], 0.0
-    for point in range(start, stop):
-        slope += (voltage[point] - centre) * (current[point] - mean) / (spread**2 * (size - 1))
-    scatter = jumps = last = 0.0
-    for point in range(start, stop):
-        residual = current[point] - mean - slope * (voltage[point] - centre)
-        scatter += residual * residual
-        jumps += (residual - last) ** 2 if point > start else 0.0
-        last = residual
-    deviation, offset = math.sqrt(scatter / (size - 2)), mean - slope * centre
-    noisy = jumps > _NOISE_JUMPS * scatter and last * last < _END_SHARE * scatter
-    return offset if abs(offset) > _CLEAR_OFFSET * deviation else 0.0, deviation if noisy else 0.0
-
-
-@kernel
-def _from_zero_reading(voltage: Floats, current: Floats, zero: int) -> tuple[float, float]:
-    """The offset and the noise [A] from the reading at 0 V, for a curve that rises at once."""
-    if zero + 5 > len(voltage) or not abs(voltage[zero]) < _AT_ZERO * voltage[zero + 1]:
-        return 0.0, 0.0
-    reading, first = current[zero], current[zero + 1] - current[zero]
-    if not abs(reading) > _CLEAR_OFFSET * abs(first * voltage[zero] / voltage[zero + 1]):
-        return 0.0, 0.0
-    # In even steps an exponential's increments grow by one factor; what is left over is noise.
-    miss = 0.0
-    for point in (zero + 2, zero + 3):
-        before, step = current[point - 1] - current[point - 2], current[point] - current[point - 1]
-        miss = larger(miss, abs(current[point + 1] - current[point] - step * step / before))
-    if first > 0.0 and miss < _OFFSET_NOISE * abs(reading):
-        return reading, miss / _SCATTER_GAIN
-    return 0.0, abs(reading)
-
-
-def _from_level_start(voltage: Floats, current: Floats, zero: int) -> tuple[float, float]:
-    """The offset and the noise [A] from three level readings, which no forward current gives."""
-    if zero + 3 > len(voltage) or voltage[zero + 2] > _LEVEL_REACH:
-        return 0.0, 0.0
-    (start, _, end), readings = voltage[zero : zero + 3].tolist(), current[zero : zero + 3].tolist()
-    rise, level = max(readings) - min(readings), readings[0]
-    # A diode's current rises at least in proportion to the bias.
-    clear = 0 < _LEVEL * rise * end < abs(level) * (end - start)
-    if not (clear and abs(level) < _LARGEST_LEVEL * current[-1]):
-        return 0.0, 0.0
-    return level, abs(readings[1] - level)
-
-
-@kernel
-def _from_dips(current: Floats, zero: int) -> float:
-    """The noise [A] that the first few points show, if they fall or are negative."""
-    squares, count = 0.0, 0
-    for point in range(zero + 1, smaller(zero + _DIP_POINTS, len(current))):
-        fall = current[point - 1] - current[point]
-        if current[point] < 0.0 or fall > _DIP * current[point - 1]:
-            squares, count = squares + larger(current[point] ** 2, fall * fall / 2), count + 1
-    noise = math.sqrt(squares / count) if count else 0.0
-    return noise if noise < _LARGEST_DIP_NOISE * current[-1] else 0.0
-
-
-@kernel
-def _from_flat_stretch(voltage: Floats, current: Floats, zero: int) -> tuple[bool, float, float]:
-    """Whether the curve is flat below turn-on, and the offset and the noise [A] there."""
-    count = len(voltage)
-    for start in (zero, larger(zero - _REVERSE_POINTS, 0)):
-        stop = _flat_run(current, start)
-        if stop - start < _SHORTEST_RUN - 1 or stop <= zero:
-            continue
-        # The end of the run holds the diode's first current, hidden in the noise.
-        quiet = larger(stop - (stop - start) // 3, start + _SHORTEST_RUN - 1)
-        mean, deviation = _moments(current, start, quiet)
-        jumps = 0.0
-        for point in range(start + 1, quiet):
-            jumps += (current[point] - current[point - 1]) ** 2
-        if jumps < _LEAST_JUMPS * deviation * deviation * (quiet - start - 1):
-            continue
-        if deviation == 0.0 and stop < count:
-            # The meter shows no noise because its last digit hides it.
-            deviation = abs(current[stop] - mean) / math.sqrt(12.0)
-        risen = stop - 1
-        while risen < count - 1 and current[risen] - mean < _CLEAR_RISE * larger(
-            abs(mean), deviation
-        ):
-            risen += 1
-        length = voltage[stop - 1] - voltage[start]
-        lasting = voltage[risen] - voltage[stop - 1] < _RISE_LENGTHS * length
-        if lasting or voltage[start] < _FROM_ZERO * length:
-            least = _LEAST_OFFSET if lasting else _LEAST_SHORT_OFFSET
-            if abs(mean) > deviation * larger(_SIGNIFICANT / math.sqrt(quiet - start), least):
-                return True, mean, deviation
-            return True, 0.0, math.hypot(mean, deviation)
-    return False, 0.0, 0.0
-
-
-def find_offset_and_noise(voltage: Floats, current: Floats, zero: int) -> tuple[float, float]:
-    """The meter's offset and the noise floor [A] of a dark curve; 0 for what it does not show.
-
-    Five estimates are tried, the most reliable first. `zero` is the first forward point.
-    """
-    flat, offset, floor = _from_flat_stretch(voltage, current, zero)
-    if flat:
-        return offset, floor
-    offset, floor = _from_ohmic_line(voltage, current, zero)
-    if offset or floor:
-        return offset, floor
-    offset, floor = _from_zero_reading(voltage, current, zero)
-    if not max(floor, abs(offset)) < _LARGEST_AT_ZERO * current[-1]:
-        offset = floor = 0.0
-    if offset:
-        return offset, floor
-    offset, scatter = _from_level_start(voltage, current, zero)
-    return offset, scatter if offset else max(floor, _from_dips(current, zero))
+        variance = larger(squares, 1e-14 * ii) / (freedom + 1)
+    return cost, level, math.sqrt(variance * leverage), math.sqrt(variance)

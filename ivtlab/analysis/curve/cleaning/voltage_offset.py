@@ -9,7 +9,7 @@ noise. Anything larger is put down to the voltage. The error of Is covers both e
 import math
 from typing import NamedTuple
 
-from ivtlab.analysis.curve.cleaning.low_bias import LIT_VOLTAGE
+from ivtlab.analysis.curve.cleaning.light import LIT_VOLTAGE
 from ivtlab.core.curve import Floats
 
 LARGEST_QUIET_OFFSET = 1e-8

@@ -1,21 +1,23 @@
 """Decide which way a diode conducts, and which of its sweeps are reverse, from all its curves."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN, CleanCurve, clean
+from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN, CleanCurve, PreparedCurve, prepared
 from ivtlab.analysis.curve.non_diodes import grows_like_reverse
 from ivtlab.analysis.curve.verdict import HIGHEST_TURN_ON
 from ivtlab.analysis.family.sweeps.sweep import NEAR_ZERO, reverse_scatter
 from ivtlab.core.chart import spread
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Branch, Curve, Floats, is_reading
-from ivtlab.core.errors import FitError
 
-OVERSHOOT, OVERSHOOT_SHARE = 0.1, 0.05
-"""A sweep of one branch may begin this far on the other side [V], and this share of its reach."""
+OVERSHOOT = 0.1
+"""A sweep of one branch may begin this far on the other side [V]."""
+
+OVERSHOOT_SHARE = 0.05
+"""That overshoot is also at most this share of the sweep's reach."""
 
 MOST_VOTERS = 25
 """More curves than this add nothing to a vote."""
@@ -23,50 +25,78 @@ MOST_VOTERS = 25
 LEAST_POINTS = 5
 """Fewer show no shape."""
 
-TURN_ON_RISE, TURN_ON_SPAN = 2.0, 0.5
-"""At turn-on ln(I/V) rises by so much within so many volts. That allows n up to about 10."""
+TURN_ON_SPAN = 0.5
+"""The stretch of bias [V] over which a turn-on is judged."""
+
+TURN_ON_RISE = 2.0
+"""At turn-on ln(I/V) rises by this much within that stretch, which allows n up to about 10."""
 
 LATE_RISE = 10.0
 """A junction that has turned on is limited by its resistance: beyond the highest turn-on voltage
 its I/V grows less than this. Leakage by tunnelling goes on growing."""
 
-RESISTIVE_POWER, RESISTIVE_RISE = (0.9, 2.5), 10.0
-"""Behind a large resistance a turn-on is not sharp. The current still grows this many times below
-the highest turn-on voltage, and ends as a power of the bias within these limits."""
+RESISTIVE_POWER = (0.9, 2.5)
+"""Behind a large resistance, a forward current ends as a power of the bias within these limits."""
+
+RESISTIVE_RISE = 10.0
+"""Its turn-on is not sharp, but it grows this many times below the highest turn-on voltage."""
 
 LARGEST_FORWARD_ENERGY = 7.0
 """[eV]. Under forward bias kT·d ln I/d ln V is V/n for one junction, which is below any gap."""
 
-SATURATION, RISING_PART = 1.5, 0.9
-"""Leakage saturates: its I/V falls so many times before it reaches this share of its largest
-value. Under forward bias I/V falls only in compliance."""
+SATURATION = 1.5
+"""Leakage saturates: its I/V falls this many times. Forward, I/V falls only in compliance."""
+
+RISING_PART = 0.9
+"""That fall must come before this share of the largest current, where compliance may begin."""
 
 LEAST_COMPLIANCE = 9e-6
 """[A]. A larger current that is flat from its first steps on may be held by the source."""
 
-STEEPENING, LAST_STRETCH = 1.15, 0.06
-"""Between the last two such shares of the bias, a resistance lets dI/dV grow less than this."""
+LAST_STRETCH = 0.06
+"""The share of the bias over which the slope at the end of a sweep is taken."""
 
-STEEP_POWER, KNEE_SHIFT = 10.0, 1.002
-"""A rise steeper than this power of the bias is a turn-on or a breakdown. On warming a turn-on
-moves down, so one that moves up by this factor is an avalanche."""
+STEEPENING = 1.15
+"""Between the last two such stretches, a resistance lets dI/dV grow by less than this factor."""
 
-TUNNELLING_ENERGY, LEAST_SPAN = 0.05, 50.0
-"""A forward current that its resistance does not limit yet is thermally activated. One whose
-activation energy is below this [eV], over so many kelvin or more, tunnels in reverse."""
+STEEP_POWER = 10.0
+"""A rise steeper than this power of the bias is a turn-on or a breakdown."""
 
-FAR_BIAS, SMALL_CURRENT = 20.0, 1e-3
-"""No forward-biased diode passes less than this current [A] at this bias [V]."""
+KNEE_SHIFT = 1.002
+"""On warming a turn-on moves down, so a rise that moves up by this factor is an avalanche."""
 
-FURTHER, QUIETER, SAME_REACH = 1.5, 100.0, 0.02
-"""A reverse sweep that is stored with the forward sign goes this many times further than the
-forward ones, and passes this many times less current where they end. Sweeps of one plan end
-within this share of each other."""
+TUNNELLING_ENERGY = 0.05
+"""A current with a lower activation energy [eV] tunnels in reverse: a forward one is activated."""
 
-LOWEST_BREAKDOWN, OTHER_DIODE_RISE = 2.5, 1e3
-"""No diode breaks down sharply below this bias [V], so such a rise within it is a turn-on."""
+LEAST_SPAN = 50.0
+"""A narrower span of temperature [K] does not show that energy."""
 
-_CLEAR, _LIKELY = 2, 1
+FAR_BIAS = 20.0
+"""A bias [V] far above the turn-on of any diode."""
+
+SMALL_CURRENT = 1e-3
+"""No forward-biased diode passes less than this current [A] at that bias."""
+
+FURTHER = 1.5
+"""A reverse sweep stored with the forward sign goes this many times further than forward ones."""
+
+QUIETER = 100.0
+"""It also passes this many times less current at the bias where they end."""
+
+SAME_REACH = 0.02
+"""Sweeps of one plan end within this share of each other."""
+
+LOWEST_BREAKDOWN = 2.5
+"""No diode breaks down sharply below this bias [V]."""
+
+OTHER_DIODE_RISE = 1e3
+"""A current that grows this many times below that bias has therefore turned on."""
+
+_CLEAR = 2
+"""The vote of a shape that only one branch can have."""
+
+_LIKELY = 1
+"""The vote of a shape that is more usual for one branch."""
 
 
 @dataclass(frozen=True)
@@ -81,14 +111,15 @@ class _Shape:
     """Whether it ends above that voltage, and more steeply than a resistance would allow."""
 
 
-def with_branches(curves: Sequence[Curve]) -> list[Curve]:
+def with_branches(curves: Sequence[Curve]) -> list[PreparedCurve]:
     """The curves of one diode, each with its branch. A branch that a curve already has is kept.
 
     A curve is forward if it reaches the side on which the diode conducts. Where all sweeps lie on
     one side, their shapes and their trend with temperature decide which side that is.
     """
+    curves = [prepared(curve) for curve in curves]
     if all(curve.branch for curve in curves):
-        return list(curves)
+        return curves
     sides = [side_of(curve) for curve in curves]
     open_to_forward = [
         (curve, side)
@@ -115,14 +146,11 @@ def with_branches(curves: Sequence[Curve]) -> list[Curve]:
     same_side = [at for at in undecided if forward_side and sides[at] == forward_side]
     for at in _stored_as_forward([curves[at] for at in same_side], forward_side):
         branches[same_side[at]] = "reverse"
-    return [
-        curve if curve.branch else replace(curve, branch=branch)
-        for curve, branch in zip(curves, branches, strict=True)
-    ]
+    return list(map(prepared, curves, branches))
 
 
 def polarity(curves: Sequence[Curve]) -> tuple[float, float]:
-    """The signs of forward voltage and current. The curves that conduct best vote."""
+    """Find the signs of forward voltage and current, by a vote of the curves that conduct best."""
 
     def conductance(curve: Curve) -> float:
         voltage, current = _readings(curve)
@@ -138,7 +166,7 @@ def polarity(curves: Sequence[Curve]) -> tuple[float, float]:
     if not voters or side_of(others[0]):
         voters = others[:1]
     voters = spread(sorted(voters, key=conductance, reverse=True), MOST_VOTERS)
-    found = [*filter(None, map(cleaned, voters))] or filter(None, map(cleaned, others))
+    found = [*_cleaned(voters)] or _cleaned(others)
     votes = [(each.voltage_sign, each.current_sign) for each in found]
     return max(votes, key=votes.count, default=(1.0, 1.0))
 
@@ -171,12 +199,8 @@ def turns_on_early(curve: Curve) -> bool:
     return bool(reach < LOWEST_BREAKDOWN and 0 < early < size.max(initial=0.0) / OTHER_DIODE_RISE)
 
 
-def cleaned(curve: Curve) -> CleanCurve | None:
-    """The curve as it is prepared for a fit; None if it has too few points."""
-    try:
-        return clean(curve)
-    except FitError:
-        return None
+def _cleaned(curves: Sequence[Curve]) -> Iterator[CleanCurve]:
+    return filter(None, (prepared(curve).cleaned for curve in curves))
 
 
 def _readings(curve: Curve) -> tuple[Floats, Floats]:
@@ -278,7 +302,9 @@ def _shape(curve: Curve, side: float) -> _Shape:
         and later > STEEPENING * earlier
     )
     refused_by_a_fit = (
-        (whole := cleaned(curve)) and size[-1] < LEAST_COMPLIANCE and grows_like_reverse(whole)
+        (whole := prepared(curve).cleaned)
+        and size[-1] < LEAST_COMPLIANCE
+        and grows_like_reverse(whole)
     )
     return _Shape(
         -_LIKELY if blocks or by_custom or refused_by_a_fit else 0, knee, bool(still_rising)

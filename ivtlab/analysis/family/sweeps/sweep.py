@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
+from ivtlab.analysis.curve.cleaning.low_bias import CLEARLY, VOLTAGE_ERROR
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats, Integers
 
 BREAKDOWN_POWER = 20.0
 """Breakdown rises faster than this power of the voltage. Leakage of any kind is far slower."""
 
-BREAKDOWN_RISE, BREAKDOWN_STRETCH = 5.0, 1.08
-"""The current must grow so many times while the bias grows so many: more than noise can do."""
+BREAKDOWN_STRETCH = 1.08
+"""Breakdown is judged while the bias grows by this factor, since single steps are noisy."""
+
+BREAKDOWN_RISE = 5.0
+"""The current must grow this many times over that stretch: more than noise can do."""
 
 BELOW_BREAKDOWN = 0.85
 """The share of the breakdown voltage above which multiplication adds to the leakage."""
@@ -22,14 +26,8 @@ BELOW_BREAKDOWN = 0.85
 NEAR_ZERO = 2e-3
 """[V]. A bias this far below kT drives too little current to hide the meter's zero error."""
 
-VOLTAGE_ERROR = 3e-4
-"""[V]. A source that is set to 0 V may be off by this much."""
-
 LEAST_BIAS = 3.0
 """In kT. Below it the textbooks' forms of the diode equation differ, and so would n."""
-
-CLEARLY = 3.0
-"""A difference between readings counts from this many standard errors."""
 
 LEAST_POINTS_FOR_NOISE = 8
 """The median of fewer second differences says little."""
@@ -40,9 +38,11 @@ LEAST_STEPS_FOR_NOISE = 4
 LEAST_LOW_BIAS_POINTS = 16
 """The noise is also estimated from the first quarter of a sweep, of this many points at least."""
 
-REPEAT_SHARE, REPEAT_LIMITS = 0.01, (0.25, 0.75)
-"""Curves within this share of the whole range are repeats, with these limits [K]: a controller
-returns to within the first, and a step of 1 K must stay a step."""
+REPEAT_SHARE = 0.01
+"""Curves within this share of the whole range of temperature are repeats."""
+
+REPEAT_LIMITS = (0.25, 0.75)
+"""Limits of that distance [K]: a controller's own scatter, and less than a step of 1 K."""
 
 PAIRING_DISTANCE = 1.0
 """[K]. A stage drifts less than this between the forward and the reverse sweep."""
@@ -67,7 +67,7 @@ class CorrectedSweep:
 
     @property
     def scatter(self) -> float:
-        """Of a reverse sweep's points [A]. It exceeds the floor where the leakage is large."""
+        """The noise of a reverse sweep's points [A], which exceeds the floor in a large leakage."""
         return max(self.noise_floor, reverse_scatter(self.current))
 
 

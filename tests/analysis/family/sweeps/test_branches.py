@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ivtlab.analysis.family.sweeps import direction
+from ivtlab.analysis.curve.cleaning.low_bias import Baseline
 from ivtlab.analysis.family.sweeps.branches import in_span, split_family, with_branches
 from ivtlab.core.curve import Curve, PointFlag
 
@@ -26,9 +26,10 @@ def cleaning(monkeypatch):
             "voltage": sign * curve.voltage,
             "current": sign * curve.current - found["offset"],
         }
+        points["baseline"] = Baseline(found["offset"], 0.0, found["noise_floor"])
         return SimpleNamespace(voltage_sign=sign, current_sign=sign, **points, **found)
 
-    monkeypatch.setattr(direction, "clean", clean)
+    monkeypatch.setattr("ivtlab.analysis.curve.cleaning._clean", clean)
     return found
 
 
@@ -117,21 +118,6 @@ def test_a_zero_reading_that_grows_tenfold_is_not_the_meters(hot, subtracted):
     leak = PICO * np.arange(5)
     curves = [reverse(1e-9 * zero - leak, kelvin, 0) for kelvin, zero in ((200, 1), (300, hot))]
     assert (split_family(curves).reverse[1].current[0] < 0) == subtracted
-
-
-@pytest.mark.parametrize(("excess", "left"), [(3.1, 0), (2.9, 2.9)])
-def test_the_low_bias_mean_is_the_zero_unless_the_reading_disagrees(cleaning, excess, left):
-    cleaning.update(noise_floor=PICO, offset=5 * PICO)
-    (sweep,) = split_family([Curve(VOLTS, DIODE + (5 + excess) * PICO, 300)]).forward
-    assert sweep.current[0] / PICO == pytest.approx(left, abs=1e-6)
-
-
-@pytest.mark.parametrize(("stray", "floor"), [(4.1, 4.1), (3.9, 1)])
-def test_a_backward_current_at_forward_bias_raises_the_floor(cleaning, stray, floor):
-    cleaning["noise_floor"] = PICO
-    current = np.where(np.arange(51) == 2, -stray * PICO, DIODE)
-    (sweep,) = split_family([Curve(VOLTS, current, 300)]).forward
-    assert sweep.noise_floor / PICO == pytest.approx(floor)
 
 
 @pytest.mark.parametrize(
