@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from pymeasure.experiment import Parameter, Procedure
 
 from ivtlab.core.errors import InputError, InstrumentError, IvtlabError, StorageError
+from ivtlab.core.formatting import temperature_list
 from ivtlab.instruments.driver import cause
 from ivtlab.instruments.simulated.bench import SimulatedBench
 from ivtlab.pipeline.live.process import LiveAnalysis
@@ -250,8 +251,8 @@ class IVTProcedure(Procedure):
             assert self.bench and self._journal.store
             Measurement(self.bench, self._journal.store, self._journal, self._emit_point).run()
             missing = grid.missing_setpoints(self.plan, self._journal.store, self.run_id)
-            skipped = ", ".join(f"{setpoint:g}" for setpoint in missing)
-            self._status, self._message = "finished", skipped and f"It skipped {skipped} K."
+            skipped = f"It skipped {temperature_list(missing)}." if missing else ""
+            self._status, self._message = "finished", skipped
 
     def _emit_point(self, temperature: float, reading: Point) -> None:
         values = (temperature, reading.voltage, reading.current)

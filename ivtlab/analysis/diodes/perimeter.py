@@ -9,6 +9,7 @@ import numpy as np
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.diodes.codes import DiodesCode
 from ivtlab.analysis.diodes.diode import FEWEST_DIODES, Diode, alike
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, before_breakdown
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, Regression, fit_polynomial
@@ -105,7 +106,7 @@ def _branch(diode: Diode, sign: float) -> _Branch | None:
     if sweep is None or (diode.fit and "photocurrent" in diode.fit.parameters):
         return None
     bias, current = sign * sweep.voltage, sign * sweep.current
-    usable = (bias > 0) & (current > NOISE_MARGIN * sweep.noise_floor)
+    usable = above_noise(sweep, NOISE_MARGIN)
     if sign > 0:
         drop = current * _resistance(diode, sweep)
         usable &= drop < LARGEST_DROP * BOLTZMANN * sweep.temperature

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ivtlab.analysis.curve.result import Parameter
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.temperature.trends import parameter_trend
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks, Style, thinned
@@ -67,7 +68,7 @@ def _overlay(members: Sequence[Member], sign: float, at: str) -> Chart:
     for place, diode in enumerate(each.diode for each in members):
         if sweep := diode.forward if sign > 0 else diode.reverse:
             bias, current = sign * sweep.voltage, sign * sweep.current
-            shown = thinned((bias > 0) & (current > 3 * sweep.noise_floor))
+            shown = thinned(above_noise(sweep, margin=3))
             size = (diode.device.area_cm2 or 1.0) if per_area else 1.0
             marks.append(_marks(members, place, (bias[shown], current[shown] / size, None), "dots"))
     branch, x = ("forward", axes.FORWARD) if sign > 0 else ("reverse", axes.REVERSE)

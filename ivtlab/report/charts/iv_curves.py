@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.core.axes import CURRENT, DENSITY, FORWARD, LEAKAGE, REVERSE
 from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinned, thinning_note
 from ivtlab.core.curve import Floats, is_reading
@@ -144,7 +145,7 @@ def _residuals(contents: Contents, curves: Sequence[Fitted], lit: bool) -> Chart
 
 
 def _reverse(contents: Contents) -> Chart:
-    clear = [(sweep, -sweep.current > 3 * sweep.noise_floor) for sweep in contents.family.reverse]
+    clear = [(sweep, above_noise(sweep, margin=3)) for sweep in contents.family.reverse]
     sweeps = [(sweep, above) for sweep, above in clear if above.mean() > 0.2]
     shown = spread(sweeps)
     key = TemperatureKey([sweep.temperature for sweep, _ in shown])
@@ -180,7 +181,7 @@ def _both_branches(contents: Contents) -> Chart:
     reach = WIDEST_REVERSE * max((sweep.voltage.max(initial=0) for sweep in forward), default=0)
     marks, cut = [], False
     for sweep, sign in (*((each, 1) for each in forward), *((each, -1) for each in reverse)):
-        kelvin, clear = sweep.temperature, sign * sweep.current > 3 * sweep.noise_floor
+        kelvin, clear = sweep.temperature, above_noise(sweep, margin=3)
         at = thinned(clear & (sweep.voltage >= -reach))
         cut |= bool((sweep.voltage < -reach).any())
         name = f"{kelvin:.2f} K {'forward' if sign > 0 else 'reverse'}"

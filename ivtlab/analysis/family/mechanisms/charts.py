@@ -6,6 +6,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.result import Mechanisms
 from ivtlab.analysis.family.sweeps.branches import Family
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import partners
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinned
@@ -33,7 +34,7 @@ def rival_charts(found: Mechanisms, name: str, family: Family | None = None) -> 
     marks, residuals = [], []
     for sweep in (*beneath, *spread(outside, 6)):
         bias, current = np.abs(sweep.voltage), sweep.current * (1 if forward else -1)
-        shown = thinned((current > sweep.noise_floor) & (bias <= reach))
+        shown = thinned(above_noise(sweep, margin=1) & (bias <= reach))
         label, colour = f"{sweep.temperature:g} K, all points", key.colour(sweep.temperature)
         if len(shown):
             marks.append(Marks(label, bias[shown], current[shown], style="faint", colour=colour))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints
+from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, repeats
 from ivtlab.core.chart import spread
 
@@ -30,7 +31,7 @@ def disagreements(
             continue
         voltage, level = cells * points.voltage[fitted[kelvin]], points.log_current[fitted[kelvin]]
         for other in spread(others, MOST_REPEATS):
-            usable = other.current > other.noise_floor
+            usable = above_noise(other, margin=1)
             if usable.sum() < LEAST_POINTS:
                 continue
             theirs = np.log(other.current[usable])
