@@ -60,6 +60,13 @@ output_file = together(
     click.option("-o", "--output", type=FILE, required=True, help="The file to write."),
     click.option("--force", is_flag=True, help="Replace the file if it exists."),
 )
+database_flag = click.option(
+    "--db",
+    "database",
+    type=FILE,
+    required=True,
+    help="The database. It is created if it does not exist.",
+)
 trace_flag = click.option("--trace", type=FILE, help="Log every instrument message to this file.")
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from ivtlab.cli.file_flags import file_flags, read_files
-from ivtlab.cli.flags import FILE, device_flags, device_from
+from ivtlab.cli.flags import database_flag, device_flags, device_from
 from ivtlab.cli.sections import SectionedCommand
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError
@@ -15,13 +15,7 @@ from ivtlab.formats.reading.folders import sample_name
 
 
 @click.command("import", cls=SectionedCommand)
-@click.option(
-    "--db",
-    "database",
-    type=FILE,
-    required=True,
-    help="The database. It is created if it does not exist.",
-)
+@database_flag
 @click.option(
     "--name", help="The sample's name; by default the diode's in the files, or the folder's."
 )

@@ -2,18 +2,12 @@ from pathlib import Path
 
 import click
 
-from ivtlab.cli.flags import FILE, trace_flag, warn
+from ivtlab.cli.flags import FILE, database_flag, trace_flag, warn
 
 
 @click.command("run")
 @click.argument("plan", type=FILE)
-@click.option(
-    "--db",
-    "database",
-    type=FILE,
-    required=True,
-    help="The database. It is created if it does not exist.",
-)
+@database_flag
 @trace_flag
 def command(plan: Path, database: Path, trace: Path | None) -> None:
     """Measure a plan, fitting each curve as it ends. Ctrl-C stops it safely."""

@@ -30,7 +30,7 @@ _UNITS = {
     "ohm": "Ω",
     "meV/V^0.25": "meV/V^¼",
 }
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -80,7 +80,7 @@ def number(value: float, error: float | None = None, notation: Notation = "types
     if notation != "typeset":
         return f"{text}e{power:+03d}" if power else text
     text = text.replace("-", "−")
-    return f"{text} × 10{str(power).translate(_RAISED)}" if power else text
+    return f"{text} × 10{str(power).translate(RAISED)}" if power else text
 
 
 def percent(share: float | None) -> str:

@@ -1,6 +1,5 @@
 """Compare the runs of several diodes: one code for the command, the GUI and Python."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -18,6 +17,7 @@ from ivtlab.core.errors import FitError, InputError
 from ivtlab.core.messages import Message
 from ivtlab.pipeline.analyses import AnalysedRun, OnProgress, newest_analysis
 from ivtlab.pipeline.settings import AnalysisSettings
+from ivtlab.storage.connection import is_writable
 from ivtlab.storage.store import Store
 
 Source = tuple[Path, int]
@@ -127,8 +127,7 @@ def analyses_of(
     """Each run's newest analysis. One that is out of date is made again, and stored."""
     analyses: list[tuple[Path | None, AnalysedRun]] = []
     for done, (path, run_id) in enumerate(sources, 1):
-        writable = all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
-        with Store(path, "write" if writable else "read") as store:
+        with Store(path, "write" if is_writable(path) else "read") as store:
             analyses.append((path, newest_analysis(store, run_id, concluded=True)))
         if on_progress:
             on_progress(done, len(sources))

@@ -50,7 +50,7 @@ def _archived(path: Path) -> str | None:
     return f"{path.as_uri()}?immutable=1"
 
 
-def _writable(path: Path) -> bool:
+def is_writable(path: Path) -> bool:
     return all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
 
 
@@ -97,7 +97,7 @@ class Connection:
             raise StorageError(
                 f"An earlier ivtlab is measuring into {self.path}: wait for that run to end."
             )
-        if in_use or (mode == "read" and not _writable(self.path)):
+        if in_use or (mode == "read" and not is_writable(self.path)):
             copy = sqlite3.connect(":memory:", isolation_level=None)
             with closing(self._sqlite):
                 self._sqlite.backup(copy)

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ivtlab.analysis.curve.result import FitResult, Parameter
+from ivtlab.analysis.diodes.codes import DiodesCode
 from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.device import Device
+from ivtlab.core.errors import FitError
 
 NEAR = 5.0
 """[K]. Room temperature varies this much from day to day, and n and the barrier hardly with it."""
@@ -69,7 +71,8 @@ def common_temperature(measured: Sequence[Sequence[float]]) -> float:
     return min(sorted(set().union(*distinct)), key=rank, default=ROOM_TEMPERATURE)
 
 
-def alike(diodes: Sequence[Diode]) -> bool:
-    """Whether nothing that is known of them says that they are of different wafers."""
+def require_alike(diodes: Sequence[Diode]) -> None:
+    """Refuse diodes if what is known of them says that they are of different wafers."""
     materials = {diode.device.material for diode in diodes} - {None}
-    return len(materials) < 2 and len({diode.device.junction for diode in diodes}) < 2
+    if len(materials) > 1 or len({diode.device.junction for diode in diodes}) > 1:
+        raise FitError(DiodesCode.DIFFERENT_MATERIALS("The diodes are of different materials."))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.diodes.codes import DiodesCode
-from ivtlab.analysis.diodes.diode import FEWEST_DIODES, Diode, alike
+from ivtlab.analysis.diodes.diode import FEWEST_DIODES, Diode, require_alike
 from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, before_breakdown
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace
@@ -94,8 +94,7 @@ def _require_sizes(diodes: Sequence[Diode]) -> None:
     if len(areas) < FEWEST_DIODES:
         text = f"It needs {FEWEST_DIODES} diodes of known area, and has {len(areas)}."
         raise FitError(DiodesCode.TOO_FEW_DIODES(text))
-    if not alike(diodes):
-        raise FitError(DiodesCode.DIFFERENT_MATERIALS("The diodes are of different materials."))
+    require_alike(diodes)
     if max(areas) < LEAST_AREA_RATIO * min(areas):
         text = f"It needs areas that differ by a factor of {LEAST_AREA_RATIO:g} or more."
         raise FitError(DiodesCode.SIMILAR_SIZES(text))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.diodes.codes import DiodesCode
-from ivtlab.analysis.diodes.diode import FEWEST_DIODES, Diode, alike
+from ivtlab.analysis.diodes.diode import FEWEST_DIODES, Diode, require_alike
 from ivtlab.analysis.family.temperature.finding import Finding, Trace
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, fit_polynomial
 from ivtlab.core.errors import FitError
@@ -52,8 +52,7 @@ def barrier_against_ideality(diodes: Sequence[Diode]) -> Finding:
     if len(rows) < FEWEST_DIODES:
         text = f"It needs a sound n and barrier of {FEWEST_DIODES} diodes, and has {len(rows)}."
         raise FitError(DiodesCode.TOO_FEW_DIODES(text))
-    if not alike(diodes):
-        raise FitError(DiodesCode.DIFFERENT_MATERIALS("The diodes are of different materials."))
+    require_alike(diodes)
     ideality, barrier, error = np.array(rows).T
     if np.ptp(ideality) < LEAST_IDEALITY_SPAN:
         text = f"The diodes' n differ by less than {LEAST_IDEALITY_SPAN:g}, so no line is drawn."

@@ -14,13 +14,13 @@ from PySide6.QtWidgets import QMenu
 
 from ivtlab.core import chart
 from ivtlab.core.curve import Floats, is_reading
+from ivtlab.core.formatting import RAISED
 from ivtlab.core.units import format_quantity
 from ivtlab.gui import theme
 from ivtlab.gui.plots.marks import Dots, PaintedMarks, Polyline, Shape
 from ivtlab.gui.tasks.figures import ColourMap
 from ivtlab.gui.widgets import button
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CORNERS = ((0, 0), (1, 1), (1, 0), (0, 1))
 """Shares of the width from the left and of the height from the top, in order of preference."""
 
@@ -33,7 +33,7 @@ def round_up(size: float) -> float:
 
 def _as_power(value: float) -> str:
     mantissa, power = f"{value:.2e}".split("e")
-    return f"{float(mantissa):g}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
+    return f"{float(mantissa):g}×10{str(int(power)).translate(RAISED)}".removeprefix("1×")
 
 
 class SparseAxis(pg.AxisItem):

@@ -14,6 +14,7 @@ from ivtlab.instruments.sources.settings import (
     Setting,
     SourceSettings,
     Wiring,
+    scpi_words,
 )
 
 RANGE_CHANGES = 7
@@ -45,15 +46,6 @@ class VisaSource(Driver, SourceDriver, ABC):
     @abstractmethod
     def rating(self) -> Rating: ...
 
-    @property
-    @abstractmethod
-    def _output(self) -> str:
-        """The name of the setting that switches the output."""
-
-    @abstractmethod
-    def _level_setting(self, source: SourceSettings) -> str:
-        """The name of the setting that holds the level."""
-
     @abstractmethod
     def _limit_setting(self, source: SourceSettings) -> str:
         """The name of the setting that holds the compliance."""
@@ -80,6 +72,15 @@ class VisaSource(Driver, SourceDriver, ABC):
         return None
 
     # The rest of the dialect is SCPI unless a model says otherwise.
+    @property
+    def _output(self) -> str:
+        """The name of the setting that switches the output."""
+        return ":OUTP"
+
+    def _level_setting(self, source: SourceSettings) -> str:
+        """The name of the setting that holds the level."""
+        return f":SOUR:{scpi_words(source)[0]}"
+
     def _reset(self) -> None:
         self.write("*RST")
 

@@ -47,13 +47,6 @@ class Keithley2400(VisaSource):
     def rating(self) -> Rating:
         return _RATINGS[self.model]
 
-    @property
-    def _output(self) -> str:
-        return ":OUTP"
-
-    def _level_setting(self, source: SourceSettings) -> str:
-        return f":SOUR:{scpi_words(source)[0]}"
-
     def _limit_setting(self, source: SourceSettings) -> str:
         return f":SENS:{scpi_words(source)[1]}:PROT"
 

@@ -45,10 +45,6 @@ class Keithley2450(VisaSource):
     def rating(self) -> Rating:
         return _RATINGS[self.model]
 
-    @property
-    def _output(self) -> str:
-        return ":OUTP"
-
     def greet(self) -> None:
         super().greet()
         language = self.ask("*LANG?")
@@ -69,9 +65,6 @@ class Keithley2450(VisaSource):
                 return None
         # "Tripped" means closed.
         return None if self.number(":OUTP:INT:TRIP?") else when
-
-    def _level_setting(self, source: SourceSettings) -> str:
-        return f":SOUR:{scpi_words(source)[0]}"
 
     def _limit_setting(self, source: SourceSettings) -> str:
         return ":SOUR:VOLT:ILIM" if source.forced == "voltage" else ":SOUR:CURR:VLIM"
