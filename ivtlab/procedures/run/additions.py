@@ -9,11 +9,7 @@ from ivtlab.core.formatting import temperature_list
 from ivtlab.procedures.bench.bench import Bench
 from ivtlab.procedures.bench.checking import plan_warnings
 from ivtlab.procedures.plan import Plan
-from ivtlab.procedures.plans.grid import (
-    SAME_TEMPERATURE,
-    run_setpoints,
-    with_setpoints,
-)
+from ivtlab.procedures.plans.grid import SAME_TEMPERATURE, run_setpoints, with_setpoints
 from ivtlab.procedures.plans.keys import NO_CONTROLLER
 from ivtlab.storage.store import Store
 

@@ -31,11 +31,7 @@ class Measurement:
     """
 
     def __init__(
-        self,
-        bench: Bench,
-        store: Store,
-        journal: Journal,
-        on_point: Callable[[float, Point], None],
+        self, bench: Bench, store: Store, journal: Journal, on_point: Callable[[float, Point], None]
     ) -> None:
         self._plan, self._smu, self._sources = bench.plan, bench.smu, sources(bench.plan)
         self._store, self._journal = store, journal

@@ -15,10 +15,7 @@ from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureA
 from ivtlab.analysis.family.temperature.figures import marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured
 from ivtlab.analysis.family.temperature.ideality import fit_t0, fit_tunnelling
-from ivtlab.analysis.family.temperature.regression import (
-    fit_model,
-    fit_polynomial,
-)
+from ivtlab.analysis.family.temperature.regression import fit_model, fit_polynomial
 from ivtlab.analysis.family.temperature.series import IDEALITY_TOLERANCE, Series
 from ivtlab.core import axes
 from ivtlab.core.chart import Chart, Style

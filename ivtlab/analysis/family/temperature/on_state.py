@@ -13,11 +13,7 @@ from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, Temp
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, measured
 from ivtlab.analysis.family.temperature.regression import Regression, fit_polynomial
-from ivtlab.analysis.family.temperature.shapes import (
-    forward_sweeps,
-    local_slopes,
-    nearest_room,
-)
+from ivtlab.analysis.family.temperature.shapes import forward_sweeps, local_slopes, nearest_room
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart
 from ivtlab.core.constants import BOLTZMANN, ROOM_TEMPERATURE

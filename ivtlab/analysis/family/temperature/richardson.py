@@ -13,10 +13,7 @@ from ivtlab.analysis.family.sweeps.sweep import LEAST_BIAS, CorrectedSweep, part
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, measured
-from ivtlab.analysis.family.temperature.regression import (
-    Regression,
-    fit_polynomial,
-)
+from ivtlab.analysis.family.temperature.regression import Regression, fit_polynomial
 from ivtlab.analysis.family.temperature.series import LOG_TOLERANCE, Series
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart

@@ -8,12 +8,8 @@ from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude import summary
 from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of, spanning
 from ivtlab.analysis.family.mechanisms.conclude.repeats import disagreements
-from ivtlab.analysis.family.mechanisms.conclude.verdict import (
-    RivalVerdict,
-)
-from ivtlab.analysis.family.mechanisms.fit.contest import (
-    Contest,
-)
+from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
+from ivtlab.analysis.family.mechanisms.fit.contest import Contest
 from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.registry import UNITS
 from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, PREFACTOR
