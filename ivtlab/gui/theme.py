@@ -8,7 +8,7 @@ from ivtlab.core import palette
 
 INK, MUTED, FAINT, LINE = "#1c2530", "#5d6875", "#a9b1ba", "#d5dae0"
 PAPER, PANEL, SELECTED, DIMMED = "#ffffff", "#f3f5f7", "#d9eaf7", palette.GREY
-BLUE, VERMILION, GREEN = palette.BLUE, palette.VERMILION, palette.GREEN
+BLUE, VERMILION = palette.BLUE, palette.VERMILION
 ALARM, CAUTION = "#b83a00", "#8a5a00"
 """Vermilion and orange, dark enough for text."""
 

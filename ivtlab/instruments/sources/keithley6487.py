@@ -184,10 +184,6 @@ class Keithley6517B(_AmmeterWithSource):
     def rating(self) -> Rating:
         return Rating(((1000, float("inf")),), 1e-3, (0.01, 10.0))
 
-    @property
-    def _output(self) -> str:
-        return ":OUTP"
-
     def _limits(self, source: SourceSettings) -> tuple[float, ...]:
         return (1e-3, 1e-2) if source.voltage <= 100 else (1e-3,)
 

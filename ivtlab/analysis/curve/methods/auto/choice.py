@@ -58,7 +58,7 @@ _LIT_RANGES = ((-0.5, np.inf), (-0.5, 1.3), (-0.1, 1.1))
 
 def choose_dark(data: FitData, options: FitOptions) -> WeightedFit:
     """Fit one diode on its widest range, then add a shunt or a second diode if that is better."""
-    models = _allowed(("single", "shunt", "double"), data, options)
+    models = _allowed(("single", "shunt", "double"), options)
     if options.window is not None:
         return _simplest(data, models, options)
     data.require(4)
@@ -104,7 +104,7 @@ def _complete(fit: WeightedFit, offered: FitData) -> bool:
 
 def choose_lit(data: FitData, options: FitOptions) -> WeightedFit:
     """Fit a lit curve, and leave out its ends if the model does not hold there."""
-    models = _allowed(("shunt-lit", "double-lit"), data, options)
+    models = _allowed(("shunt-lit", "double-lit"), options)
     if options.window is not None or not data.curve.lit:
         return _simplest(data, models, options)
     generating = np.flatnonzero(data.current < 0)
@@ -125,7 +125,7 @@ def choose_lit(data: FitData, options: FitOptions) -> WeightedFit:
     return best
 
 
-def _allowed(models: tuple[str, ...], data: FitData, options: FitOptions) -> list[str]:
+def _allowed(models: tuple[str, ...], options: FitOptions) -> list[str]:
     """The user's model, or else those that have every parameter that the user fixed."""
     if options.model:
         return [options.model]
