@@ -151,6 +151,9 @@ class PlannedBench(PlanTable):
     gpib_adapter: str | None = key(
         "GPIB adapter", "A Prologix adapter's address, such as PRLGX-ASRL0::3::INTFC.", None
     )
+    patience: Seconds = key(
+        "Patience", "The wait for an upset to pass, with the output off.", "30 min", "s", ge=0
+    )
 
     @field_validator("controller")
     @classmethod
