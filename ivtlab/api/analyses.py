@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.curve.result import FitResult
+from ivtlab.analysis.family.mechanisms.model import DiodeModel
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Interval, RivalFit
 from ivtlab.analysis.family.temperature.finding import Finding
@@ -67,6 +68,15 @@ class Analysis:
     def mechanisms(self) -> dict[str, RivalFit]:
         """Each rival's fit of all the curves, by name, the best first."""
         return dict(self._contents.mechanisms.rivals) if self._contents.mechanisms else {}
+
+    def model(self, name: str | None = None) -> DiodeModel:
+        """One of the `mechanisms` as a fitted diode, by default the best.
+
+        It has `current(voltage, temperature)` and `shares(voltage, temperature)`.
+        """
+        if self._contents.mechanisms is None:
+            raise InputError("This analysis was stored without its models: analyse the run again.")
+        return self._contents.mechanisms.model(name)
 
     @property
     def findings(self) -> dict[str, Finding]:

@@ -7,8 +7,10 @@ from typing import Any, Literal
 
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
+from ivtlab.analysis.family.mechanisms.model import DiodeModel
 from ivtlab.analysis.family.notebook import ParametersAsAttributes, html_table
 from ivtlab.core.curve import Branch
+from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.core.formatting import percent
 from ivtlab.core.messages import Message
 
@@ -31,6 +33,27 @@ class Interval:
     def __str__(self) -> str:
         unit = self.unit
         return f"{self.value:.3f} {unit} (95 %: {self.low:.3f} to {self.high:.3f} {unit})"
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """How far the barrier or the gap could lie if something that was taken as given is wrong."""
+
+    name: str
+    """One of "layer", "thermometer" and "area"."""
+    low: float
+    high: float
+    """The ends of the interval without that assumption [eV]."""
+
+
+@dataclass(frozen=True)
+class PathShares:
+    """Which paths carry one curve."""
+
+    temperature: float
+    """[K]"""
+    shares: Mapping[str, float]
+    """Each path's median share of the current, by name, with the main one as "main"."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +86,10 @@ class RivalFit(ParametersAsAttributes):
     """Its barrier or band gap, with every allowance that the conclusion makes."""
     residuals: tuple[tuple[float, ...], ...]
     """ln(measured / modelled current) at the points of each of the branch's fitted curves."""
+    worst_misfit: float | None = None
+    """The median relative error of the current on the curve that it misses most."""
+    model: DiodeModel | None = None
+    """None in an analysis that was stored by 0.2.0, as `worst_misfit` is."""
 
     def __repr__(self) -> str:
         parts = self.title, self.standing, f"misfit {percent(self.misfit)}", self.interval
@@ -86,6 +113,8 @@ class RivalFit(ParametersAsAttributes):
             "parameters": {name: item.to_dict() for name, item in self.parameters.items()},
             "interval": self.interval and asdict(self.interval),
             "residuals": list(map(list, self.residuals)),
+            "worst_misfit": self.worst_misfit,
+            "model": self.model and self.model.to_dict(),
         }
 
     @classmethod
@@ -102,6 +131,8 @@ class RivalFit(ParametersAsAttributes):
             {name: Parameter(**item) for name, item in record["parameters"].items()},
             _interval(record["interval"]),
             tuple(map(tuple, record["residuals"])),
+            record.get("worst_misfit"),
+            DiodeModel.from_dict(record["model"]) if record.get("model") else None,
         )
 
 
@@ -129,6 +160,16 @@ class Conclusion:
     """Notes that are too small for the summary."""
     barrier_slope: float | None = None
     """The best rival's change of the barrier with temperature [eV/K]."""
+    paths: tuple[PathShares, ...] = ()
+    """What carries each fitted curve in the best rival's fit, from cold to hot."""
+    assumptions: tuple[Assumption, ...] = ()
+    """What the interval takes as given, and where it would reach otherwise."""
+    worst_misfit: float | None = None
+    """The best rival's median relative error of the current on the curve that it misses most."""
+    worst_temperature: float | None = None
+    """Of that curve [K]."""
+    rests_on: tuple[float, ...] = ()
+    """The temperatures [K] at which the best rival's own law carries most of the current."""
 
     def __str__(self) -> str:
         return self.summary
@@ -179,6 +220,11 @@ class Conclusion:
             "detail_codes": [message.code for message in self.details],
             "rejected": list(self.rejected),
             "reverse_candidates": list(self.reverse_candidates),
+            "paths": list(map(asdict, self.paths)),
+            "assumptions": list(map(asdict, self.assumptions)),
+            "worst_misfit": self.worst_misfit,
+            "worst_temperature": self.worst_temperature,
+            "rests_on": list(self.rests_on),
         }
 
     @classmethod
@@ -197,6 +243,11 @@ class Conclusion:
             tuple(record["reverse_candidates"]),
             MechanismCode.restore(record["details"], record["detail_codes"], "note"),
             record["barrier_slope"],
+            tuple(PathShares(**each) for each in record.get("paths", ())),
+            tuple(Assumption(**each) for each in record.get("assumptions", ())),
+            record.get("worst_misfit"),
+            record.get("worst_temperature"),
+            tuple(record.get("rests_on", ())),
         )
 
 
@@ -209,6 +260,18 @@ class Mechanisms:
     """By name: the forward rivals, candidates first and the best first; then the reverse ones."""
     curves: Mapping[str, tuple[FittedCurve, ...]] = field(default_factory=dict)
     """By branch."""
+
+    def model(self, name: str | None = None) -> DiodeModel:
+        """The fitted diode of one rival; by default that of the best forward one."""
+        if name is None:
+            name = next((n for n, each in self.rivals.items() if each.branch == "forward"), None)
+        if name is None:
+            raise InputError(f"No mechanism was fitted. {self.conclusion.reason or ''}".strip())
+        if name not in self.rivals:
+            raise InputError(unknown_name("fitted mechanism", name, self.rivals))
+        if (model := self.rivals[name].model) is None:
+            raise InputError("This analysis was stored without its models: analyse the run again.")
+        return model
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON keys `mechanisms` and `conclusion`."""

@@ -6,7 +6,11 @@ from dataclasses import replace
 from ivtlab.analysis.curve.result import FitResult, Parameter, finite
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude import summary
-from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of, spanning
+from ivtlab.analysis.family.mechanisms.conclude.interval import (
+    assumptions_of,
+    interval_of,
+    spanning,
+)
 from ivtlab.analysis.family.mechanisms.conclude.repeats import disagreements
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
@@ -70,6 +74,11 @@ def conclude(
         candidate_names(reverse),
         tuple(details),
         forward[0].solution.values.get("barrier_slope") if setting.prefactor else None,
+        paths=forward[0].paths,
+        assumptions=assumptions_of(interval, [each.solution for each in forward]),
+        worst_misfit=_rounded(forward[0].worst_curve[1]),
+        worst_temperature=forward[0].worst_curve[0],
+        rests_on=forward[0].rests_on,
     )
 
 
@@ -97,6 +106,8 @@ def record(verdict: RivalVerdict, contest: Contest) -> RivalFit:
         },
         spanning(map(interval_of, verdict.near or [solution])),
         tuple(tuple(verdict.residuals[rows].round(5).tolist()) for rows in contest.points.rows),
+        _rounded(verdict.worst_curve[1]),
+        solution.model,
     )
 
 

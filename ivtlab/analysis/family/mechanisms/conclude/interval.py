@@ -1,12 +1,12 @@
 """The 95 % interval of a barrier or a band gap."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
 from ivtlab.analysis.family.mechanisms.laws.rival import BAND_GAP, BARRIER, BARRIER_SLOPE, GAP_SLOPE
-from ivtlab.analysis.family.mechanisms.result import Interval
+from ivtlab.analysis.family.mechanisms.result import Assumption, Interval
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats
 
@@ -34,6 +34,12 @@ MISFIT_ERROR = 5.0
 
 POWER_ERROR = 0.5
 """Mobility and lifetime change the power of T in a p-n junction's current by about this much."""
+
+THERMOMETER_OFFSET = 5.0
+"""[K]. A sensor on the stage is often this far from the sample, and nobody notices."""
+
+AREA_FACTOR = 10.0
+"""A slip of a unit, or a contact that conducts on a part of its face, is about this large."""
 
 
 def interval_of(solution: RivalSolution) -> Interval | None:
@@ -72,6 +78,26 @@ def interval_of(solution: RivalSolution) -> Interval | None:
     shifts = _doubt_of_correction(solution) if energy is BARRIER else np.zeros(2)
     down, up = np.hypot(COVERAGE * np.linalg.norm(errors), shifts).tolist()
     return Interval(value, max(value - down - below, 0.0), min(value + up + above, energy.high))
+
+
+def assumptions_of(
+    interval: Interval | None, solutions: Sequence[RivalSolution]
+) -> tuple[Assumption, ...]:
+    """Where the interval would reach without each assumption. The best solution comes first."""
+    problem, setting = solutions[0].problem, solutions[0].problem.setting
+    if interval is None or problem.rival.energy.name in problem.held:
+        return ()
+    thermal = BOLTZMANN * setting.reference
+    offset = interval.value * THERMOMETER_OFFSET / setting.reference
+    shifts = {"thermometer": (2 * offset, 2 * offset)}
+    if problem.rival.energy is BARRIER and setting.prefactor:
+        area = thermal * np.log(AREA_FACTOR)
+        fall = max(solutions[0].values[BARRIER_SLOPE.name] - GAP_SLOPE, 0) * setting.reference
+        shifts = {"layer": (fall, 0.0), "thermometer": (offset, offset), "area": (area, area)}
+    return tuple(
+        Assumption(name, round(max(interval.low - down, 0), 5), round(interval.high + float(up), 5))
+        for name, (down, up) in shifts.items()
+    )
 
 
 def spanning(intervals: Iterable[Interval | None]) -> Interval | None:

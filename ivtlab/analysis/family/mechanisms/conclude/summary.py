@@ -9,7 +9,8 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
-from ivtlab.analysis.family.mechanisms.fit.problem import SLOPE_FROM_PREFACTOR, FitSetting
+from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting
+from ivtlab.analysis.family.mechanisms.laws.circuit import SLOPE_FROM_PREFACTOR
 from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, GAP_SLOPE, doping_figure
 from ivtlab.analysis.family.mechanisms.result import Interval
 from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE

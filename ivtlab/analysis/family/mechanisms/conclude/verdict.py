@@ -9,8 +9,9 @@ from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
 from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
+from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER_SLOPE
-from ivtlab.analysis.family.mechanisms.result import Standing
+from ivtlab.analysis.family.mechanisms.result import PathShares, Standing
 from ivtlab.core.curve import Floats
 from ivtlab.core.formatting import percent
 from ivtlab.core.messages import Message
@@ -79,6 +80,34 @@ class RivalVerdict:
     @property
     def misfit(self) -> float:
         return float(np.median(np.abs(np.expm1(-self.residuals))))
+
+    @property
+    def worst_curve(self) -> tuple[float, float]:
+        """The temperature [K] of the curve that it misses most, and its median error there."""
+        points, errors = self.solution.problem.points, np.abs(np.expm1(-self.residuals))
+        misses = [float(np.median(errors[rows])) for rows in points.rows]
+        return float(points.temperatures[np.argmax(misses)]), max(misses)
+
+    @property
+    def paths(self) -> tuple[PathShares, ...]:
+        """Each path's median share of each curve's current, scaled so that they add up to 1."""
+        points, shares = self.solution.problem.points, self.solution.shares
+        columns = np.array(list(shares.values()))
+        table = np.array([np.median(columns[:, rows], axis=1) for rows in points.rows])
+        table = (table / np.maximum(table.sum(axis=1, keepdims=True), 1e-300)).round(4)
+        return tuple(
+            PathShares(kelvin, dict(zip(shares, row, strict=True)))
+            for kelvin, row in zip(points.temperatures.tolist(), table.tolist(), strict=True)
+        )
+
+    @property
+    def rests_on(self) -> tuple[float, ...]:
+        """The temperatures [K] at which its own law, and no parasitic, carries most current."""
+        return tuple(
+            each.temperature
+            for each in self.paths
+            if sum(each.shares.get(name, 0.0) for name in parasitics.UNKNOWNS) < 1 / 2
+        )
 
 
 def judge(contest: Contest) -> list[RivalVerdict]:

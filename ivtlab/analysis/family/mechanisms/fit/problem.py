@@ -9,6 +9,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
 from ivtlab.analysis.family.mechanisms.laws import parasitics
+from ivtlab.analysis.family.mechanisms.laws.circuit import SLOPE_FROM_PREFACTOR, Circuit
 from ivtlab.analysis.family.mechanisms.laws.parasitics import Parasitic
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
@@ -27,18 +28,8 @@ from ivtlab.core.curve import Floats
 from ivtlab.core.device import Device
 from ivtlab.core.materials import Material
 
-TYPICAL_MATERIAL = Material("typical", 60.0, 10.5, 7.0, 0.25, 0.5, np.inf)
-TYPICAL_AREA = 1e-3
-"""Stand-ins. An error in them goes into the doping and the density of patches, not the barrier."""
-
 DOPING_ERROR = 0.25
 """In ln N. A wafer's stated doping and a material's tunnelling mass are about this uncertain."""
-
-VARSHNI_TEMPERATURE = 650.0
-"""[K]. Varshni's β for silicon. Other gaps bend less for their slope, or hardly more."""
-
-SLOPE_FROM_PREFACTOR = 1e-4
-"""[eV/K]. An A* that is three times too large hides this much of a barrier's fall with T."""
 
 _INPUTS = ("voltage", "temperature", "barrier", "resistance")
 _STEP = 1e-6
@@ -83,6 +74,8 @@ class RivalProblem:
         extras: Sequence[Unknown],
     ) -> None:
         self.rival, self.form, self.points, self.setting = rival, form, points, setting
+        area = setting.device.area_cm2
+        self.circuit = Circuit(rival, form, setting.reference, setting.material, area)
         unknowns, self.held = _unknowns(rival, form, setting, extras)
         self.free = [each for name, each in unknowns.items() if name not in self.held]
         self.unknowns = unknowns
@@ -199,52 +192,25 @@ class RivalProblem:
         state, stiffness = self._state(values, *self._errors(vector), log_current)
         return self._total(self.form.law(state, values), state, values) - log_current, stiffness
 
-    def _total(self, junction: Floats, state: State, values: Values) -> Floats:
-        kelvin, reference = self.points.temperature, self.setting.reference
-        for path in parasitics.side_currents(values, state.voltage, kelvin, reference).values():
-            junction = np.maximum(junction, path) + np.log1p(np.exp(-np.abs(junction - path)))
-        return junction
+    def _total(self, own: Floats, state: State, values: Values) -> Floats:
+        return self.circuit.total(own, state, values, self.points.temperature)
 
     def _state(
         self, values: Values, warmer: Floats, stiffer: Floats, log_current: Floats
     ) -> tuple[State, Floats]:
         """The junction at a current, and how many times the series elements damp a change of it."""
-        points, device = self.points, self.setting.device
-        current, kelvin = np.exp(log_current), points.temperature + warmer
-        resistance = 0 * stiffer
-        if "series_resistance" in values:
-            resistance = parasitics.series_resistance(values, self._warmth) * np.exp(stiffer)
-        voltage = points.voltage - current * resistance
-        damping = 0 * resistance if self.form.holds_resistance else resistance
-        for drop, local in parasitics.series_drops(values, self._warmth, current).values():
-            voltage = voltage - drop
-            damping = damping + (0 if self.form.holds_resistance else local)
-        if "thermal_resistance" in values:
-            kelvin = kelvin + values["thermal_resistance"] * current * points.voltage
-        barrier = values[self.rival.energy.name] + 0 * kelvin
-        if BARRIER_SLOPE.name in values:
-            barrier = barrier + _drift(values, kelvin, self.setting.reference)
-        material, area = self.setting.material or TYPICAL_MATERIAL, device.area_cm2 or TYPICAL_AREA
-        state = State(voltage, kelvin, barrier, resistance, current, material, area)
+        points = self.points
+        state, damping = self.circuit.state(
+            values, points.voltage, points.temperature, log_current, warmer, stiffer
+        )
         # Capped by the measured slope, or a huge resistance would make any residual vanish.
         most = 1 + 1.5 * points.slope / points.local_slope
-        return state, np.minimum(1 + current * damping * points.slope, most)
+        return state, np.minimum(1 + state.current * damping * points.slope, most)
 
 
 def _finite(values: Floats, otherwise: float = 1e3) -> Floats:
     """A wild trial may overflow. It then counts as very far off."""
     return np.where(np.abs(values) < 1e12, values, otherwise)
-
-
-def _drift(values: Values, kelvin: Floats, reference: float) -> Floats:
-    """The barrier's change from the reference temperature [eV]: a line, bent as a gap is."""
-    slope, rise, beta = values[BARRIER_SLOPE.name], kelvin - reference, VARSHNI_TEMPERATURE
-    # T²/(T + β) less its tangent at the reference, over its slope at 300 K.
-    bend = (
-        (beta * rise / (reference + beta)) ** 2 / (kelvin + beta) / (1 - (beta / (300 + beta)) ** 2)
-    )
-    falling = np.maximum(SLOPE_FROM_PREFACTOR - slope, 0)
-    return slope * rise - values[BARRIER_BEND.name] * falling * bend
 
 
 def _unknowns(

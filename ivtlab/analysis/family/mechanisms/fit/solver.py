@@ -11,6 +11,7 @@ import numpy as np
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.fit.problem import RivalProblem
 from ivtlab.analysis.family.mechanisms.laws.rival import IDEALITY
+from ivtlab.analysis.family.mechanisms.model import DiodeModel
 from ivtlab.analysis.family.sweeps.sweep import MEDIAN_DEVIATION
 from ivtlab.core.curve import Floats
 from ivtlab.core.errors import FitError
@@ -56,6 +57,29 @@ class RivalSolution:
     @property
     def values(self) -> dict[str, float]:
         return self.problem.values(self.vector)
+
+    @property
+    def model(self) -> DiodeModel:
+        problem, circuit = self.problem, self.problem.circuit
+        errors = self.vector[len(problem.free) :].reshape(2, -1).round(6)
+        return DiodeModel(
+            problem.rival.name,
+            problem.form.name,
+            self.values,
+            circuit.reference,
+            circuit.material,
+            circuit.area,
+            problem.setting.device.cells,
+            tuple(zip(problem.points.temperatures.tolist(), *errors.tolist(), strict=True)),
+        )
+
+    @cached_property
+    def shares(self) -> dict[str, Floats]:
+        """Each path's share of the current at each point."""
+        problem = self.problem
+        state = problem.state(self.vector)
+        shares = problem.circuit.shares(state, self.values, problem.points.temperature)
+        return {name: np.nan_to_num(share) for name, share in shares.items()}
 
     @property
     def merit(self) -> float:

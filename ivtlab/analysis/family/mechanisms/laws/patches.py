@@ -61,9 +61,13 @@ def _patch_current(state: State, values: Values, background: Floats) -> Floats:
     return count * saturating * (each * shares).sum(-1)
 
 
-def _law(state: State, values: Values) -> Floats:
+def _paths(state: State, values: Values) -> dict[str, Floats]:
     background = emission(state, values)
-    return np.logaddexp(background, np.log(_patch_current(state, values, background)))
+    return {"main": background, "patches": np.log(_patch_current(state, values, background))}
+
+
+def _law(state: State, values: Values) -> Floats:
+    return np.logaddexp(*_paths(state, values).values())
 
 
 def _is_idle(state: State, values: Values) -> bool:
@@ -79,7 +83,7 @@ _STARTS = [
 PATCHES = Rival(
     "patches",
     "small patches of low barrier",
-    [LawVariant("pinched-off patches", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle)],
+    [LawVariant("pinched-off patches", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle, paths=_paths)],
     BARRIER,
     test="small contacts would differ from each other if there are patches",
     figure=lambda values: f"about 1e{np.log10(values['patch_density']):.0f} per cm²",

@@ -74,6 +74,8 @@ class LawVariant:
     """For a law that only describes the curves, and so is never named as their cause: its words."""
     is_idle: Callable[[State, Values], bool] | None = None
     """Whether, at these fitted values, it has shrunk to a uniform barrier."""
+    paths: Callable[[State, Values], dict[str, Floats]] | None = None
+    """For a law that is a sum of paths: ln I of each, by name, with the first as "main"."""
 
 
 @dataclass(frozen=True)
