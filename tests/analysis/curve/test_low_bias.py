@@ -57,3 +57,15 @@ def test_a_saturated_leakage_is_no_offset():
 def test_a_meter_that_reads_exactly_zero_has_its_last_digit_as_noise():
     curve = clean(Curve(FROM_ZERO, np.round(1e-17 * np.expm1(FROM_ZERO / 0.03), 12)))
     assert curve.noise_floor / PICO == pytest.approx(12**-0.5, rel=0.1)
+
+
+def test_no_offset_is_extrapolated_to_below_every_reading():
+    curves = [*measured(np.arange(0.38, 0.8, 0.005), 1e-18, floor=PICO)]
+    curves += measured(np.arange(0.40, 0.8, 0.01), 1e-18, floor=PICO)
+    assert max(abs(curve.offset) for curve in curves) < 4 * PICO
+
+
+def test_a_current_of_one_digit_is_no_offset():
+    voltage, digit = np.arange(0.125, 0.5, 0.002), 4400 * PICO
+    current = digit * np.round(5e-11 * np.expm1(voltage / 0.03) / digit)
+    assert clean(Curve(voltage, current)).offset == 0

@@ -121,8 +121,8 @@ def _fit_baseline(voltage: Floats, current: Floats) -> tuple[float, float, float
 
     noise = scatter if knee > no_knee and scatter > _LEAST_FLOOR * own[1] else 0.0
     if current[0] == current[1] == current[2]:
-        # The meter shows no noise because its last digit hides it.
-        noise = larger(noise, least_gap / math.sqrt(12.0))
+        # The meter shows no noise because its last digit hides it, and that does not average out.
+        noise, error = larger(noise, least_gap / math.sqrt(12.0)), math.hypot(error, least_gap / 2)
     if not noise:
         # A floor that is not seen can still be as large as the noise of the first rise.
         error = math.hypot(error, scatter / knee * least_gap)
@@ -132,7 +132,8 @@ def _fit_baseline(voltage: Floats, current: Floats) -> tuple[float, float, float
         level = math.copysign(smaller(abs(current[0]), abs(level)), level) * from_zero
     if not from_zero:
         # Away from 0 V the level must be in view, and too small to be a saturated leakage.
-        in_view = abs(current[0] - level) <= larger(abs(level), CLEARLY * noise)
+        seen = smaller(abs(level), abs(current[0]))
+        in_view = abs(current[0] - level) <= larger(seen, CLEARLY * noise)
         if not in_view or abs(level) > larger(_LARGEST_DISTANT * height, _CLEAR_RISE * noise):
             return 0.0, math.inf, 0.0
     sound = noise <= _LARGEST_FLOOR * height and error < math.inf
