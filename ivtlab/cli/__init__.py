@@ -94,7 +94,7 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except IvtlabError as error:
             raise click.ClickException(
-                printable(worded(error.args, as_flag), lines=True)
+                printable(worded(error.words, as_flag), lines=True)
             ) from error
         except click.exceptions.NoArgsIsHelpError:
             raise

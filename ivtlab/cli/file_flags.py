@@ -69,7 +69,7 @@ def read_files(flags: dict[str, Any]) -> list[FileContents]:
     options = ReadOptions(**given(flags, ReadOptions))
     found = read_all(flags["paths"], lambda path: _with_temperature(path, options))
     files = found.contents
-    refusals = [printable(worded(error.args, as_flag)) for error in found.errors]
+    refusals = [printable(worded(error.words, as_flag)) for error in found.errors]
     if refusals and not (files and flags.get("skip_bad")):
         raise FormatError(_refusal(refusals, len(files)))
     lines = _descriptions(files)

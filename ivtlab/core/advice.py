@@ -18,7 +18,7 @@ class Option:
 
 
 Words: TypeAlias = "str | Option | tuple[Words, ...]"
-"""A sentence in pieces, as are the `args` of every `IvtlabError`."""
+"""A sentence in pieces, as are the `words` of every `IvtlabError`."""
 
 Spelling = Callable[[Option], str]
 

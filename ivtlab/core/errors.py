@@ -3,18 +3,19 @@
 import difflib
 from collections.abc import Iterable
 
-from ivtlab.core.advice import worded
+from ivtlab.core.advice import Words, worded
 from ivtlab.core.messages import UNCODED, Message
 
 
 class IvtlabError(Exception):
     """Base of every error that ivtlab raises on purpose.
 
-    Its arguments are the pieces of one sentence: texts, and each `Option` that would settle it.
+    Its `words` are the pieces of one sentence: texts, and each `Option` that would settle it.
     """
 
-    def __str__(self) -> str:
-        return worded(self.args)
+    def __init__(self, *words: Words) -> None:
+        super().__init__(worded(words))
+        self.words = words
 
 
 class InputError(IvtlabError, ValueError):
@@ -35,7 +36,7 @@ class FitError(IvtlabError):
     @property
     def message(self) -> Message:
         """The reason, with its code if it was raised with a `Message`."""
-        reason = self.args[0] if self.args else ""
+        reason = self.words[0] if self.words else ""
         return reason if isinstance(reason, Message) else Message(str(self), UNCODED, "error")
 
 

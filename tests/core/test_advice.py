@@ -34,9 +34,9 @@ SWEEP = "V,I (A)\n" + "".join(f"{step / 20},{1e-9 * 3**step}\n" for step in rang
 )
 def test_each_view_spells_an_option_from_another_process(option, keyword, flag, field):
     error = pickle.loads(pickle.dumps(FormatError("a--b {0}.csv: add ", (option, "."))))
-    assert str(error) == f"a--b {{0}}.csv: add {keyword}."
-    assert worded(error.args, as_flag) == f"a--b {{0}}.csv: add {flag}."
-    assert worded(error.args, as_field) == f"a--b {{0}}.csv: add {field}."
+    assert str(error) == error.args[0] == f"a--b {{0}}.csv: add {keyword}."
+    assert worded(error.words, as_flag) == f"a--b {{0}}.csv: add {flag}."
+    assert worded(error.words, as_field) == f"a--b {{0}}.csv: add {field}."
 
 
 def test_proposed_values_can_be_followed_as_keywords_and_as_flags(cli, tmp_path):
@@ -44,7 +44,7 @@ def test_proposed_values_can_be_followed_as_keywords_and_as_flags(cli, tmp_path)
     path.write_text(SWEEP)
     with pytest.raises(FormatError) as refusal:
         ivtlab.read(path)
-    proposed = [each for each in pieces(refusal.value.args) if isinstance(each, Option)]
+    proposed = [each for each in pieces(refusal.value.words) if isinstance(each, Option)]
     said = cli("fit", path, status=1).stderr
     assert "add --temperature 25C or --temperature=-25C." in said
     for option, kelvin in zip(proposed, (298.15, 248.15), strict=True):

@@ -366,5 +366,5 @@ class FamilyCode(Catalogue):
 
 def message_of(error: IvtlabError, otherwise: FamilyCode) -> Message:
     """The coded message that an error was raised with, or its text under the code `otherwise`."""
-    given = error.args[0]
+    given = error.words[0]
     return given if isinstance(given, Message) else otherwise(str(error))

@@ -47,7 +47,7 @@ def _listing(archive: Path) -> dict[Path, zipfile.ZipInfo] | None:
         status = archive.stat()
         return _read_listing(archive, archive.resolve(), status.st_size, status.st_mtime_ns)
     except FormatError as error:
-        raise FormatError(f"{archive}: ", *error.args) from None
+        raise FormatError(f"{archive}: ", *error.words) from None
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return None  # reading it as a file will say what is wrong
 

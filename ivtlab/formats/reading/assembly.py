@@ -97,7 +97,7 @@ def _pairs_by_table(
             chosen[table] = [(table.columns[v - 1], table.columns[i - 1]) for v, i in places]
     if not chosen:
         # There are numbers, so this is not a stray file that a folder may hold.
-        raise FormatError(*max(refusals, key=lambda item: item[0])[1].args)
+        raise FormatError(*max(refusals, key=lambda item: item[0])[1].words)
     for table in tables:
         if table not in chosen:
             where = repr(table.name) if table.name else f"the table at line {table.lines[0]}"

@@ -179,7 +179,7 @@ def read_file(path: Path, options: ReadOptions) -> FileContents:
         tables = read_tables(InputFile(content), options, log)
         name, curves = make_curves(tables, path, options, log)
     except FormatError as error:
-        words = pieces((f"{path}: ", error.args))
+        words = pieces((f"{path}: ", error.words))
         raise type(error)(*(printable(w) if isinstance(w, str) else w for w in words)) from None
     samples = set(map(sample_of, tables))
     sample = printable(samples.pop()) if len(samples) == 1 else ""

@@ -162,7 +162,7 @@ class Thermometry:
         try:
             return bare_number(self._path, self._given) if self._given else None
         except FormatError as doubt:
-            log.warn(doubt.args)
+            log.warn(doubt.words)
             return None
 
     def _named(self) -> float | None:

@@ -241,7 +241,7 @@ class ImportDialog(QDialog):
 def _fault(path: Path, contents: FileContents | FormatError) -> str:
     """What keeps a file from being imported; empty if nothing does."""
     if isinstance(contents, FormatError):
-        return worded(contents.args, as_field).replace(str(path), path.name)
+        return worded(contents.words, as_field).replace(str(path), path.name)
     lacking = [curve.source for curve in contents.curves if curve.temperature is None]
     if len(lacking) == len(contents.curves):
         return (

@@ -25,6 +25,7 @@ from ivtlab.gui.widgets import ask, button, column, label, panel, restyle, row, 
 from ivtlab.gui.workers import Workers
 from ivtlab.procedures.plan import example_plan, read_plan_text
 from ivtlab.procedures.plans.grid import PlanEdits
+from ivtlab.procedures.plans.key_types import InvalidPlan
 
 
 class MeasurePage(QWidget):
@@ -105,8 +106,8 @@ class MeasurePage(QWidget):
         warnings: list[str] = []
         try:
             text = read_plan_text(path, warnings.append)
-        except IvtlabError as error:
-            self.failed.emit(str(error).removeprefix("plan: "))
+        except InvalidPlan as error:
+            self.failed.emit(error.problems["plan"])
         else:
             self.leave_plan(lambda: self.show_plan(text, path))
             for warning in warnings:

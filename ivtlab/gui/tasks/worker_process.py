@@ -50,7 +50,7 @@ def _answer(request: bytes) -> None:
         function, arguments = pickle.loads(request)
         _send("done", function(*arguments))
     except IvtlabError as error:
-        _send("failed", worded(error.args, as_field))
+        _send("failed", worded(error.words, as_field))
     except OSError as error:
         _send("failed", str(error))
     except Exception as error:
