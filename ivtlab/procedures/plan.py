@@ -14,7 +14,7 @@ from ivtlab.core.errors import FormatError, unknown_name
 from ivtlab.formats.reading.decoding import InputFile
 from ivtlab.procedures.plans.key_types import InvalidPlan
 from ivtlab.procedures.plans.rules import contradictions, excesses
-from ivtlab.procedures.plans.schema import TABLES, Plan
+from ivtlab.procedures.plans.whole_plan import TABLES, Plan
 
 __all__ = ["TABLES", "Plan", "example_plan", "parse_plan", "read_plan_text", "with_key"]
 

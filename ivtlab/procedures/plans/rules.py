@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ivtlab.core.units import format_quantity
 from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER, PlannedConnection
-from ivtlab.procedures.plans.schema import Plan
+from ivtlab.procedures.plans.whole_plan import Plan
 
 Problems = Iterator[tuple[str, str]]
 
