@@ -47,6 +47,8 @@ class SampleStage(ABC):
         """Why the last attempt at settling failed."""
         self.temperatures: list[float] = []
         """Every reading of the sample's temperature since this was last cleared."""
+        self.on_poll: Callable[[float], None] = lambda kelvin: None
+        """Told of the sample's temperature at each `poll`."""
 
     @abstractmethod
     def head_for(self, setpoint: float) -> None: ...
@@ -77,7 +79,8 @@ class SampleStage(ABC):
         self._journal.checkpoint()
         if self._journal.requests.pause:
             raise Paused
-        return self.read()
+        self.on_poll(kelvin := self.read())
+        return kelvin
 
     def _log(self, reading: StageReading, urgent: bool = False) -> None:
         now, recent = self._clock.now(), self._recent
