@@ -11,6 +11,8 @@ Copy this file to your drivers folder, and write in the plan:
 It assumes that sensor 1 controls the heater and is set to kelvin. The gas flow is left as it is.
 """
 
+import re
+
 from pymeasure.instruments.oxfordinstruments import ITC503
 
 import ivtlab
@@ -34,7 +36,8 @@ class Itc503(ivtlab.Stage):
 
     def set_temperature(self, kelvin):
         self.itc.control_mode = "RU"  # remote, with the panel unlocked
-        if self.itc.sweep_status:
+        # PyMeasure reads two digits of the sweep's status, and some units give only one.
+        if int(re.search(r"S(\d+)", self.itc.ask("X"))[1]):
             self.itc.sweep_status = 0  # a sweep of its own would overwrite the setpoint
         self.itc.temperature_setpoint = kelvin
         # The ITC cuts a setpoint down to its limit without a word.

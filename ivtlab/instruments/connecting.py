@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from pyvisa.rname import InvalidResourceName, to_canonical_name
@@ -12,7 +11,7 @@ from ivtlab.core.errors import InstrumentError
 from ivtlab.instruments.controllers.lakeshore_models import LakeShore325, LakeShore336, LakeShore340
 from ivtlab.instruments.controllers.mercury import MercuryITC
 from ivtlab.instruments.driver import MOST_STALE_REPLIES, Driver, Supervisor, cause
-from ivtlab.instruments.links import PrologixAdapter, clear, end_half_line, open_link
+from ivtlab.instruments.links import Link, PrologixAdapter
 from ivtlab.instruments.sources.keithley2400 import Keithley2400
 from ivtlab.instruments.sources.keithley2450 import Keithley2450
 from ivtlab.instruments.sources.keithley2600 import Keithley2600
@@ -51,7 +50,7 @@ def connect(
     # A second round, because a wrong baud rate or a stale reply can spoil the first.
     for link in links * 2:
         try:
-            adapter = open_link(address, visa_library, link, prologix)
+            adapter = Link(address, visa_library, link, prologix)
         except Exception as error:
             # A serial port may refuse one frame and take another.
             refusals.append(error)
@@ -60,13 +59,12 @@ def connect(
             identity = _identify(adapter, supervisor, f"{address} ({describe_link(link)})")
             if identity:
                 driver = _driver_for(role, address, identity)
-                reopen = partial(open_link, address, visa_library, link, prologix)
                 timeout = overrides.get("timeout")
-                return driver(adapter, identity, supervisor, reopen, pace, timeout, **options)
+                return driver(adapter, identity, supervisor, pace, timeout, **options)
         except BaseException:
             adapter.close()
             raise
-        adapter.close()
+        adapter.drop()
     if len(refusals) == 2 * len(links):
         raise InstrumentError(
             f"{address} (bench.{role}) cannot be opened: {cause(refusals[0])}. Check the address "
@@ -105,13 +103,14 @@ def describe_link(link: Mapping[str, Any]) -> str:
     if "baud_rate" not in link:
         return ending
     frame = f"{link['data_bits']}{link['parity'][0].upper()}{link['stop_bits']}"
-    return f"{link['baud_rate']} {frame} {link['read_termination']}"
+    sent, read = link["write_termination"], link["read_termination"]
+    return f"{link['baud_rate']} {frame} {read if sent.endswith(read) else f'{sent}/{read}'}"
 
 
-def _identify(adapter: Any, supervisor: Supervisor, name: str) -> str | None:
-    end_half_line(adapter)
+def _identify(adapter: Link, supervisor: Supervisor, name: str) -> str | None:
+    adapter.end_half_line()
     supervisor.clock.sleep(0.1)
-    clear(adapter)
+    adapter.clear()
     supervisor.clock.sleep(0.1)
     try:
         supervisor.record(name, ">", "*IDN?")

@@ -16,12 +16,15 @@ from ivtlab.instruments.clock import RealClock
 from ivtlab.instruments.connecting import ANY_IDENTITY, DRIVERS, full_address, link_settings
 from ivtlab.instruments.driver import MOST_STALE_REPLIES, cause
 from ivtlab.instruments.found import FoundInstrument
-from ivtlab.instruments.links import PrologixAdapter, end_half_line, open_link
+from ivtlab.instruments.links import Link, PrologixAdapter
+from ivtlab.instruments.worker import DriverThread
 
 REPLY_TIMEOUT = 1.0
 """Short, because a serial port with nothing on it costs this for each of its settings [s]."""
 SILENCE = 0.1
 """Before the query: a Lake Shore drops a message that follows another too closely [s]."""
+LISTING = 120.0
+"""A library gets this long to search its buses and the network [s]."""
 SOCKET_PORTS = (5025, 7020, 7777)
 """Those of the sources, the Mercury iTC and the Lake Shore 336."""
 
@@ -49,10 +52,13 @@ def discover(
 
 
 def _listed(visa_library: Any) -> list[str]:
+    worker = DriverThread("listing the instruments")
     try:
         # pyvisa-py warns of each optional package that it lacks.
         with warnings.catch_warnings(action="ignore"):
-            listed = pyvisa.ResourceManager(visa_library).list_resources("?*")
+            listed = worker.call(
+                lambda: pyvisa.ResourceManager(visa_library).list_resources("?*"), LISTING
+            )
     except Exception as error:
         if getattr(error, "error_code", None) == StatusCode.error_resource_not_found:
             return []
@@ -60,6 +66,8 @@ def _listed(visa_library: Any) -> list[str]:
             f"The VISA library cannot list the instruments: {cause(error)}. "
             "Try the other one: @py is pyvisa-py, and @ivi the vendor's."
         ) from error
+    finally:
+        worker.abandon()
     return [address for address in listed if address.endswith(("::INSTR", "::SOCKET"))]
 
 
@@ -96,7 +104,7 @@ def _ask(address: str, visa_library: Any, prologix: PrologixAdapter | None) -> F
     links, refusals = list(_every_link(address)), []
     for link in links:
         try:
-            adapter = open_link(address, visa_library, link, prologix)
+            adapter = Link(address, visa_library, link, prologix)
         except Exception as error:
             refusals.append(cause(error))
             continue
@@ -104,8 +112,7 @@ def _ask(address: str, visa_library: Any, prologix: PrologixAdapter | None) -> F
             if identity := _identity(adapter, visa_library):
                 return _named(address, identity)
         finally:
-            with suppress(Exception):
-                adapter.close()
+            adapter.close()
     if len(refusals) == len(links):
         return FoundInstrument(address, "cannot be opened", reason=refusals[0])
     return FoundInstrument(address, "silent")
@@ -120,9 +127,9 @@ def _every_link(address: str) -> Iterator[Mapping[str, Any]]:
     return (link for at, link in enumerate(links) if link not in links[:at])
 
 
-def _identity(adapter: Any, visa_library: Any) -> str | None:
+def _identity(adapter: Link, visa_library: Any) -> str | None:
     """Unlike a run, this sends no device clear: another program may be using the instrument."""
-    end_half_line(adapter)
+    adapter.end_half_line()
     # The simulated library has a clock of its own.
     getattr(visa_library, "clock", RealClock()).sleep(SILENCE)
     with suppress(Exception):

@@ -2,20 +2,19 @@
 
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any, ClassVar, Literal, TypeVar
 
 from pymeasure.instruments import Instrument
 
-from ivtlab.core.errors import InstrumentError
 from ivtlab.instruments.clock import Clock, RealClock
-from ivtlab.instruments.links import clear, set_timeout
+from ivtlab.instruments.links import Link
 from ivtlab.instruments.trace import TraceFile
+from ivtlab.instruments.troubles import Fault, Trouble
 
 Result = TypeVar("Result")
 
-RETRY_WAITS = (0.5, 2.0, 10.0, 30.0)
-"""Before each new attempt [s]; the last outlasts the restart of a network switch."""
+RETRY_WAITS = (0.5, 2.0, 3.0, 5.0)
+"""Before each new attempt [s]. They are short, since the output may be on and nothing watched."""
 MOST_STALE_REPLIES = 12
 OPTIONAL_TIMEOUT = 1.0
 """The wait for the reply to a query that an instrument may not know [s]."""
@@ -24,8 +23,23 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(NUMBER, re.ASCII)
 
 
-class ExchangeError(InstrumentError):
-    """A message that was lost, garbled or refused, so that another attempt may succeed."""
+class Stopped(Exception):
+    """The user asked for the run to end."""
+
+
+class ExchangeError(Fault):
+    """A message that was lost or garbled, so that another attempt may succeed."""
+
+    trouble = Trouble.LINK_DOWN
+    remedy = "check the instrument and its cable"
+    """If no attempt succeeds."""
+
+
+class Refusal(ExchangeError):
+    """An instrument answers, but has not done as it was told. A garbled command can cause that."""
+
+    trouble = Trouble.UNFORESEEN
+    remedy = "the link works, so check that the instrument's set-up and firmware allow this"
 
 
 class Supervisor:
@@ -48,6 +62,10 @@ class Supervisor:
     def wait(self, seconds: float) -> None:
         self.clock.sleep(seconds)
 
+    def heed_stop(self) -> None:
+        """Raise `Stopped` if the user wants to stop."""
+        self.wait(0)
+
     def note(self, level: Literal["info", "warning", "error"], kind: str, message: str) -> None:
         self.notes.append((level, kind, message))
 
@@ -62,28 +80,45 @@ class Recovering:
     """What was read from the instrument about its set-up, for the run's record."""
     retrying = False
     """Whether the operation under way has failed before."""
+    is_down = False
+    """Whether the last operation was given up for want of an answer."""
 
-    def reliably(self, operation: Callable[[], Result]) -> Result:
-        """Run an operation that is safe to repeat. After a fault, recover and try it again."""
-        waits = self.supervisor.retry_waits
+    def reliably(self, operation: Callable[[], Result], switches_off: bool = False) -> Result:
+        """Run an operation that is safe to repeat. After a fault, recover and try it again.
+
+        An instrument that `is_down` gets one attempt, on a new connection, so that whoever waits
+        for it can go on watching the other.
+        """
+        waits = () if self.is_down else self.supervisor.retry_waits
         attempt = 0
         while True:
-            self.retrying = attempt > 0
+            self.retrying = attempt > 0 or self.is_down
+            if not switches_off:
+                self.rule_out_late_call()
             try:
-                if attempt:
-                    self.recover(reconnect=attempt > 1)
-                return operation()
+                if self.retrying:
+                    self.recover(reconnect=attempt > 1 or self.is_down)
+                result = operation()
             except ExchangeError as error:
                 self.distrust_replies()
                 if attempt == len(waits):
-                    raise InstrumentError(
-                        f"{error} That was the last of {attempt + 1} attempts: check the "
-                        "instrument and its cable."
-                    ) from error
+                    self.is_down = error.trouble is Trouble.LINK_DOWN
+                    count = f"That was the last of {attempt + 1} attempts" if waits else ""
+                    remedy = f"{count}: {error.remedy}" if count else error.remedy.capitalize()
+                    raise Fault(f"{error} {remedy}.", trouble=error.trouble) from error
                 action = "Reconnecting" if attempt else "Trying again"
                 self.supervisor.note("warning", "retry", f"{error} {action}.")
                 self.supervisor.wait(waits[attempt])
                 attempt += 1
+            else:
+                self.is_down = False
+                return result
+
+    def rule_out_late_call(self, switched_off: bool = False) -> None:
+        """Raise if a call that was given up could still change the instrument.
+
+        Once that is `switched_off`, only a call that could switch it on matters.
+        """
 
     def recover(self, reconnect: bool) -> None:
         """Make the connection fit for another attempt."""
@@ -95,7 +130,7 @@ class Recovering:
 class Driver(Instrument, Recovering):
     """A PyMeasure instrument on a VISA link, whose failures raise.
 
-    `identity` is its reply to *IDN?, and `reopen` gives a new adapter for the same link.
+    `identity` is its reply to *IDN?. Only on a `Link` do its calls have deadlines.
     """
 
     MAKER: ClassVar[str]
@@ -116,21 +151,23 @@ class Driver(Instrument, Recovering):
         adapter: Any,
         identity: str,
         supervisor: Supervisor | None = None,
-        reopen: Callable[[], Any] | None = None,
         pace: float | None = None,
         timeout: float | None = None,
     ) -> None:
         self.identity, self.model = identity, self.model_in(identity) or ""
         super().__init__(adapter, f"{self.MAKER} {self.model}", includeSCPI=False)
         self.supervisor = supervisor or Supervisor()
-        self._reopen = reopen
+        self._link = adapter if isinstance(adapter, Link) else None
+        if self._link:
+            self._link.heed_stop = self.supervisor.heed_stop
         self._pace = self.PACE if pace is None else pace
         self._last_message = self.supervisor.clock.now()
         self._in_step = True
         self._last_sent = ""
+        self._answered: set[str] = set()
         self._unanswered: set[str] = set()
-        self._link_timeout = self._timeout = timeout or self.TIMEOUT
-        set_timeout(self.adapter, self._timeout)
+        self._timeout, self._work = timeout or self.TIMEOUT, (0.0, 0.0)
+        self._set_timeout(self._timeout)
         self.found = {}
 
     @property
@@ -141,10 +178,14 @@ class Driver(Instrument, Recovering):
         """The errors that the instrument has queued, if it has a queue."""
         return []
 
-    def allow_time(self, seconds: float) -> None:
-        """Wait this much longer for every reply than the link's timeout."""
-        self._timeout = self._link_timeout + seconds
-        set_timeout(self.adapter, self._timeout)
+    def allow_time(self, usual: float, longest: float) -> None:
+        """Add the time that a reading takes, as a rule and at most, to the link's timeout [s]."""
+        self._work = usual, longest
+        self._set_timeout(self._timeout, *self._work)
+
+    def _set_timeout(self, timeout: float, usual: float = 0.0, longest: float = 0.0) -> None:
+        if link := self._link:
+            link.timeout, link.usual_work, link.longest_work = timeout, usual, longest
 
     @classmethod
     def model_in(cls, identity: str) -> str | None:
@@ -160,6 +201,8 @@ class Driver(Instrument, Recovering):
         self.supervisor.record(self.name, ">", command)
         try:
             self.adapter.write(command, **options)
+        except Stopped:
+            raise
         except Exception as error:
             self.supervisor.record(self.name, "!", cause(error))
             message = f"{command!r} could not be sent to the {self.name}: {cause(error)}."
@@ -170,6 +213,8 @@ class Driver(Instrument, Recovering):
     def read(self, **options: Any) -> str:
         try:
             reply = str(self.adapter.read(**options)).strip()
+        except Stopped:
+            raise
         except Exception as error:
             self.supervisor.record(self.name, "!", cause(error))
             message = f"{self.name} did not answer {self._last_sent!r}: {cause(error)}."
@@ -200,18 +245,22 @@ class Driver(Instrument, Recovering):
         """`ask(query)`, where a run can do without the answer and some firmware may give none.
 
         A query that fails twice on a working link gets one warning, which says that `what` is not
-        known, and is not sent again.
+        known, and is not sent again. One that has been answered before is like any other.
         """
         if query in self._unanswered:
             return None
+        if query in self._answered:
+            return ask(query)
         for _ in range(2):
-            set_timeout(self.adapter, min(self._timeout, OPTIONAL_TIMEOUT))
+            self._set_timeout(min(self._timeout, OPTIONAL_TIMEOUT))
             try:
-                return ask(query)
+                answer = ask(query)
+                self._answered.add(query)
+                return answer
             except ExchangeError:
                 pass
             finally:
-                set_timeout(self.adapter, self._timeout)
+                self._set_timeout(self._timeout, *self._work)
             self._resynchronise()
         self._unanswered.add(query)
         message = f"The {self.name} gives no usable answer to {query!r}, so {what} is not known."
@@ -242,18 +291,28 @@ class Driver(Instrument, Recovering):
         self._in_step = True
 
     def recover(self, reconnect: bool) -> None:
-        if reconnect and self._reopen:
-            self.close()
+        if not (link := self._link):
+            return
+        if not reconnect:
+            link.clear()
+        if reconnect or not link.is_open:
             try:
-                self.adapter = self._reopen()
-                set_timeout(self.adapter, self._timeout)
+                link.reopen()
+            except Stopped:
+                raise
             except Exception as error:
                 raise ExchangeError(f"{self.name} cannot be reached: {cause(error)}.") from error
-        clear(self.adapter)
+            link.clear()
+
+    def rule_out_late_call(self, switched_off: bool = False) -> None:
+        if command := self._link and self._link.stuck_command:
+            raise Fault(
+                f"{command!r} is stuck in the VISA library, and could still reach the "
+                f"{self.name}. Restart ivtlab, and try the other bench.visa_library."
+            )
 
     def close(self) -> None:
-        with suppress(Exception):
-            self.adapter.close()
+        self.adapter.close()
 
 
 def cause(error: BaseException) -> str:

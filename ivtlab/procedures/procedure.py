@@ -270,7 +270,7 @@ class IVTProcedure(Procedure):
         if bench := self.bench:
             self.bench, journal, store = None, self._journal, self._journal.store
             leave_at = self.plan.temperature.leave_at if self._status != "failed" else None
-            unsafe = recording.shut_down(bench, journal, leave_at)
+            unsafe = recording.shut_down(bench, journal, leave_at, self.plan.bench.patience)
             if self._status == "failed":
                 journal.note("error", "failed", self._message)
             journal.end_trace()

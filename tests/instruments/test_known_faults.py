@@ -202,8 +202,6 @@ def test_a_socket_is_reached_found_again_after_a_hang_up_and_let_go_of():
         smu.configure(SourceSettings("voltage", 0.1, 1e-3))
         smu.output_on()
         hang_up.append(True)
-        # Only on the connection that is about to end: the next is as patient as the first.
-        link.adapter.connection.timeout = 50
         assert smu.measure(0.1).current == pytest.approx(8.3e-7, rel=0.1)
         link.close()
         assert let_go.wait(60)

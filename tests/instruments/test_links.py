@@ -19,6 +19,7 @@ SERIAL = {
     "2410": ("KEITHLEY INSTRUMENTS INC.,MODEL 2410,1,C32", 9600, b"\n", b"\n"),
     "2636B": ("Keithley Instruments Inc., Model 2636B, 1, 3.2.2", 9600, b"\n", b"\n"),
     "6487": ("KEITHLEY INSTRUMENTS INC.,MODEL 6487,1,B04", 9600, b"\r", b"\r"),
+    "6517B": ("KEITHLEY INSTRUMENTS INC.,MODEL 6517B,1,A13", 9600, b"\n", b"\r"),
     "325": ("LSCI,MODEL325,1,1.5/1.1", 9600, b"\n", b"\r\n"),
     "350": ("LSCI,MODEL350,LSA1/#######,1.5", 57600, b"\n", b"\r\n"),
     "331": ("LSCI,MODEL331S,1,032301", 9600, b"\n", b"\r\n"),

@@ -146,7 +146,7 @@ K2450_ALL = """
 :OUTP? -> 0
 """
 K2460_ALL = K2450_ALL.replace("e-07", "e-06").replace("1E-07", "1E-06")
-K2470_ALL = K2450_ALL.replace("PROT5", "PROT20")
+K2470_ALL = K2450_ALL.replace("PROT5", "PROT20\n:SYST:BRE:PROT AUTO")
 
 AMMETER_SETUP = """:SYST:ZCH ON
 :SENS:FUNC "CURR"

@@ -63,8 +63,9 @@ class RunBar(QWidget):
         update = control.snapshot.update if control.snapshot else None
         now = update.progress if update else None
         self.start.setEnabled(can_start and not (control.live or control.sweeping))
-        for each in (self.skip, self.stop):
-            each.setEnabled(steerable)
+        self.skip.setEnabled(steerable)
+        # A second Stop ends a shutdown that keeps trying through an outage.
+        self.stop.setEnabled(control.measuring)
         self.pause.setText("Continue" if control.pausing else "Pause")
         self.resume.setVisible(control.resumable)
         awaiting = steerable and control.snapshot is not None and control.snapshot.awaiting

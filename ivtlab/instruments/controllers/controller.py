@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ivtlab.instruments.controllers.driving import SensorFault, StageDriver, switched_off
-from ivtlab.instruments.driver import ExchangeError
+from ivtlab.instruments.driver import Refusal
 
 FULL_POWER = 99.0
 """A heater above this has no more to give [% of its range]."""
@@ -126,7 +126,7 @@ class TemperatureController:
             driver.on()
             is_on = driver.is_on()
             if is_on is False and driver.why_off():
-                raise ExchangeError(f"{self.name} did not switch its heater on.")
+                raise Refusal(f"{self.name} did not switch its heater on.")
             self._seen_on, self._may_switch_on = bool(is_on), is_on is False
         elif driver.fixed_range and driver.fixed_range != driver.heater_range:
             self._set_range(driver.fixed_range)

@@ -5,20 +5,25 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ivtlab.core.errors import InstrumentError
-from ivtlab.instruments.driver import Driver, ExchangeError, Recovering
+from ivtlab.instruments.driver import Driver, Recovering, Refusal
 from ivtlab.instruments.interfaces import Stage
+from ivtlab.instruments.troubles import Fault, Trouble
 
 
-class StageFault(InstrumentError):
+class StageFault(Fault):
     """A sensor, a heater or a temperature that makes it unsafe to go on heating."""
 
 
 class SensorFault(StageFault):
     """A reading that the controller itself calls bad."""
 
+    trouble = Trouble.SENSOR_FAULT
+
 
 class HeaterSwitchedOff(StageFault):
     """By a person, a cut-out or a power cut. It stays off."""
+
+    trouble = Trouble.HEATER_SWITCHED_OFF
 
 
 def switched_off(name: str, reason: str) -> HeaterSwitchedOff:
@@ -98,9 +103,10 @@ class StageDriver(Stage, Recovering):
         def once() -> None:
             self.off()
             if not self.is_safely_off():
-                raise ExchangeError(f"{self.name} reports that its heater is still on.")
+                raise Refusal(f"{self.name} reports that its heater is still on.")
 
-        self.reliably(once)
+        self.reliably(once, switches_off=True)
+        self.rule_out_late_call(switched_off=True)
 
     def other_heaters(self) -> list[str]:
         """The controller's other outputs that are on, by name. A run never touches them."""
@@ -124,4 +130,4 @@ class VisaStage(Driver, StageDriver):
 
     def _require(self, held: bool, setting: str) -> None:
         if not held:
-            raise ExchangeError(f"{self.name} did not keep {setting}.")
+            raise Refusal(f"{self.name} did not keep {setting}.")

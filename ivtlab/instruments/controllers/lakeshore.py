@@ -14,6 +14,7 @@ from ivtlab.instruments.controllers.driving import (
     VisaStage,
     switched_off,
 )
+from ivtlab.instruments.troubles import Trouble
 
 _SENSOR_FAULTS = {
     1: "an invalid reading",
@@ -88,10 +89,15 @@ class LakeShore(VisaStage):
         wanted, number = self.loop.heater_range, self.loop.loop
         self.limits = ()
         sensor, in_kelvin = self._loop_setup()
-        if (wanted or 1) > self._ranges:
+        if not self._ranges:
+            raise InstrumentError(
+                f"The {self.name} is set to allow no heater range: raise the maximum range in "
+                "its control limits (CLIMIT), on its panel."
+            )
+        if wanted and wanted > self._ranges:
             raise InstrumentError(
                 f"The {self.name} allows heater ranges up to {self._ranges}, and "
-                f"controller.heater_range is {wanted or 1}."
+                f"controller.heater_range is {wanted}."
             )
         if sensor is None:
             raise InstrumentError(
@@ -200,9 +206,11 @@ class LakeShore(VisaStage):
         return self._read_input(self.loop.sample_input) if self.loop.sample_input else None
 
     def heater_output(self) -> float:
-        if code := int(self.number(self._heater("HTRST?"))):
+        status = self.optional_number(self._heater("HTRST?"), "whether its heater is sound")
+        if code := int(status or 0):
             known = _HEATER_FAULTS.get(code) if self.model != "340" else None
-            raise StageFault(f"Heater fault: the {self.name} reports {known or f'error {code}'}.")
+            message = f"Heater fault: the {self.name} reports {known or f'error {code}'}."
+            raise StageFault(message, trouble=Trouble.HEATER_FAULT)
         self._percent = self.number(self._heater("HTR?"))
         return self._percent
 

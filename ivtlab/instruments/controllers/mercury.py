@@ -5,7 +5,7 @@ import re
 from ivtlab.core.errors import InstrumentError
 from ivtlab.core.units import unit_size
 from ivtlab.instruments.controllers.driving import Limit, SensorFault, VisaStage
-from ivtlab.instruments.driver import NUMBER, ExchangeError
+from ivtlab.instruments.driver import NUMBER, Refusal
 
 _ABSENT = ("NOT_FOUND", "N/A")
 _VALUE = re.compile(rf"({NUMBER})(.*)", re.ASCII)
@@ -54,8 +54,10 @@ class MercuryITC(VisaStage):
         text = value if isinstance(value, str) else f"{value:.4f}"
         reply = self.ask(command := f"SET:{self._path(name)}:{text}")
         # The whole last field counts: INVALID ends in VALID.
-        if self._path(name) not in reply or reply.rpartition(":")[2] != "VALID":
-            raise ExchangeError(f"{self.name} refused {command!r}: {reply[:80]!r}.")
+        if self._path(name) not in reply:
+            raise self.garbled(command, reply)
+        if reply.rpartition(":")[2] != "VALID":
+            raise Refusal(f"{self.name} refused {command!r}: {reply[:80]!r}.")
 
     def _set_and_check(self, name: str, value: float | str) -> None:
         self._set(name, value)

@@ -21,7 +21,8 @@ from platformdirs import user_config_path
 
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.instruments.interfaces import SourceMeter, Stage
-from ivtlab.instruments.outside.worker import CallFailed, DriverThread
+from ivtlab.instruments.outside.calling import CallFailed, call_in
+from ivtlab.instruments.worker import DriverThread
 
 VARIABLE = "IVTLAB_DRIVERS"
 ENTRY_POINTS = "ivtlab.drivers"
@@ -161,7 +162,9 @@ def _load(origin: str, version: object, load: Callable[[], Any]) -> list[UserDri
     if key not in _loaded:
         worker = DriverThread(origin)
         try:
-            _loaded[key] = worker.call(lambda: _drivers_in(load(), origin, worker), IMPORT_TIMEOUT)
+            _loaded[key] = call_in(
+                worker, lambda: _drivers_in(load(), origin, worker), IMPORT_TIMEOUT
+            )
         except CallFailed:
             _hanging[key] = worker
             worker.stop()

@@ -9,10 +9,12 @@ from typing import Any
 from ivtlab.core.errors import InstrumentError
 from ivtlab.instruments.controllers.driving import Limit, SensorFault, StageDriver
 from ivtlab.instruments.driver import ExchangeError, Recovering, Supervisor
+from ivtlab.instruments.outside.calling import CallFailed, call_in
 from ivtlab.instruments.outside.finding import UserDriver
-from ivtlab.instruments.outside.worker import CallFailed, DriverThread
 from ivtlab.instruments.sources.driving import SourceDriver
 from ivtlab.instruments.sources.settings import SourceSettings, Wiring
+from ivtlab.instruments.troubles import Fault, Trouble
+from ivtlab.instruments.worker import DriverThread
 
 TIMEOUT = 10.0
 """The longest that a call may take, unless the plan says otherwise [s]."""
@@ -64,6 +66,8 @@ _ANSWERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "in_compliance": (_switch, "True or False"),
 }
 """The methods that only read: how to check what each returns, and what that must be."""
+_HARMLESS = (*_ANSWERS, "__init__", "close")
+"""The calls that change nothing if they return late."""
 
 
 def _checked(method: str, answer: Any) -> Any:
@@ -76,10 +80,15 @@ def _checked(method: str, answer: Any) -> Any:
         raise CallFailed(f"returned {reprlib.repr(answer)} in place of {wanted}") from None
 
 
+class _Mistake(ExchangeError):
+    trouble = Trouble.UNFORESEEN
+    remedy = "correct the driver"
+
+
 class _Host(Recovering):
     """Holds one instance of the user's class, and the thread that all calls to it come from.
 
-    A thread that hangs cannot be ended. It is given up for a new thread and a new instance only
+    A thread that hangs is given up for a new thread and a new instance only
     where the late return of its call can do no harm, or in order to switch off.
     """
 
@@ -92,6 +101,8 @@ class _Host(Recovering):
         self._worker = (
             driver.idle_workers.pop() if driver.idle_workers else DriverThread(driver.name)
         )
+        self._usual = 0.0
+        """The time that a reading takes [s]."""
         self._method = ""
         """That was called last."""
         self._given_up: list[tuple[DriverThread, str]] = []
@@ -111,10 +122,12 @@ class _Host(Recovering):
             if self._worker.is_stuck:
                 raise CallFailed(f"has to wait for {self._method}(), which has not returned")
             self._method = method
-            answer = self._worker.call(function, timeout or self._timeout)
+            waiting = timeout or self._timeout + self._usual, self.supervisor.heed_stop, self._usual
+            answer = call_in(self._worker, function, *waiting)
         except CallFailed as failure:
             self.supervisor.record(self.name, "!", str(failure))
-            raise ExchangeError(f"The driver {self.name!r} failed: {call} {failure}.") from None
+            kind = _Mistake if failure.is_mistake else ExchangeError
+            raise kind(f"The driver {self.name!r} failed: {call} {failure}.") from None
         if method in _ANSWERS:
             self.supervisor.record(self.name, "<", repr(answer))
         return answer
@@ -146,7 +159,7 @@ class _Host(Recovering):
         if not reconnect:
             return
         if self._worker.is_stuck:
-            if self._method in (*_ANSWERS, "__init__", "close"):
+            if self._method in _HARMLESS:
                 self._change_thread()
             return
         self._disconnect()
@@ -156,13 +169,13 @@ class _Host(Recovering):
 
     def _change_thread(self) -> None:
         self._given_up.append((self._worker, self._method))
-        self._worker.stop()
+        self._worker.abandon()
         self._worker = DriverThread(self.name)
         # If there is no second connection to be had, the first is tried from the new thread.
         with suppress(ExchangeError):
             self._construct()
         if self._worker.is_stuck:
-            self._worker.stop()
+            self._worker.abandon()
             self._worker = DriverThread(self.name)
 
     def _disconnect(self) -> None:
@@ -177,7 +190,7 @@ class _Host(Recovering):
             self._worker.post(last.clear)
             return
         with suppress(CallFailed):
-            self._worker.call(last.clear, self._timeout)
+            call_in(self._worker, last.clear, self._timeout)
 
     def off(self) -> None:
         if self._worker.is_stuck:
@@ -190,11 +203,11 @@ class _Host(Recovering):
         starters = ("on",) if self._driver.offers("on") else ("set_temperature", "ramp_to")
         return method in starters
 
-    def confirm_off(self) -> None:
-        super().confirm_off()  # type: ignore[misc]
+    def rule_out_late_call(self, switched_off: bool = False) -> None:
         for worker, method in self._given_up:
-            if worker.is_stuck and self._may_switch_on(method):
-                raise InstrumentError(
+            matters = self._may_switch_on(method) if switched_off else method not in _HARMLESS
+            if worker.is_stuck and matters:
+                raise Fault(
                     f"The driver {self.name!r} has switched off, but an earlier call of {method}() "
                     "has not returned and could still undo that."
                 )
@@ -209,7 +222,7 @@ class _Host(Recovering):
         self._disconnect()
         self._let_go()
         if self._worker.is_stuck or self._driver.idle_workers:
-            self._worker.stop()
+            self._worker.abandon()
         else:
             self._driver.idle_workers.append(self._worker)
 
@@ -271,7 +284,7 @@ class HostedStage(_Host, StageDriver):
 class HostedSource(_Host, SourceDriver):
     def __init__(self, driver: UserDriver, *connection: Any, wiring: Wiring) -> None:
         super().__init__(driver, *connection)
-        self.wiring, self._plain_timeout = wiring, self._timeout
+        self.wiring = wiring
 
     def objections(self, source: SourceSettings) -> Iterator[tuple[str, str]]:
         yield from super().objections(source)
@@ -282,7 +295,7 @@ class HostedSource(_Host, SourceDriver):
             yield "wiring", f"{lacks} set_four_wire(): add that method, or remove this key."
 
     def prepare(self, source: SourceSettings) -> None:
-        self._timeout = self._plain_timeout + source.integration_time
+        self._usual = source.integration_time
         super().prepare(source)
         self._is_new = False
 

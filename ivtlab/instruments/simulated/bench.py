@@ -45,6 +45,9 @@ _MODELS = {
     "controller": "325, 331, 332, 335, 336, 340, 350, mercury",
 }
 
+OUTAGE = 120.0
+"""Both links are down for this long, as when a network switch restarts [s]."""
+
 SMU_ADDRESS = "GPIB0::24::INSTR"
 CONTROLLER_ADDRESS = "GPIB0::12::INSTR"
 _ADDRESSES = {
@@ -114,6 +117,10 @@ class SimulatedBench:
                 fault = self._faults.pop((whom, number))
                 if callable(fault):
                     fault()
+                elif fault == "outage":
+                    for cable in self.cables.values():
+                        cable.broken = cable.broken or "dropped link"
+                        cable.down_until = self.clock.elapsed + OUTAGE
                 elif fault in get_args(ThermalFault):
                     self.cryostat.advance()
                     self.cryostat.fault = cast(ThermalFault, fault)

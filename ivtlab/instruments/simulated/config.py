@@ -20,6 +20,8 @@ LinkFault = Literal[
     "exception",
     "dropped link",
     "dead link",
+    "outage",
+    "stuck call",
     "power cut",
 ]
 ThermalFault = Literal[

@@ -47,6 +47,7 @@ class Keithley2450Twin(ScpiTwin):
             "SOUR:CURR:VLIM": "21",
             "SENS:RES:RSEN": "0",
             "SOUR:VOLT:PROT": "NONE",
+            "SYST:BRE:PROT": "OFF",
         }
     )
     BOUNDS: ClassVar = {"SENS:CURR:NPLC": (0.01, 10)}
@@ -88,6 +89,9 @@ class Keithley2450Twin(ScpiTwin):
         levels = ("NONE", *(f"PROT{volts}" for volts in self._model.protections.split()))
         if name == "SOUR:VOLT:PROT" and value not in levels:
             self.refuse(value)
+            return
+        if name == "SYST:BRE:PROT" and self._config.model != "2470":
+            self.errors.append((-113, "Undefined header"))
             return
         super()._set(name, value)
         if name.endswith("DEL:AUTO") and value == "ON":

@@ -151,6 +151,7 @@ class Keithley6517BTwin(_AmmeterTwin):
     """It starts as a voltmeter, with its source apart from its ammeter."""
 
     IDENTITY = "KEITHLEY INSTRUMENTS INC.,MODEL {model},SIMULATED,A13/700x"
+    terminators = b"\n"
     STEPS: ClassVar = {100: 5e-3, 1000: 5e-2}
     OUTPUT = "OUTP"
     LOWEST_RANGE = 2e-11

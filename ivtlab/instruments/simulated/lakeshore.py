@@ -105,7 +105,7 @@ class LakeShoreTwin(Twin):
                 return None
             case "HTR", _:
                 return f"{cryostat.heater:+06.1f}"
-            case "HTRST", _:
+            case "HTRST", _ if config.model != "325":
                 return f"{cryostat.fault == 'heater fault':d}"
             case "SETP", _:
                 return kelvin.format(cryostat.setpoint - 273.15 * (units - 1))

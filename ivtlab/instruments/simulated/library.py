@@ -4,6 +4,7 @@ pyvisa-sim's own YAML cannot make one reply depend on another, and its timeouts 
 """
 
 import re
+import time
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -57,6 +58,8 @@ class Cable(Device):
         self.replies = b""
         self._late = self._received = b""
         self.broken: LinkFault | None = None
+        self.down_until = 0.0
+        """The end of an outage, as the clock's `elapsed` [s]."""
 
     def receive(self, data: bytes, serial: bool, ends_message: bool) -> bool:
         """Take bytes, and deliver each message that they complete. False if that times out."""
@@ -68,8 +71,10 @@ class Cable(Device):
     def carry(self, message: str, serial: bool) -> bool:
         """Deliver a message. False if the sender sees it time out."""
         twin, fault = self._twin, self._next_fault(message)
-        if fault in ("dropped link", "dead link") and self.broken != "dead link":
+        if fault in ("dropped link", "dead link", "stuck call") and self.broken != "dead link":
             self.broken = fault
+        if self.broken == "stuck call":
+            return True
         if self.broken:
             raise VisaIOError(StatusCode.error_connection_lost)
         if fault == "exception":
@@ -100,6 +105,19 @@ class Cable(Device):
 
 class _Library(SimVisaLibrary):
     clock: SimulatedClock
+    cables: tuple[Cable, ...]
+
+    @property
+    def can_hang(self) -> bool:
+        """Whether the next call needs a deadline."""
+        return any(cable.broken == "stuck call" for cable in self.cables)
+
+    def _link(self, session: int) -> Any:
+        link = self.sessions[session]
+        if link.device.broken == "stuck call":
+            while True:
+                time.sleep(0.01)
+        return link
 
     def _init(self) -> None:
         self.sessions: dict[int, Any] = {}
@@ -110,7 +128,10 @@ class _Library(SimVisaLibrary):
         if status != StatusCode.success:
             raise VisaIOError(status)
         cable = self.sessions[session].device
-        if cable.broken == "dropped link":
+        if (
+            cable.broken in ("dropped link", "stuck call")
+            and self.clock.elapsed >= cable.down_until
+        ):
             cable.broken = None
         return session, status
 
@@ -119,7 +140,7 @@ class _Library(SimVisaLibrary):
         return VisaIOError(StatusCode.error_timeout)
 
     def write(self, session: int, data: bytes) -> tuple[int, StatusCode]:
-        link = self.sessions[session]
+        link = self._link(session)
         serial = link.session_type[0] == InterfaceType.asrl
         heard = data
         if serial and not link.device.suits(tuple(link.get_attribute(x)[0] for x in _FRAME)):
@@ -130,7 +151,7 @@ class _Library(SimVisaLibrary):
         return len(data), StatusCode.success
 
     def read(self, session: int, count: int) -> tuple[bytes, StatusCode]:
-        link = self.sessions[session]
+        link = self._link(session)
         # GPIB marks the end of a message; on other buses the reader must know the character.
         end = b"\n" if link.session_type[0] == InterfaceType.gpib else b"\xff"
         if link.attrs.get(ResourceAttribute.termchar_enabled):
@@ -141,7 +162,7 @@ class _Library(SimVisaLibrary):
         return reply + end, StatusCode.success
 
     def clear(self, session: int) -> StatusCode:
-        self.sessions[session].device.replies = b""
+        self._link(session).device.replies = b""
         return StatusCode.success
 
 
@@ -149,7 +170,7 @@ def visa_library(cables: Mapping[str, Cable], clock: SimulatedClock) -> Any:
     """A VISA library with these cables at these addresses."""
     # PyVISA keeps one library for each path.
     library = _Library(LibraryPath(f"ivtlab-{uuid.uuid4()}"))
-    library.clock = clock
+    library.clock, library.cables = clock, tuple(cables.values())
     for address, cable in cables.items():
         library.devices.add_device(address, cable)
     return library

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from ivtlab.core.errors import InstrumentError
 from ivtlab.core.units import format_quantity
-from ivtlab.instruments.driver import Driver, ExchangeError
+from ivtlab.instruments.driver import Driver, Refusal
 from ivtlab.instruments.sources.driving import SourceDriver
 from ivtlab.instruments.sources.settings import (
     Rating,
@@ -192,7 +192,8 @@ class VisaSource(Driver, SourceDriver, ABC):
 
     def prepare(self, source: SourceSettings) -> None:
         self._source = source
-        self.allow_time(RANGE_CHANGES * (self._own_delay + source.integration_time))
+        reading = self._own_delay + source.integration_time
+        self.allow_time(reading, RANGE_CHANGES * reading)
         settings = self._all_settings()
         self._forget_errors()
         for name, value, *_ in settings:
@@ -218,8 +219,8 @@ class VisaSource(Driver, SourceDriver, ABC):
             self.supervisor.note("warning", "refused", f"{refusal} The run goes on without it.")
         self._forget_errors()
 
-    def _refusal(self, what: str, error: str) -> ExchangeError:
-        return ExchangeError(f"{self.name} refused {what}: {' '.join(error.split())}.")
+    def _refusal(self, what: str, error: str) -> Refusal:
+        return Refusal(f"{self.name} refused {what}: {' '.join(error.split())}.")
 
     def _raise_queued_error(self, what: str) -> None:
         code, text = self._next_error()
@@ -234,7 +235,7 @@ class VisaSource(Driver, SourceDriver, ABC):
 
     def _require(self, name: str, value: float | bool | str, margin: float = 0.0) -> None:
         if not self._holds(name, value, margin):
-            raise ExchangeError(f"{self.name} did not keep the setting {name} at {value}.")
+            raise Refusal(f"{self.name} did not keep the setting {name} at {value}.")
 
     def is_prepared(self) -> bool:
         return all(

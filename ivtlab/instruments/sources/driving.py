@@ -1,10 +1,10 @@
 """What ivtlab's own source-measure units add to the public `SourceMeter`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import ClassVar
 
 from ivtlab.core.errors import InstrumentError
-from ivtlab.instruments.driver import ExchangeError, Recovering
+from ivtlab.instruments.driver import Recovering, Refusal
 from ivtlab.instruments.interfaces import SourceMeter
 from ivtlab.instruments.sources.settings import SourceSettings, Wiring
 
@@ -81,12 +81,14 @@ class SourceDriver(SourceMeter, Recovering):
         """The range [A] in which it has just read that current."""
         return None
 
-    def confirm_off(self) -> None:
-        """Switch off until the instrument reports that it is off."""
+    def confirm_off(self, first: Callable[[], None] = lambda: None) -> None:
+        """Switch off until the instrument reports that it is off. Each attempt begins `first`."""
 
         def once() -> None:
+            first()
             self.off()
             if self.is_on():
-                raise ExchangeError(f"{self.name} reports that its output is still on.")
+                raise Refusal(f"{self.name} reports that its output is still on.")
 
-        self.reliably(once)
+        self.reliably(once, switches_off=True)
+        self.rule_out_late_call(switched_off=True)

@@ -84,6 +84,8 @@ class Keithley2450(VisaSource):
             optional(f":SENS:{limited}:RANG:AUTO:REB", True),
             *current_ranging(source, ranges, f"{ranges}:AUTO", f"{ranges}:AUTO:LLIM"),
             optional(":SOUR:VOLT:PROT", f"PROT{protection}" if protection else "NONE"),
+            # A reset takes out the 500 Ω that limit a breakdown faster than the compliance can.
+            *([optional(":SYST:BRE:PROT", "AUTO")] if self.model == "2470" else []),
             *scpi_averaging(f":SENS:{limited}:AVER", source.averages),
             Setting(f":SOUR:{forced}:READ:BACK", True),
             Setting(f":SENS:{limited}:NPLC", source.nplc),

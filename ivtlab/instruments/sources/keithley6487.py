@@ -177,6 +177,11 @@ class Keithley6517B(_AmmeterWithSource):
     """Its current limit comes with the range: 10 mA in that of 100 V, 1 mA in that of 1000 V."""
 
     IDENTITY = r"KEITHLEY.*MODEL (6517B)\b"
+    # It obeys a command only at LF, whatever its panel chooses to end a reply.
+    SERIAL = tuple(
+        {"baud_rate": 9600, "read_termination": end, "write_termination": "LF"}
+        for end in ("LF", "CR")
+    )
     LINE_FREQUENCY = None
     STEPS: ClassVar = {100: 5e-3, 1000: 5e-2}
 

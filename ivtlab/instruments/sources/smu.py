@@ -10,9 +10,10 @@ from typing import NoReturn
 from ivtlab.core.curve import PointFlag
 from ivtlab.core.errors import InstrumentError
 from ivtlab.core.units import format_quantity
-from ivtlab.instruments.driver import ExchangeError
+from ivtlab.instruments.driver import ExchangeError, Refusal
 from ivtlab.instruments.sources.driving import SourceDriver
 from ivtlab.instruments.sources.settings import RawReading, SourceReading, SourceSettings
+from ivtlab.instruments.troubles import Fault, Trouble
 
 RAMP_STEPS = 10
 RAMP_STEP_VOLTAGE = 2.0
@@ -37,8 +38,17 @@ BEYOND_COMPLIANCE, CURRENT_OFFSET = 1.5, 1e-8
 _OVERFLOW = 1e37
 
 
-class SourceFault(InstrumentError):
+class SourceFault(Fault):
     """The source did not give what it was asked for, and has been switched off."""
+
+    trouble = Trouble.WRONG_VOLTAGE
+
+
+class _WrongOnce(ExchangeError):
+    """A wrong reading that the next did not bear out. If that recurs, it is no fault of a link."""
+
+    trouble = Trouble.WRONG_VOLTAGE
+    remedy = "check both sense leads, and the interlock"
 
 
 class SourceMeasureUnit:
@@ -108,12 +118,12 @@ class SourceMeasureUnit:
         got, asked = driver.compliance(), (source.voltage, source.limit)
         expected = driver.nearest_compliance(source.limit) or self._granted.get(asked, got)
         if not (0 < got <= 1.001 * source.limit and math.isclose(got, expected, rel_tol=1e-3)):
-            raise ExchangeError(
+            raise Refusal(
                 f"{self.name} did not keep {source.limit:g} as its compliance: it reports {got:g}."
             )
         self._limit = self._granted[asked] = got
         if driver.is_on():
-            raise ExchangeError(f"{self.name} reports that its output is still on.")
+            raise Refusal(f"{self.name} reports that its output is still on.")
 
     def _is_configured(self) -> bool:
         driver = self.driver
@@ -132,10 +142,10 @@ class SourceMeasureUnit:
     def _switch_on(self) -> None:
         self.driver.on()
         if not self.driver.is_on():
-            raise ExchangeError(f"{self.name} did not switch its output on.")
+            raise Refusal(f"{self.name} did not switch its output on.")
         # A restart after this moment switches the output off, and so shows at the next point.
         if not self._is_configured():
-            raise ExchangeError(f"{self.name} lost its settings before its output went on.")
+            raise Refusal(f"{self.name} lost its settings before its output went on.")
         self._is_on = True
 
     def output_off(self) -> None:
@@ -250,7 +260,7 @@ class SourceMeasureUnit:
         if raw:
             self._cut_off()
         if not raw or not (again := self._wrong_level(raw, level)):
-            raise ExchangeError(f"{wrong}.")
+            raise _WrongOnce(f"{wrong}.")
         if self._passes_compliance(raw):
             raise SourceFault(
                 f"{again}, so either it does not limit the current or its readings are not in "
@@ -283,9 +293,10 @@ class SourceMeasureUnit:
             if self._is_configured():
                 if is_on:
                     return
-                raise InstrumentError(
+                raise Fault(
                     f"The output of the {self.name} was switched off by its own key or "
-                    "interlock, so ivtlab leaves it off."
+                    "interlock, so ivtlab leaves it off.",
+                    trouble=Trouble.OUTPUT_SWITCHED_OFF,
                 )
         self._is_on = False
         self._supervisor.note("warning", "restored", f"{self.name} is being set up again.")
@@ -302,7 +313,13 @@ class SourceMeasureUnit:
         self.driver.use_delay(False)
         steps = max(RAMP_STEPS, math.ceil(abs(target - start) / RAMP_STEP_VOLTAGE))
         for left in reversed(range(steps)):
-            self._set_level(target + (start - target) * left / steps)
+            reached = self._level
+            try:
+                self._set_level(target + (start - target) * left / steps)
+            except ExchangeError:
+                # Or the attempts during an outage would use up the ramp.
+                self._level = max(reached, self._level, key=abs)
+                raise
             self._supervisor.clock.sleep(RAMP_STEP_TIME)
         if target:
             self.driver.use_delay(True)
@@ -341,7 +358,17 @@ class SourceMeasureUnit:
         return f"THE SAMPLE MAY STILL BE CHARGED to {volts:.0f} V: do not touch it yet."
 
     def ramp_off(self) -> None:
-        """The ordinary end of a sweep."""
-        self.driver.reliably(self.ramp_down)
-        self.driver.reliably(self.discharge)
-        self.confirm_off()
+        """Ramp down, discharge and switch off. If it fails, it may be called again."""
+
+        def come_down() -> None:
+            self.ramp_down()
+            self.discharge()
+
+        try:
+            self.driver.confirm_off(first=come_down)
+        except Fault:
+            # A source that gives no answer may still obey.
+            with suppress(ExchangeError):
+                self.output_off()
+            raise
+        self._level, self._is_on = 0.0, False

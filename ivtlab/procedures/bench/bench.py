@@ -12,7 +12,7 @@ from ivtlab.instruments.claims import claim
 from ivtlab.instruments.connecting import connect
 from ivtlab.instruments.controllers.controller import StageReading, TemperatureController
 from ivtlab.instruments.controllers.driving import Loop
-from ivtlab.instruments.driver import Supervisor, cause
+from ivtlab.instruments.driver import Recovering, Stopped, Supervisor, cause
 from ivtlab.instruments.links import PROLOGIX_WAIT, PrologixAdapter
 from ivtlab.instruments.outside.hosting import HostedSource, HostedStage
 from ivtlab.instruments.simulated.bench import SimulatedBench, load_config
@@ -95,6 +95,8 @@ class Bench:
         """Of the heater, among those that the run has moved to or from."""
         self.other_heaters: list[str] = []
         """The controller's other outputs that were on when last asked."""
+        self._unconfirmed: dict[str, str] = {}
+        """In a shutdown, why each instrument is not known to be off, by its role."""
         self._held = ExitStack()
         self._prologix = None
         if plan.bench.gpib_adapter:
@@ -209,11 +211,14 @@ class Bench:
             if too_cold := self.controller.too_cold(coldest):
                 yield name, too_cold
 
-    def shutdown(self, leave_at: float | None = None) -> list[str]:
+    def shutdown(
+        self, leave_at: float | None = None, try_again: Callable[[], bool] = lambda: False
+    ) -> list[str]:
         """Output off, heater off or stage on its way to `leave_at` [K], and links closed.
 
         Each step is tried whatever became of the others. No reply is awaited before the output is
-        off, but for the discharge of a sample that was at more than a volt. Never raises; returns
+        off, but for the discharge of a sample that was at more than a volt. While an instrument
+        does not answer, `try_again` may wait and ask for another attempt. Never raises; returns
         what could not be confirmed, for the user.
         """
         self._supervisor.retry_waits = SHORT_RETRY_WAITS
@@ -222,30 +227,76 @@ class Bench:
         leave_at = None if self.sensor_in_doubt else leave_at
         if controller and leave_at and not self._can_leave_at(controller, leave_at):
             leave_at = None
-        problems = []
+        switches: dict[str, tuple[Recovering, Callable[[], None]]] = {}
+        if smu:
+            switches["smu"] = smu.driver, smu.ramp_off
+        if controller:
+            switches["controller"] = controller.driver, controller.confirm_heater_off
+        self._unconfirmed = dict.fromkeys(switches, "")
+        problems = self._switch_off(smu, controller, leave_at)
+        with suppress(BaseException):
+            while (
+                lost := [x for x in self._unconfirmed if switches[x][0].is_down]
+            ) and try_again():
+                for role in lost:
+                    self._confirm_off(role, switches[role][1])
+        if smu and self.output_is_off and (charged := smu.charge_warning()):
+            problems.insert(0, charged)
+        if controller and "controller" not in self._unconfirmed:
+            with suppress(BaseException):
+                self.other_heaters = controller.other_heaters()
+        _attempt(self._held.close)
+        return [*self.unconfirmed(reasons=True), *problems]
+
+    def unconfirmed(self, reasons: bool = False) -> list[str]:
+        """What a shutdown has not yet confirmed, in sentences for the user."""
+        sentences = []
+        for role, reason in self._unconfirmed.items():
+            if role == "smu":
+                doubt = f"THE OUTPUT MAY STILL BE ON: switch the {self.smu.name} off by hand."
+            else:
+                assert self.controller
+                doubt = f"THE HEATER MAY STILL BE ON: check the {self.controller.name} by hand."
+            sentences.append(f"{doubt} {reason}" if reasons else doubt)
+        return sentences
+
+    def _confirm_off(self, role: str, switch_off: Callable[[], None]) -> None:
+        if failure := _confirm(switch_off):
+            self._unconfirmed[role] = failure
+        else:
+            del self._unconfirmed[role]
+            self.output_is_off |= role == "smu"
+
+    def _switch_off(
+        self,
+        smu: SourceMeasureUnit | None,
+        controller: TemperatureController | None,
+        leave_at: float | None,
+    ) -> list[str]:
+        """The shutdown's first round. Returns a sentence if `leave_at` could not be set."""
         if smu:
             smu.driver.distrust_replies()
-            _attempt(smu.ramp_down)
+            ramp_failed = _confirm(smu.ramp_down)
             if smu.voltage_left <= CHARGED:
                 _attempt(smu.output_off)
         if controller and not leave_at:
             _attempt(controller.heater_off)
         if smu:
             if smu.voltage_left > CHARGED:
-                _attempt(smu.discharge)
+                # A sample at a high voltage gets its ramp after all, if need be on a new link.
+                _attempt(smu.ramp_off if ramp_failed else smu.discharge)
                 _attempt(smu.output_off)
             smu.driver.distrust_replies()
-            if failure := _confirm(smu.confirm_off):
-                problems.append(
-                    f"THE OUTPUT MAY STILL BE ON: switch the {smu.name} off by hand. {failure}"
-                )
-            elif charged := smu.charge_warning():
-                problems.append(charged)
-            self.output_is_off = not failure
-        if controller:
-            problems += self._leave_stage(controller, leave_at)
-        _attempt(self._held.close)
-        return problems
+            self._confirm_off("smu", smu.confirm_off)
+        if not controller:
+            return []
+        controller.driver.distrust_replies()
+        failure = leave_at and _confirm(lambda: self._leave_at(controller, leave_at))
+        if self.left_at:
+            del self._unconfirmed["controller"]
+        else:
+            self._confirm_off("controller", controller.confirm_heater_off)
+        return [f"The stage could not be left at {leave_at:g} K. {failure}"] if failure else []
 
     def _can_leave_at(self, controller: TemperatureController, kelvin: float) -> bool:
         reached = controller.stepped_setpoint or self.temperature or 0.0
@@ -257,18 +308,6 @@ class Bench:
         )
         _attempt(lambda: self._supervisor.note("warning", "shutdown", message))
         return False
-
-    def _leave_stage(self, controller: TemperatureController, leave_at: float | None) -> list[str]:
-        controller.driver.distrust_replies()
-        problems = []
-        if leave_at and (failure := _confirm(lambda: self._leave_at(controller, leave_at))):
-            problems.append(f"The stage could not be left at {leave_at:g} K. {failure}")
-        if not self.left_at and (failure := _confirm(controller.confirm_heater_off)):
-            advice = f"check the {controller.name} by hand"
-            return [*problems, f"THE HEATER MAY STILL BE ON: {advice}. {failure}"]
-        with suppress(BaseException):
-            self.other_heaters = controller.other_heaters()
-        return problems
 
     def _leave_at(self, controller: TemperatureController, kelvin: float) -> None:
         start = controller.set_temperature(kelvin, self.plan.temperature.ramp)
@@ -291,6 +330,8 @@ def _confirm(step: Callable[[], None]) -> str | None:
     """Try a step of the shutdown, and say why it failed. Not even a second Ctrl-C may end it."""
     try:
         step()
+    except Stopped:
+        return "It had not answered when you stopped the attempts."
     except BaseException as error:
         return f"{cause(error)}."
     return None

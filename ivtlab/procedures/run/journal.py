@@ -6,17 +6,13 @@ from typing import Any
 
 from ivtlab.instruments.clock import Clock
 from ivtlab.instruments.controllers.controller import StageReading
-from ivtlab.instruments.driver import Supervisor
+from ivtlab.instruments.driver import Stopped, Supervisor
 from ivtlab.storage.records import Level, Progress
 from ivtlab.storage.store import Store
 
 AWAITING_CONFIRMATION = "awaiting confirmation"
 """The phase of a run while the user sets a manual stage to the progress's setpoint."""
 PAUSED = "paused"
-
-
-class Stopped(Exception):
-    """The user asked for the run to end."""
 
 
 class Interruption(Exception):

@@ -9,6 +9,7 @@ from ivtlab.core.errors import InputError
 from ivtlab.instruments.simulated.config import SHIPPED, locate
 from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import Bench
+from ivtlab.procedures.bench.insisting import ATTENDED, Insistence
 from ivtlab.procedures.plan import with_key
 from ivtlab.procedures.run.journal import Journal
 from ivtlab.storage.records import RunStatus
@@ -44,13 +45,14 @@ def record_instruments(store: Store, run_id: int, bench: Bench) -> None:
         store.runs.add_instrument(run_id, role, address, identity, settings)
 
 
-def shut_down(bench: Bench, journal: Journal, leave_at: float | None = None) -> list[str]:
-    """Make the bench safe, and return what could not be confirmed. See `Bench.shutdown`.
+def shut_down(
+    bench: Bench, journal: Journal, leave_at: float | None = None, patience: float = ATTENDED
+) -> list[str]:
+    """Make the bench safe, and return what could not be confirmed within `patience` [s].
 
-    The journal first lets go of the database, which may be what failed, and no longer heeds a stop.
+    See `Bench.shutdown`. The journal lets go of the database, and no longer heeds a stop.
     """
-    journal.store, journal.should_stop = None, lambda: False
-    problems = bench.shutdown(leave_at)
+    problems = Insistence(bench, journal, patience).shut_down(leave_at)
     for problem in problems:
         journal.note("error", "shutdown", problem)
     journal.report(output="off" if bench.output_is_off else "unknown", remaining=None)

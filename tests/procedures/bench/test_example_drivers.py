@@ -61,7 +61,8 @@ def test_the_modbus_oven_on_pymodbus_s_own_server(lab, run):
     assert lab.column("SELECT heater_percent FROM temperature_log")[-1] == 12.5
 
 
-def test_the_itc503_through_pymeasure_s_class(lab, run):
+@pytest.mark.parametrize("sweep", ["00", "0"])
+def test_the_itc503_through_pymeasure_s_class(lab, run, sweep):
     state = {"A": 2, "C": 0, "T": 10.0, "O": 0.0, "kelvin": 295.0}
 
     def answer(command):
@@ -71,7 +72,7 @@ def test_the_itc503_through_pymeasure_s_class(lab, run):
         if letter == "V":
             return "ITC503 Version 1.11 (c) OXFORD 1997"
         if letter == "X":
-            return f"X0A{state['A']:.0f}C{state['C']:.0f}S00H1L0"
+            return f"X0A{state['A']:.0f}C{state['C']:.0f}S{sweep}H1L0"
         if letter == "R":
             return f"R{state[{'0': 'T', '1': 'kelvin', '5': 'O'}[value]]:+.1f}"
         # In local it takes no command, and it takes a power only in manual.

@@ -31,7 +31,10 @@ def test_the_same_plan_gives_the_simulated_diode_s_barrier_and_ideality(lab, pai
         forward={"stop": "0.6 V", "step": "20 mV"},
         reverse={"stop": "-5 V", "step": "2.5 V", "compliance": "1 mA"},
     )
-    assert (outcome.status, outcome.safe, set(lab.events()) - {"plan"}) == ("finished", True, set())
+    assert (outcome.status, outcome.safe) == ("finished", True)
+    assert set(lab.events()) <= {"plan", "unanswered"}
+    lacking = ["HTRST?" in each for each in lab.messages("unanswered")]
+    assert lacking == [True] * (pair[1] == "325")
     assert not bench.smu.drive().on and not bench.cryostat.heater_range
     truth = bench.config.diode
     for curve, kelvin in lab.rows("SELECT id, temperature FROM curves WHERE branch = 'forward'"):

@@ -124,6 +124,7 @@ def test_a_fault_at_any_message_harms_and_loses_nothing(lab, request, monkeypatc
     if EXHAUSTIVE:
         tables["reverse"] = {"stop": "-1 V", "step": "1 V", "compliance": "10 uA"}
     plan = lab.plan(
+        bench={"patience": "10 s"},
         temperature={"band": "5 K", "drift": "50 K/min", "sweep_drift": "5 K"},
         controller={"heater_range": {"336": 3, "331": 3, "340": 5}.get(pair[1])},
         **tables,
