@@ -31,6 +31,16 @@ file_flags = together(
             help="The temperature of every curve, such as 300K or 25C.",
         ),
         click.option(
+            "--name-pattern",
+            metavar="PATTERN",
+            help='Where names or paths hold what, such as "LIV_{diode}_{temperature}C".',
+        ),
+        click.option(
+            "--temperature-from",
+            metavar="KEY",
+            help="The words of the header line or block title that holds the temperature.",
+        ),
+        click.option(
             "--branch",
             type=click.Choice(["forward", "reverse"]),
             help="Take every curve as forward or as reverse. By default the curves decide.",

@@ -18,6 +18,7 @@ from ivtlab.formats.reading.area import stated_area
 from ivtlab.formats.reading.columns import choose_pairs, light_of
 from ivtlab.formats.reading.decoding import NoTable
 from ivtlab.formats.reading.labels import read_label
+from ivtlab.formats.reading.name_pattern import NameFields, fields_in
 from ivtlab.formats.reading.names import identifiers, sample_of, with_diodes
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.scaling import check_current, in_base_unit, with_sign
@@ -56,8 +57,9 @@ def make_curves(
     """
     # Beside real sweeps, a row or two with a voltage and a current are settings or results.
     fewest = 3 if max(len(table.lines) for table in tables) >= 8 else 1
+    paired_tables = _pairs_by_table(tables, options, log)
     builder = _Builder(path, options, log, fewest)
-    for table, pairs in _pairs_by_table(tables, options, log):
+    for table, pairs in paired_tables:
         _check_units_alike(pairs, options)
         if table.thousands:
             otherwise = Option("decimal", "point")
@@ -139,7 +141,8 @@ class _Builder:
         self._fewest = fewest
         self._curves: list[Curve] = []
         self._places: list[_Place] = []
-        self._points = self._folders_used = 0
+        self._fields = _name_fields(path, options)
+        self._points, self._folders_used = 0, self._fields.folders
         self._left_out: dict[str, set[tuple[str, int]]] = defaultdict(set)
 
     def add(self, table: DataTable, pair: Pair, pairs: list[Pair]) -> None:
@@ -165,7 +168,7 @@ class _Builder:
         self._count_left_out(table, pair, usable, len(pairs) > 1)
         if not usable.any():
             return
-        thermometry = Thermometry(table, pair, pairs, self._path, options)
+        thermometry = Thermometry(table, pair, pairs, self._path, options, self._fields)
         sample = printable(sample_of(table) if len(pairs) == 1 else _title(pair))
         kept = np.flatnonzero(usable)
         for group in split_rows(table, kept, voltage, current, thermometry.by_row, log):
@@ -260,8 +263,19 @@ class _Builder:
                 say(f"left out {_lines(places)} ({reason})")
         curves = with_diodes(curves, [place.sample for place in self._places])
         curves = with_diodes(curves, [printable(place.sheet) for place in self._places])
+        if diode := printable(self._fields.diode):
+            curves = [replace(curve, diode=f"{diode} {curve.diode}".strip()) for curve in curves]
         name = printable("/".join(self._path.absolute().parts[-1 - self._folders_used :]))
         return name, _with_sources(curves, self._places, name)
+
+
+def _name_fields(path: Path, options: ReadOptions) -> NameFields:
+    if options.name_pattern is None:
+        return NameFields()
+    fields = fields_in(path, options.name_pattern)
+    if fields is None:
+        raise FormatError(f"Its path does not fit the pattern {options.name_pattern!r}.")
+    return fields
 
 
 def _title(pair: Pair) -> str:

@@ -38,6 +38,8 @@ class FileContents:
     log: ReadingLog = field(default_factory=ReadingLog)
     sample: str = ""
     """What the file calls the sample."""
+    diode_stated: bool = False
+    """Whether the user has said which diode it holds, so that none is guessed."""
 
     @property
     def description(self) -> str:
@@ -90,6 +92,11 @@ def read(
         A file, a folder, a zip archive, or a pattern such as "data/*K.csv".
     temperature : float, optional
         Of every curve [K].
+    name_pattern : str, optional
+        Takes the temperature and the diode from each file's name or path, as in
+        "LIV_{diode}_{temperature}C" or "{temperature}K/*". A * stands for any text.
+    temperature_from : str, optional
+        The words of the header line or the block's title that holds the temperature.
     voltage_column, current_column, temperature_column, sheet : str or int, optional
         A name, or a number from 1.
     voltage_unit, current_unit, temperature_unit : str, optional
@@ -134,7 +141,11 @@ def read_all(paths: Sequence[Path], read_one: Callable[[Path], FileContents]) ->
             found.files[path] = error.with_traceback(None)
             if is_stray(path, error, paths):
                 found.strays.append(path)
-    good = {path: each for path, each in found.files.items() if isinstance(each, FileContents)}
+    good = {
+        path: each
+        for path, each in found.files.items()
+        if isinstance(each, FileContents) and not each.diode_stated
+    }
     curves = [curve for file in good.values() for curve in file.curves]
     for labels in (
         [file.sample for file in good.values()],
@@ -183,7 +194,8 @@ def read_file(path: Path, options: ReadOptions) -> FileContents:
         raise type(error)(*(printable(w) if isinstance(w, str) else w for w in words)) from None
     samples = set(map(sample_of, tables))
     sample = printable(samples.pop()) if len(samples) == 1 else ""
-    return FileContents(name, hashlib.sha256(content).hexdigest(), curves, log, sample)
+    stated = "{diode}" in (options.name_pattern or "")
+    return FileContents(name, hashlib.sha256(content).hexdigest(), curves, log, sample, stated)
 
 
 def _content(path: Path) -> bytes:

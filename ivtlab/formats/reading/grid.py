@@ -14,6 +14,7 @@ import numpy as np
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading import limits
 from ivtlab.formats.reading.cells import GAP, NUMBER, SUMMARY, TEXT, DecimalMark, read_cell
+from ivtlab.formats.reading.entries import under_key
 from ivtlab.formats.reading.headers import (
     COMMENT,
     Row,
@@ -58,12 +59,15 @@ class _Block:
     between: list[_Run] = field(default_factory=list)
 
 
-def find_tables(rows: Iterable[Row], decimal: DecimalMark, spaced: bool = False) -> list[DataTable]:
+def find_tables(
+    rows: Iterable[Row], decimal: DecimalMark, spaced: bool = False, key: str | None = None
+) -> list[DataTable]:
     """The tables, each with its headings and the text above it.
 
     With `spaced`, cells were told apart by spaces alone, so an empty one leaves no trace.
+    A line that holds a number under the `key` begins a table.
     """
-    blocks, below = _blocks(_runs(rows, decimal.mark))
+    blocks, below = _blocks(_runs(rows, decimal.mark), key)
     tables: list[DataTable] = []
     carried: list[str] = []
     cells = 0
@@ -164,7 +168,7 @@ def _runs(rows: Iterable[Row], decimal: str) -> list[_Run]:
     return runs
 
 
-def _blocks(runs: list[_Run]) -> tuple[list[_Block], list[_Run]]:
+def _blocks(runs: list[_Run], key: str | None) -> tuple[list[_Block], list[_Run]]:
     """The blocks of data, and what follows the last of them."""
     numeric = _numeric_places(runs)
     labels = _repeated_labels(runs)
@@ -179,7 +183,8 @@ def _blocks(runs: list[_Run]) -> tuple[list[_Block], list[_Run]]:
             waiting.append(run)
             continue
         above = [row for other in waiting for row in other.first]
-        if not blocks or any(map(_begins_table, above)):
+        titled = key and above and under_key([row.text for row in above], key)
+        if not blocks or titled or any(map(_begins_table, above)):
             blocks.append(_Block(above))
             limits.check_limit(len(blocks), limits.CURVES, "tables")
         elif _is_new_table(blocks[-1], waiting, run):

@@ -9,6 +9,7 @@ from ivtlab.core.curve import Branch
 from ivtlab.core.errors import InputError
 from ivtlab.core.units import parse_quantity
 from ivtlab.formats.reading.labels import Unit, find_unit
+from ivtlab.formats.reading.name_pattern import check_pattern
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class ReadOptions:
     current_scale: float | None = None
     """Multiplies the current; in A/V for one that was read as a voltage."""
     branch: Branch | None = None
+    name_pattern: str | None = None
+    """Where the path holds the temperature and the diode: "IV_{diode}_{temperature}K"."""
+    temperature_from: str | None = None
+    """The words of the header line or the block's title that holds the temperature."""
 
     def __post_init__(self) -> None:
         for name, unit in (("temperature", "K"), ("area_cm2", "cm²")):
@@ -46,6 +51,10 @@ class ReadOptions:
             raise InputError(f"The decimal mark is 'point' or 'comma', not {self.decimal!r}.")
         if self.branch not in (None, "forward", "reverse"):
             raise InputError(f"The branch is 'forward' or 'reverse', not {self.branch!r}.")
+        if self.name_pattern is not None:
+            check_pattern(self.name_pattern)
+        if not isinstance(self.temperature_from, str | None):
+            raise InputError(f"The temperature's key is a text, not {self.temperature_from!r}.")
         scale = self.current_scale
         if scale is not None and not (isinstance(scale, Real) and 0 < abs(float(scale)) < math.inf):
             raise InputError(f"The current scale is {scale!r}: it must be a number other than 0.")

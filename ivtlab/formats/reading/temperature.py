@@ -25,19 +25,19 @@ _SAME = 10.0
 
 _NUMBER = r"\d{1,4}(?:[.,p]\d+)?"
 # Chinese, Japanese and Korean put no space after a unit.
-_UNIT = (
+UNIT = (
     r"(?:(?i:(?:°|deg(?:rees?)?\.?|grad|o)[ _]?[CKFС]|kelvin|celsius)|[KkCcКС])"
     r"(?![^\W_\u0590-\uffff])"
 )
 _MENTION = re.compile(
-    rf"(?<!\d)(?:(?P<start>{_NUMBER})(?:{_UNIT})? ?(?:-|to|~) ?)?"
-    rf"(?P<value>{_NUMBER})[ _]?(?P<unit>{_UNIT}"
+    rf"(?<!\d)(?:(?P<start>{_NUMBER})(?:{UNIT})? ?(?:-|to|~) ?)?"
+    rf"(?P<value>{_NUMBER})[ _]?(?P<unit>{UNIT}"
     r"|K(?=[A-Z][a-z]|[А-я]{3}|dark|light|fwd|forw|rev))"
 )
 _STATEMENT = re.compile(
     r"(?P<key>[^\d:=,;\t|]{1,60}?(?:\d(?=\s*[:=(\[]))?[^\d:=,;\t|]{0,12}?)[\s:=,;|\"']*"
     r"(?P<value>[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,3})?)(?![\d/:]|[.-]\d|[eE][-+]?\d)"
-    rf"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?[\s,;\"'(\[]*(?P<unit>{_UNIT})?"
+    rf"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?[\s,;\"'(\[]*(?P<unit>{UNIT})?"
 )
 # Temperatures, and kilo-things, that are not the sample's during the sweep.
 _OTHER = re.compile(
@@ -136,7 +136,7 @@ def without_temperature(text: str) -> str:
             return text
     except FormatError:
         return text
-    mention = rf"(?:(?<![^\W_])T ?=? ?)?-?(?<!\d){_NUMBER}[ _]?{_UNIT}"
+    mention = rf"(?:(?<![^\W_])T ?=? ?)?-?(?<!\d){_NUMBER}[ _]?{UNIT}"
     return re.sub(mention, "", plain_text(text))
 
 
@@ -164,7 +164,7 @@ def _statements(line: str) -> list[tuple[str, StatedTemperature]]:
     found = []
     for match in _STATEMENT.finditer(line):
         key = match["key"]
-        bracket = re.search(rf"[(\[/_ ]\s*({_UNIT})[\s)\]\"']*$", key)
+        bracket = re.search(rf"[(\[/_ ]\s*({UNIT})[\s)\]\"']*$", key)
         name = key[: bracket.start()] if bracket else key
         words = words_of(name)
         spelt = any(named_quantity([word]) == "temperature" for word in words[-3:])

@@ -11,7 +11,9 @@ from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.columns import find_column
+from ivtlab.formats.reading.entries import under_key
 from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit, read_label
+from ivtlab.formats.reading.name_pattern import NameFields
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.paths import bare_number, in_folders
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
@@ -37,8 +39,15 @@ class Thermometry:
     """The temperatures of one pair of columns in a table."""
 
     def __init__(
-        self, table: DataTable, pair: Pair, pairs: list[Pair], path: Path, options: ReadOptions
+        self,
+        table: DataTable,
+        pair: Pair,
+        pairs: list[Pair],
+        path: Path,
+        options: ReadOptions,
+        fields: NameFields,
     ) -> None:
+        self._fields = fields
         self._table, self._pair, self._path, self._options = table, pair, path, options
         self.folders_used = 0
         """How many levels above the file the folder is that gave a temperature."""
@@ -83,9 +92,9 @@ class Thermometry:
 
     def temperature(self, rows: Integers, log: ReadingLog) -> tuple[float | None, Words]:
         """The temperature of some rows [K], and where it came from."""
-        flag = self._options.temperature
-        if flag is None:
+        if self._by_user is None:
             return self._stated(rows, log)
+        flag, option = self._by_user
         try:
             stated, origin = self._stated(rows, ReadingLog())
             overrules = stated and abs(stated - flag) > _AGREEMENT
@@ -93,9 +102,26 @@ class Thermometry:
             # The flag can settle one curve, but cannot be right for a whole series.
             long = self._columns and len(rows) < 0.9 * len(self._table.lines)
             overrules, origin = self._wide or bool(long), "the table"
-        if overrules:
-            log.warn(Option("temperature"), f" {flag:g} K overrules what {origin} gives")
-        return flag, Option("temperature")
+        if overrules and not (option.name == "temperature_from" and origin is _HEADER):
+            log.warn(option, f" {flag:g} K overrules what {origin} gives")
+        return flag, option
+
+    @cached_property
+    def _by_user(self) -> tuple[float, Option] | None:
+        """The temperature that the user has given or pointed to [K], and the option that did."""
+        options, table = self._options, self._table
+        if options.temperature is not None:
+            return options.temperature, Option("temperature")
+        if key := options.temperature_from:
+            over = [text for column in self._pair for text in (column.title, *column.heading)]
+            places = (over, table.preamble, [table.name])
+            reading = next(filter(None, (under_key(lines, key) for lines in places)), None)
+            if reading is None:
+                raise FormatError(f"No number stands with {key!r} above line {table.lines[0]}.")
+            return reading.kelvin(self._given), Option("temperature_from")
+        if self._fields.temperature:
+            return self._fields.temperature.kelvin(self._given), Option("name_pattern")
+        return None
 
     def _stated(self, rows: Integers, log: ReadingLog) -> tuple[float | None, str]:
         table, (voltage, current) = self._table, self._pair

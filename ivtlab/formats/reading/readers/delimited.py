@@ -54,7 +54,8 @@ def read_text(text: str, options: ReadOptions, delimiter: str | None = None) -> 
         check_long_text(text, partial(_split, delimiter=delimiter), share)
     cut = _is_cut_short(text, delimiter)
     whole = text[: text.rfind("\n")] if cut else text
-    tables = find_tables(_rows(lines_of(whole), delimiter), decimal, delimiter == _SPACES)
+    all_rows = _rows(lines_of(whole), delimiter)
+    tables = find_tables(all_rows, decimal, delimiter == _SPACES, options.temperature_from)
     if cut and tables:
         tables[-1].left_out[CUT_SHORT] = [lines + 1]
     return tables

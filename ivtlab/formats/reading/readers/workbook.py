@@ -82,7 +82,8 @@ def _tables(rows: list[list[Any]], options: ReadOptions) -> list[DataTable]:
     sample = (row for _, row in filled[:: len(filled) // 200 + 1])
     cells = (map(_cell, row) for row in sample)
     decimal = DecimalMark(options.decimal) if options.decimal else find_decimal(cells)
-    return find_tables((_row(number, row) for number, row in filled), decimal)
+    numbered = (_row(number, row) for number, row in filled)
+    return find_tables(numbered, decimal, key=options.temperature_from)
 
 
 def _cell(value: Any) -> Cell:
