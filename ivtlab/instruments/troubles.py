@@ -16,6 +16,7 @@ class Response(Enum):
     WAIT_THEN_END = "Upset: waits, then ends"
     WAIT_THEN_SKIP = "Upset: waits, then skips the temperature"
     SKIP = "Upset: skips the temperature"
+    END = "Upset: ends, as the plan asks"
 
 
 class Trouble(Enum):
@@ -35,6 +36,7 @@ class Trouble(Enum):
     COOLING_LOST = Response.WAIT_THEN_SKIP, "The stage warms with no power in the heater"
     PULLED_DOWN = Response.WAIT_THEN_SKIP, "The cooling pulls the stage below its setpoint"
     OUT_OF_REACH = Response.SKIP, "Full power does not bring the stage to its setpoint"
+    UNSETTLED = Response.END, 'A temperature does not settle, and `if_unsettled` is `"stop"`'
 
     def __init__(self, response: Response, sign: str) -> None:
         self.response, self.sign = response, sign

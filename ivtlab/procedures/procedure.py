@@ -10,7 +10,6 @@ from typing import Any, ClassVar
 from pymeasure.experiment import Parameter, Procedure
 
 from ivtlab.core.errors import InputError, InstrumentError, IvtlabError, StorageError
-from ivtlab.core.formatting import temperature_list
 from ivtlab.instruments.driver import cause
 from ivtlab.instruments.simulated.bench import SimulatedBench
 from ivtlab.pipeline.live.process import LiveAnalysis
@@ -249,9 +248,8 @@ class IVTProcedure(Procedure):
     def execute(self) -> None:
         with self._recording_failure():
             assert self.bench and self._journal.store
-            Measurement(self.bench, self._journal.store, self._journal, self._emit_point).run()
-            missing = grid.missing_setpoints(self.plan, self._journal.store, self.run_id)
-            skipped = f"It skipped {temperature_list(missing)}." if missing else ""
+            journal = self._journal
+            skipped = Measurement(self.bench, self._journal.store, journal, self._emit_point).run()
             self._status, self._message = "finished", skipped
 
     def _emit_point(self, temperature: float, reading: Point) -> None:

@@ -143,7 +143,10 @@ def test_a_pause_ends_the_sweep_and_holds_with_the_output_off(lab):
 def test_what_was_skipped_or_stopped_is_kept_and_measured_on_resume(lab, request_name):
     runner = lab.runner(temperature=TWO)
     lab.at_point(runner, 2, getattr(runner, request_name))
-    assert lab.finish(runner).message == {"skip": "It skipped 295 K.", "stop": ""}[request_name]
+    assert (
+        lab.finish(runner).message
+        == {"skip": "It skipped 295 K, as asked.", "stop": ""}[request_name]
+    )
     assert lab.finish(Runner.resume(lab.database, live=False)).status == "finished"
     assert sorted(lab.rows(CURVES)) == [
         (295, "complete", 3),

@@ -13,6 +13,8 @@ from ivtlab.storage.store import Store
 AWAITING_CONFIRMATION = "awaiting confirmation"
 """The phase of a run while the user sets a manual stage to the progress's setpoint."""
 PAUSED = "paused"
+UPSET = "upset"
+"""The phase of a run that waits, with the output off, for an upset to pass."""
 
 
 class Interruption(Exception):
@@ -20,7 +22,11 @@ class Interruption(Exception):
 
 
 class Skipped(Interruption):
-    """This temperature is given up."""
+    """This temperature is given up: for a `reason` such as "as asked", with sentences of detail."""
+
+    def __init__(self, reason: str, detail: str = "") -> None:
+        super().__init__(reason, detail)
+        self.reason, self.detail = reason, detail
 
 
 class Paused(Interruption):

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable
-from typing import NoReturn
+from contextlib import suppress
+from functools import partial
 
 from ivtlab.core.curve import CurveFlag
-from ivtlab.core.errors import InstrumentError
+from ivtlab.instruments.troubles import Fault, Trouble
 from ivtlab.procedures.bench.bench import Bench, sources
 from ivtlab.procedures.plans.grid import Curves, missing_curves, run_setpoints
 from ivtlab.procedures.plans.keys import NO_CONTROLLER, Probe
 from ivtlab.procedures.plans.timing import Forecast
 from ivtlab.procedures.run.journal import PAUSED, Journal, Paused, Skipped
+from ivtlab.procedures.run.upsets import Upsets
 from ivtlab.procedures.stage.settling import ProbeSettling
 from ivtlab.procedures.stage.stage import POLL_INTERVAL, stage_of
-from ivtlab.procedures.sweep.guards import ContactFault, SampleWatch
+from ivtlab.procedures.sweep.guards import SampleWatch
 from ivtlab.procedures.sweep.sweeper import Sweeper
 from ivtlab.storage.records import Point
 from ivtlab.storage.store import Store
@@ -45,23 +47,43 @@ class Measurement:
         self._sweeper = Sweeper(bench, journal, self._stage.read)
         self._sample = SampleWatch(self._plan, store, journal, self._sweeper)
         self._sample.on_point = on_point
+        self._upsets = Upsets(
+            self._plan,
+            store,
+            journal,
+            switch_off=self._sweeper.switch_off,
+            watch=self._stage.read,
+            retest=self._sample.retest_contact,
+            hold=self._hold,
+        )
+        self._by_hand = not bench.controller
+        self._headed_for: int | None = None
+        """The step whose temperature the stage was last asked for."""
         self._probed: tuple[float, float] | None = None
         """The last temperature [K] at which the probe settled, and its voltage there [V]."""
 
     def _remaining(self) -> float:
         return self._forecast.remaining(self._clock.now() - self._arrived)
 
-    def run(self) -> None:
-        journal = self._journal
+    def run(self) -> str:
+        """Measure to the end; return what was skipped and why, in words."""
+        upsets = self._upsets
         if self._missing:
-            self._check_contact()
-        self._walk_grid()
-        self._stage.leave()
-        while self._take_in_additions():
+            # A skip is meant for the first temperature, so it is kept for that.
+            try:
+                upsets.outlast(self._check_contact)
+            except Skipped:
+                self._journal.requests.skip = True
+        while True:
             self._walk_grid()
-            self._stage.leave()
+            upsets.conclude()
+            with suppress(Skipped):
+                upsets.outlast(self._stage.leave)
+            if not self._take_in_additions():
+                break
         self._sample.conclude()
-        journal.report(step=len(self._setpoints), remaining=None)
+        self._journal.report(step=len(self._setpoints), remaining=None)
+        return upsets.summary()
 
     def _walk_grid(self) -> None:
         journal = self._journal
@@ -72,13 +94,8 @@ class Measurement:
             journal.report(
                 phase="settling", step=step, setpoint=setpoint, remaining=self._remaining()
             )
-            try:
-                self._visit(step, curves)
-                self._forecast.advance(self._clock.now() - self._arrived)
-            except Skipped as reason:
-                self._store.curves.abandon(journal.run_id)
-                journal.note("warning", "skipped", f"Skipped {setpoint:g} K, {reason}.")
-                self._forecast.advance(None)
+            measured = self._upsets.visit(setpoint, partial(self._visit, step, curves))
+            self._forecast.advance(self._clock.now() - self._arrived if measured else None)
 
     def _take_in_additions(self) -> bool:
         """Queue the temperatures that the user has added, and return whether there were any."""
@@ -99,17 +116,17 @@ class Measurement:
         temperature = self._stage.read()
         if self._plan.bench.controller == NO_CONTROLLER:
             temperature = self._setpoints[0]
-        # A skip is meant for the first temperature, so it is kept for that.
-        try:
-            self._sample.check_contact(temperature if temperature > 0 else None)
-        except Skipped:
-            self._journal.requests.skip = True
+        self._sample.check_contact(temperature if temperature > 0 else None)
 
     def _visit(self, step: int, curves: Curves) -> None:
+        """Measure the curves of one temperature, and take each off the list as it is complete."""
         if not math.isnan(self._stage.setpoint):
-            self._hold()
+            self._hold(self._stage.read)
         self._journal.checkpoint()
-        self._stage.head_for(self._setpoints[step])
+        # After an upset a ramp starts again, but a person is not asked again.
+        if not (self._by_hand and self._headed_for == step):
+            self._stage.head_for(self._setpoints[step])
+            self._headed_for = step
         settled = self._settle()
 
         def after_sweep() -> CurveFlag:
@@ -117,11 +134,11 @@ class Measurement:
             self._stage.observe()
             return CurveFlag(0) if settled else CurveFlag.UNSETTLED
 
-        for branch, repeat in curves:
-            fault, drifts = "", 0
+        while curves:
+            (branch, repeat), fault, drifts = curves[0], "", 0
             while True:
                 self._stage.read()
-                if self._hold() or (settled and not self._stage.is_in_band()):
+                if self._hold(self._stage.read) or (settled and not self._stage.is_in_band()):
                     settled = self._settle()
                     self._stage.read()
                 repeats = self._rules.if_drifted == "repeat" and drifts + 1 < MOST_ATTEMPTS
@@ -137,15 +154,17 @@ class Measurement:
                 if status == "complete":
                     break
                 if status == "partial":
-                    self._give_up_on_contact(fault)
+                    raise self._sample.failure(fault)
                 if fault:
                     self._journal.note("warning", "contact", f"{fault} It is measured again.")
                 else:
                     drifts += 1
                     settled = self._settle()
+            del curves[0]
+            self._upsets.start_afresh()
 
-    def _hold(self) -> bool:
-        """Wait while the run is paused, with the output off and the stage watched."""
+    def _hold(self, watch: Callable[[], object]) -> bool:
+        """Wait while the run is paused, with the output off. `watch` guards the stage."""
         journal = self._journal
         if not journal.requests.pause:
             return False
@@ -158,7 +177,7 @@ class Measurement:
             self._clock.idle()
             if before - polled >= POLL_INTERVAL:
                 polled = before
-                self._stage.read()
+                watch()
             self._arrived += self._clock.now() - before
         journal.note("info", "paused", f"Paused for {self._clock.now() - began:.0f} s.")
         return True
@@ -166,7 +185,7 @@ class Measurement:
     def _settle(self) -> bool:
         """Wait for the temperature, and return whether it settled. If not, follow the plan."""
         while True:
-            self._hold()
+            self._hold(self._stage.read)
             self._journal.report(phase="settling")
             try:
                 probe = self._plan.probe
@@ -177,10 +196,11 @@ class Measurement:
                 continue
         setpoint, found = self._stage.setpoint, self._stage.obstacle
         if self._rules.if_unsettled == "skip":
-            raise Skipped(f"which did not settle ({found})")
+            raise Skipped("which did not settle", f"At {setpoint:g} K, {found}.")
         message = f"{setpoint:g} K did not settle ({found})"
         if self._rules.if_unsettled == "stop":
-            raise InstrumentError(f"{message}, and temperature.if_unsettled says to stop.")
+            message += ", and temperature.if_unsettled says to stop."
+            raise Fault(message, trouble=Trouble.UNSETTLED)
         self._journal.note("warning", "unsettled", f"{message}: its curves are flagged.")
         return False
 
@@ -213,11 +233,3 @@ class Measurement:
         if self._probed and abs(temperature - self._probed[0]) >= 10 * self._rules.band:
             return abs((voltage - self._probed[1]) / (temperature - self._probed[0]))
         return LOW_SENSITIVITY
-
-    def _give_up_on_contact(self, fault: str) -> NoReturn:
-        if self._plan.smu.if_contact_fails == "continue":
-            raise Skipped("where the contact failed in two sweeps in a row")
-        raise ContactFault(
-            f"{fault} So did the sweep before it. Check the probes and leads, then resume. "
-            'To carry on in such a case, set smu.if_contact_fails = "continue".'
-        )

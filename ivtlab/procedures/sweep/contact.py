@@ -22,6 +22,10 @@ NOISE_FLOOR = 2e-10
 """Smaller currents may be the instrument's or the cables' [A]."""
 RANGE_NOISE = 1e-4
 """And so may this share of the range that they were read in."""
+STRAY = 1e-5
+"""Surface leakage may come and go up to this current [A]."""
+STEEP = 40.0
+"""A junction's current grows by more than this over a fourfold voltage; leakage does not."""
 EMISSION_PREFACTOR = 1e7
 """S·A*·T² of a square centimetre at room temperature [A]."""
 CONDUCTION_PREFACTOR = 1e4
@@ -100,6 +104,16 @@ class RawSweep:
         return float(np.interp(voltage, voltages, self.current[outwards]))
 
     @property
+    def lasting(self) -> Floats:
+        """The currents on the way out [A], with 0 for those that light or leakage could explain."""
+        outwards = slice(self.turn + 1)
+        # Light adds a current that is there at 0 V too, unless it has gone since.
+        own = self.current[outwards] - max(self.current[0], 0.0)
+        voltages = np.maximum.accumulate(self.voltage[outwards])
+        inner = np.interp(voltages / 4, voltages, self.current[outwards]) - self.current[0]
+        return np.where((own > STRAY) | (own > STEEP * np.maximum(inner, 0.0)), own, 0.0)
+
+    @property
     def scatter(self) -> float:
         """The noise between readings [A]. A steep curve adds its own bends to it."""
         bends = np.abs(np.diff(self.current[: self.turn + 1], 2))
@@ -166,19 +180,20 @@ def _least_current(earlier: RawSweep, sweep: RawSweep) -> float:
     """What `sweep` would at least carry at its end, if the sample were as in `earlier` [A]."""
     before, now = earlier.temperature, min(sweep.temperature, earlier.temperature)
     asked = float(sweep.asked[sweep.turn])
-    if not earlier.conducts or asked < earlier.end * 0.99 or earlier.top <= 0:
+    if not earlier.conducts or asked < earlier.end * 0.99:
         return 0.0
     if sweep.branch == "reverse":
         # Halfway, since the end may be a breakdown that moves with the temperature.
-        leakage = earlier.current_at(earlier.end / 2) if earlier.turn > 3 else 0.0
-        return _activated(max(leakage, 0.0), EMISSION_PREFACTOR, before, now)
+        leakage = earlier.current_at(earlier.end / 2) - earlier.current[0]
+        return _activated(max(leakage, 0.0) * (earlier.turn > 3), EMISSION_PREFACTOR, before, now)
+    top = earlier.top if earlier.limited else float(earlier.lasting[-1])
+    if top <= 0:
+        return 0.0
     gain = math.exp(min((asked - earlier.end) / (LARGEST_IDEALITY * BOLTZMANN * before), 50.0))
     return min(
-        earlier.top,
-        _activated(earlier.top * gain, EMISSION_PREFACTOR, before, now),
-        _activated(
-            earlier.top, CONDUCTION_PREFACTOR if gain > 2 else EMISSION_PREFACTOR, before, now
-        ),
+        top,
+        _activated(top * gain, EMISSION_PREFACTOR, before, now),
+        _activated(top, CONDUCTION_PREFACTOR if gain > 2 else EMISSION_PREFACTOR, before, now),
     )
 
 
@@ -188,8 +203,9 @@ def _collapse(sweep: RawSweep) -> str | None:
     # Pickup swings both ways, and a transient from the last sweep is there from the start.
     spurious = max(abs(sweep.current[0]), -sweep.current[outwards].min())
     least = np.maximum(OPEN_FACTOR * sweep.floor, 10 * spurious)
-    flowing = np.where(sweep.current > least, sweep.current, 0.0)
-    reached = np.maximum.accumulate(flowing[outwards])
+    # What vanishes in a reverse sweep is only a suspicion, so leakage need not be ruled out.
+    own = sweep.lasting if sweep.branch == "forward" else sweep.current[outwards]
+    reached = np.maximum.accumulate(np.where(own > least[outwards], own, 0.0))
     expected = np.interp(sweep.asked, sweep.asked[outwards], reached)
     # On the way back a charged sample gives current, so only a vanishing one counts.
     lost = np.abs(sweep.current) * OPEN_FACTOR < expected
@@ -201,7 +217,10 @@ def _collapse(sweep: RawSweep) -> str | None:
 
 
 def sudden_fault(sweep: RawSweep, earlier: Sequence[RawSweep]) -> ContactFinding | None:
-    """An open or a short that the sound `earlier` sweeps of this branch cannot explain."""
+    """An open or a short that the sound `earlier` sweeps of this branch cannot explain.
+
+    In a reverse sweep it is only a suspicion, which a forward sweep must confirm.
+    """
     if evidence := _collapse(sweep):
         return ContactFinding("open", evidence)
     known = [each for each in earlier if each.temperature > 0]
@@ -213,7 +232,9 @@ def sudden_fault(sweep: RawSweep, earlier: Sequence[RawSweep]) -> ContactFinding
         witness = max([nearest, *known[:1]], key=lambda each: _least_current(each, sweep))
         least, floor = _least_current(witness, sweep), sweep.floor[sweep.turn]
         would_show = least > max(10 * floor, 4 * sweep.scatter)
-        if would_show and (sweep.top * OPEN_FACTOR < least or not sweep.conducts):
+        # Light pulls the whole curve down.
+        rise = sweep.top - min(sweep.current[: sweep.turn + 1].min(), 0.0)
+        if would_show and (rise * OPEN_FACTOR < least or not sweep.conducts):
             before = f"{witness.describe_end()} at {witness.temperature:.4g} K"
             return ContactFinding("open", f"it takes {sweep.describe_end()}, after {before}")
         return None

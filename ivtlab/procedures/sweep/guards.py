@@ -1,13 +1,14 @@
 """Take curves under guard: check the contact first, then flag each curve and judge the sample."""
 
+import math
 from collections.abc import Callable
 from statistics import fmean
 
 from ivtlab.core.curve import Branch, CurveFlag
-from ivtlab.core.errors import InstrumentError
+from ivtlab.instruments.troubles import Fault, Trouble
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.run.journal import Journal
-from ivtlab.procedures.sweep.contact import RawSweep, change, sudden_fault
+from ivtlab.procedures.sweep.contact import ContactFinding, RawSweep, change, sudden_fault
 from ivtlab.procedures.sweep.sweeper import AT_LIMIT, OnPoint, Sweeper
 from ivtlab.storage.records import CurveRecord, CurveStatus, Point
 from ivtlab.storage.store import Store
@@ -20,15 +21,11 @@ _ADVICE = {
     "short": "The sample seems to be shorted: {}. Check the probes and leads.",
     "resistor": "The sample is a resistor and not a diode: {}.",
     "reversed": (
-        "The diode seems to be the wrong way round: {}. Swap its leads, or the signs of "
-        "forward.stop and reverse.stop."
+        "The diode seems to be the wrong way round: {}. Swap its leads, or start a new run with "
+        "the signs of forward.stop and reverse.stop swapped."
     ),
 }
 _UNSURE_TEMPERATURE = CurveFlag.UNSETTLED | CurveFlag.DRIFTED
-
-
-class ContactFault(InstrumentError):
-    """A contact that opened or shorted during a run."""
 
 
 class SampleWatch:
@@ -42,6 +39,9 @@ class SampleWatch:
         self._first_visits: dict[tuple[Branch, float | None], tuple[int | None, RawSweep]] = {}
         self._measured = False
         self._conducted = False
+        self._failed: Fault | None = None
+        self._temperature = math.nan
+        """Of the last curve [K]."""
         for record in store.curves.complete(journal.run_id):
             points = store.curves.points(record.id)
             if sweep := RawSweep.of(record.branch, record.temperature, points):
@@ -97,12 +97,14 @@ class SampleWatch:
         drifted = drift > self._plan.temperature.sweep_drift
         flags |= CurveFlag.DRIFTED * drifted | CurveFlag.BREAKDOWN * (swept.breakdown is not None)
         raw = RawSweep.of(branch, mean, swept.points)
-        sound = self._sound[branch]
-        fault = sudden_fault(raw, sound) if raw else AT_LIMIT if sound else None
-        status = if_faulty if fault else if_drifted if drifted else "complete"
+        fault, self._failed, self._temperature = self._fault_in(branch, raw), None, mean
         # A curve that an open sense lead has spoilt must not be closed as complete.
-        if fault and fault.kind == "short" and status != "partial":
+        if fault and fault.kind == "short" and if_faulty != "partial":
             self._sweeper.rule_out_sense_leads()
+        # Light and surface leakage come and go, and can be all that a reverse sweep carries.
+        if fault and branch == "reverse" and not self._forward_fault():
+            fault = None
+        status = if_faulty if fault else if_drifted if drifted else "complete"
         curves.finish(curve, status, mean, temperatures[-1], ended, flags)
 
         name = f"The {branch} curve" + (f" at {setpoint:g} K" if setpoint else "")
@@ -119,6 +121,30 @@ class SampleWatch:
         if raw and status == "complete":
             self._accept(curves.get(curve), raw)
         return status, ""
+
+    def _fault_in(self, branch: Branch, sweep: RawSweep | None) -> ContactFinding | None:
+        sound = self._sound[branch]
+        return sudden_fault(sweep, sound) if sweep else AT_LIMIT if sound else None
+
+    def _forward_fault(self) -> ContactFinding | None:
+        """What a quick forward sweep shows to be wrong with the contact. It is not stored."""
+        sweeper, kelvin = self._sweeper, self._temperature
+        swept = sweeper.sweep(sweeper.quick("forward"), "checking the contact", kelvin)
+        return self._fault_in("forward", RawSweep.of("forward", kelvin, swept.points))
+
+    def failure(self, fault: str) -> Fault:
+        """The upset for a contact that has shown a `fault` in two sweeps in a row."""
+        message = f"{fault} So did the sweep before it: check the probes and leads."
+        if self._plan.smu.if_contact_fails == "stop":
+            message += ' With smu.if_contact_fails = "continue", a run skips such a temperature.'
+        self._failed = Fault(message, trouble=Trouble.CONTACT_FAILED)
+        return self._failed
+
+    def retest_contact(self) -> None:
+        """Raise again if the contact had failed, and still does."""
+        if self._failed and self._forward_fault():
+            raise self._failed
+        self._failed = None
 
     def _warn_of_breakdown(self, name: str, voltage: float) -> None:
         message = f"{name} ended at {voltage:g} V, because of breakdown or the compliance."

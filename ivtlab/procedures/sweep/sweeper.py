@@ -55,13 +55,14 @@ class Sweeper:
         try:
             yield
         except Interruption:
-            self._switch_off()
+            self.switch_off()
             raise
-        self._switch_off()
+        self.switch_off()
 
-    def _switch_off(self) -> None:
+    def switch_off(self) -> None:
         self._smu.ramp_off()
-        self._journal.report(output="off")
+        if self._journal.progress.output != "off":
+            self._journal.report(output="off")
         if warning := self._smu.charge_warning():
             self._journal.note("warning", "charged", warning)
 

@@ -452,7 +452,8 @@ def test_a_plan_may_go_on_past_a_failed_contact(lab, rig):
     bench.when(lambda: bench.block.sensor > 301, lambda: setattr(bench.source, "load", diode))
     smu = {"if_contact_fails": "continue"}
     outcome = lab.run(bench, temperature=grid(300, 302), forward=FORWARD, smu=smu)
-    assert (outcome.status, outcome.message) == ("finished", "It skipped 300 K.")
+    assert outcome.status == "finished"
+    assert outcome.message.startswith("It skipped 300 K. The forward curve at 300 K shows an open")
 
 
 @pytest.mark.parametrize(
