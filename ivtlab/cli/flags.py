@@ -115,7 +115,7 @@ device_flags = together(
         click.option(
             "--junction",
             type=click.Choice(["schottky", "pn"]),
-            help="The kind of junction. Default: schottky.",
+            help="The kind of junction. By default Schottky is assumed.",
         ),
         click.option(
             "--cells", type=int, help="The number of junctions in series, as in a solar module."

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,8 @@ def _device_of(
         per_area = any(
             store.curves.load(each).per_area for each in store.curves.complete(run_id)[:1]
         )
-    if device_from(flags, run.device) != run.device or name not in (None, run.sample):
+    device = replace(device_from(flags, run.device), junction_stated=run.device.junction_stated)
+    if device != run.device or name not in (None, run.sample):
         raise InputError(
             f"Run {run_id} keeps the name and the device that it was made with: leave out those "
             "flags here. `ivtlab edit` changes them."

@@ -32,6 +32,8 @@ def device_changes(given: Mapping[str, Any]) -> dict[str, Any]:
         changes["area_cm2"] = circle_area(diameter)
     for name in changes.keys() - DEVICE_FIELDS:
         raise InputError(unknown_name("keyword", name, DEVICE_FIELDS))
+    if "junction" in changes:
+        changes.setdefault("junction_stated", True)
     return dict.fromkeys(MATERIAL_FIELDS if changes.get("material") else ()) | changes
 
 

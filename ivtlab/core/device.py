@@ -1,12 +1,18 @@
 """What is known about the diode beside its curves."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Integral, Real
-from typing import Literal
+from typing import Any, Literal, cast
 
 from ivtlab.core.errors import InputError
-from ivtlab.core.materials import FREE_ELECTRON_RICHARDSON, Material, find_material
+from ivtlab.core.materials import (
+    FREE_ELECTRON_RICHARDSON,
+    Material,
+    find_material,
+    junction_material,
+)
 
 OWN_CONSTANTS = (
     "permittivity",
@@ -20,6 +26,13 @@ OWN_CONSTANTS = (
 _LAYER = ("layer_thickness_nm", "layer_permittivity")
 
 
+class _Assumed(str):
+    """A default that equals its text, and can still be told from that text when it is given."""
+
+
+_SCHOTTKY = cast(Literal["schottky"], _Assumed("schottky"))
+
+
 @dataclass(frozen=True)
 class Device:
     """A diode. Everything is optional; a barrier height needs the area and A*.
@@ -31,11 +44,14 @@ class Device:
     richardson : float
         Richardson constant A* [A cm⁻² K⁻²]; by default the material's.
     material : str
-        Such as "n-Si" or "n-4H-SiC".
+        Such as "n-Si" or "n-4H-SiC". A p-n junction's needs no type: "Si".
     cells : int
         Junctions in series, as in a solar module. The ideality is given for one.
     junction : "schottky" or "pn"
-        A p-n junction has no barrier height; a family of its curves gives the band gap.
+        A p-n junction has no barrier height; a family of its curves gives the band gap. If it is
+        not given, a Schottky diode is assumed, and the conclusion says where that is in doubt.
+    junction_stated : bool
+        Whether `junction` was given. It is filled in, and stored with the device.
     doping_cm3 : float
         Ionised doping under the contact [cm⁻³].
     temperature_uncertainty : float
@@ -58,7 +74,7 @@ class Device:
     _: KW_ONLY
     material: str | None = None
     cells: int = 1
-    junction: Literal["schottky", "pn"] = "schottky"
+    junction: Literal["schottky", "pn"] = _SCHOTTKY
     doping_cm3: float | None = None
     temperature_uncertainty: float | None = None
     area_uncertainty: float | None = None
@@ -70,12 +86,18 @@ class Device:
     band_gap: float | None = None
     layer_thickness_nm: float | None = None
     layer_permittivity: float | None = None
+    junction_stated: bool | None = None
 
     def __post_init__(self) -> None:
-        if self.material is not None:
-            material = find_material(self.material)
+        if self.junction not in ("schottky", "pn"):
+            raise InputError(f"junction is {self.junction!r}: it must be 'schottky' or 'pn'.")
+        stated = self.junction_stated
+        if stated is None or self.junction == "pn":
+            stated = not isinstance(self.junction, _Assumed)
+        vars(self).update(junction=str(self.junction), junction_stated=bool(stated))
+        if material := self._material:
             object.__setattr__(self, "material", material.name)
-            if self.richardson is None:
+            if self.richardson is None and material.name.startswith(("n-", "p-")):
                 object.__setattr__(self, "richardson", material.richardson)
         for name in ("area_cm2", "richardson", "doping_cm3", *OWN_CONSTANTS, *_LAYER):
             self._require_number(name, zero_allowed=False)
@@ -84,8 +106,11 @@ class Device:
         if not isinstance(self.cells, Integral) or self.cells < 1:
             raise InputError(f"cells is {self.cells!r}: it must be a whole number from 1.")
         object.__setattr__(self, "cells", int(self.cells))
-        if self.junction not in ("schottky", "pn"):
-            raise InputError(f"junction is {self.junction!r}: it must be 'schottky' or 'pn'.")
+
+    @property
+    def _material(self) -> Material | None:
+        find = junction_material if self.junction == "pn" else find_material
+        return None if self.material is None else find(self.material)
 
     def _require_number(self, name: str, zero_allowed: bool) -> None:
         value = getattr(self, name)
@@ -104,8 +129,8 @@ class Device:
         missing. The masses are then by default the one that A* implies, the optical permittivity
         is the static one, and the band gap is infinite.
         """
-        if self.material is not None:
-            base = find_material(self.material)
+        if material := self._material:
+            base = material
         elif self.richardson and (static := self.permittivity):
             mass = self.richardson / FREE_ELECTRON_RICHARDSON
             base = Material(
@@ -121,3 +146,8 @@ class Device:
         if self.junction == "pn" or self.area_cm2 is None or self.richardson is None:
             return None
         return math.log(self.area_cm2) + math.log(self.richardson) + 2 * math.log(temperature)
+
+
+def stored_device(record: Mapping[str, Any]) -> Device:
+    """A device from its JSON. Up to 0.2.0 that held "schottky" whether it was stated or not."""
+    return Device(**{"junction_stated": False, **record})

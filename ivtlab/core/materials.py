@@ -5,7 +5,7 @@ The manual's page on materials gives the source of each, and names those that ha
 
 import re
 import unicodedata
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from ivtlab.core.errors import InputError, unknown_name
 
@@ -97,6 +97,14 @@ def find_material(name: str) -> Material:
         same_type = [known for known in MATERIALS if known[:2] == str(name).lower()[:2]]
         refusal = unknown_name("material", name, same_type or MATERIALS)
     raise InputError(f"{refusal} For another, give the Richardson constant and the permittivity.")
+
+
+def junction_material(name: str) -> Material:
+    """Look up a p-n junction's material. It has both types, so its name needs neither."""
+    kinds = {typed[2:] for typed in _with_type(_key(name))}
+    if len(kinds) != 1:
+        return find_material(name)
+    return replace(find_material(_with_type(_key(name))[0]), name=kinds.pop())
 
 
 def _lookup(key: str) -> Material | None:

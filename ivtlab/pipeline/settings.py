@@ -8,7 +8,7 @@ from ivtlab.analysis.curve.methods import DEFAULT_METHOD, expand_methods
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
 from ivtlab.core.curve import Curve, PointFlag
-from ivtlab.core.device import Device
+from ivtlab.core.device import Device, stored_device
 from ivtlab.core.errors import InputError
 
 
@@ -58,7 +58,7 @@ class AnalysisSettings:
         """The inverse of `to_dict`, also after a passage through JSON."""
         span = record["temperature_range"]
         return cls(
-            device=Device(**record["device"]),
+            device=stored_device(record["device"]),
             methods=tuple(record["methods"]),
             options=FitOptions(**record["options"]),
             temperature_range=span and tuple(span),

@@ -52,7 +52,8 @@ def _conclusions(members: Sequence[Member]) -> ReportTable:
                 str(place),
                 member.name,
                 wording.candidates(found),
-                wording.interval(interval) + " (band gap)" * bool(found and found.band_gap),
+                wording.interval(interval)
+                + " (band gap)" * bool(found and found.band_gap and not found.barrier_height),
                 f"{found.temperature:.0f}" if found and found.barrier_height else "-",
                 "{:.0f} to {:.0f}".format(*span) if span else "-",
                 percent(found.misfit if found else None),

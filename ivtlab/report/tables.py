@@ -44,7 +44,9 @@ def sample_table(contents: Contents) -> ReportTable:
     device = contents.device
     known = device.area_cm2 and not contents.per_area
     rows = {
-        "Junction": "p-n" if device.junction == "pn" else "Schottky",
+        "Junction": "p-n"
+        if device.junction == "pn"
+        else "Schottky" + ", assumed" * (not device.junction_stated),
         "Material": device.material,
         "Area": f"{number(device.area_cm2 or 0)} cm²" if known else "not given",
         "Assumed A*": device.junction == "schottky"

@@ -188,8 +188,9 @@ def headline(found: "Mechanisms | None") -> Headline:
 
 def rival_rows(found: "Mechanisms") -> Rows:
     """Only a candidate is shown with its barrier: that of a rejected rival means nothing."""
-    what, rows = "band gap" if found.conclusion.band_gap else "barrier", []
+    rows = []
     for name, each in found.rivals.items():
+        what = "band gap" if "band_gap" in each.parameters else "barrier"
         more = f". {each.reason}"
         if each.standing == "candidate":
             more = f", with a {what} of {interval(each.interval)}" if each.interval else ""

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, Literal
 
-from ivtlab.core.device import Device
+from ivtlab.core.device import Device, stored_device
 from ivtlab.core.errors import StorageError
 from ivtlab.storage.connection import Connection
 from ivtlab.storage.records import Event, Level, Progress, RunRecord, RunStatus, TemperatureReading
@@ -154,6 +154,6 @@ class Runs:
 
 
 def _run(row: dict[str, Any]) -> RunRecord:
-    row["device"] = Device(**json.loads(row["device"]))
+    row["device"] = stored_device(json.loads(row["device"]))
     row["hidden"] = bool(row["hidden"])
     return RunRecord(**row)

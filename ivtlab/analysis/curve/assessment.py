@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ivtlab.analysis.curve.codes import FitCode
-from ivtlab.analysis.curve.derived import cell_figures, systematic_errors
+from ivtlab.analysis.curve.derived import CELL_FIGURES, cell_figures, systematic_errors
 from ivtlab.analysis.curve.methods.contract import Estimate
 from ivtlab.analysis.curve.quality import Quality, measure_quality
 from ivtlab.analysis.curve.result import Covariance, Equation, FitResult, Parameter, Window, finite
@@ -28,6 +28,11 @@ from ivtlab.core.errors import FitError
 
 _RUNAWAY = 1e6
 """An n or |ln Is| beyond this is a method's arithmetic running away, not a diode."""
+
+_CELL_FIGURES_OMITTED = FitCode.CELL_FIGURES_OMITTED(
+    "The fitted points do not run from short to open circuit, so those of Isc, Voc, the maximum "
+    "power and the fill factor that would be extrapolated are omitted."
+)
 
 _COVARIANCE_NAMES = {
     name: tuple(
@@ -58,6 +63,9 @@ def assess(estimate: Estimate, curve: Curve, method: str, device: Device) -> Fit
     verdict = judge(
         Evidence(estimate, values, errors, parameters, quality, device, shifts, curve.branch)
     )
+    derived = _derived(estimate, barrier, quality, device)
+    if values[PHOTOCURRENT] > 0 and not derived.keys() >= set(CELL_FIGURES):
+        verdict.notes.append(_CELL_FIGURES_OMITTED)
     equation = Equation(
         tuple(values),
         data.thermal_voltage,
@@ -77,7 +85,7 @@ def assess(estimate: Estimate, curve: Curve, method: str, device: Device) -> Fit
         window=_fit_range(quality, equation),
         rmse=finite(quality.rmse),
         rms_relative=finite(quality.rms_relative),
-        derived=_derived(estimate, barrier, quality, device),
+        derived=derived,
         covariance=None
         if matrix is None
         else Covariance(_COVARIANCE_NAMES[estimate.model], matrix),

@@ -214,7 +214,13 @@ class FitCode(Catalogue):
     HIGH_IDEALITY = Entry(
         "warning",
         "n is above 2.2.",
-        "Treat the parameters as apparent; look for tunnelling, leakage or a second junction.",
+        "Give --cells for junctions in series. Otherwise treat the parameters as apparent, and "
+        "look for tunnelling or leakage.",
+    )
+    CELL_FIGURES_OMITTED = Entry(
+        "note",
+        "A lit curve stops short of open or short circuit, so the figures there are not given.",
+        "Sweep from 0 V to beyond the open-circuit voltage.",
     )
     LOW_IDEALITY = Entry(
         "warning", "n is below 0.9.", "Check the temperature and the number of cells."

@@ -16,13 +16,17 @@ _BEYOND_OPEN_CIRCUIT = 1.1
 """The grid runs a tenth past the model's Voc, so that it holds the measured one."""
 _GRID_POINTS = 4001
 """Steps of under 0.03 % of Voc, far finer than a measurement."""
+_NEAR_SHORT_CIRCUIT, _NEAR_OPEN_CIRCUIT = 0.9, 0.3
+"""Shares of Isc that the points must reach at each end. The curve is nearly straight from there."""
+
+CELL_FIGURES = ("short_circuit_current", "open_circuit_voltage", "maximum_power", "fill_factor")
 
 
 def cell_figures(data: FitData, values: Floats) -> dict[str, Parameter]:
     """Isc [A], Voc [V], the maximum power [W] and the fill factor, as positive numbers.
 
     FF = Pmax / (Isc·Voc). The figures follow the measured points: the model only gives the shape
-    between and beyond them.
+    between them and a little beyond. A figure that lies further out is omitted.
     """
     if not values[PHOTOCURRENT] > 0:
         return {}
@@ -39,12 +43,17 @@ def cell_figures(data: FitData, values: Floats) -> dict[str, Parameter]:
     around = slice(crossing - 1, crossing + 1)
     open_circuit = float(np.interp(0, current[around], voltage[around]))
     short_circuit, power = -float(current[0]), -float((voltage * current).min())
-    return {
-        "short_circuit_current": Parameter(short_circuit, None, "A"),
-        "open_circuit_voltage": Parameter(open_circuit, None, "V"),
-        "maximum_power": Parameter(power, None, "W"),
-        "fill_factor": Parameter(power / (short_circuit * open_circuit), None, ""),
-    }
+    low, high = data.voltage.min(), data.voltage.max()
+    first, last = -np.interp([low, high], voltage, current) / short_circuit
+    peak = voltage[np.argmin(voltage * current)]
+    shorted, opened = low < peak and first > _NEAR_SHORT_CIRCUIT, last < _NEAR_OPEN_CIRCUIT
+    figures = (
+        (Parameter(short_circuit, None, "A"), shorted),
+        (Parameter(open_circuit, None, "V"), opened),
+        (Parameter(power, None, "W"), low < peak < high),
+        (Parameter(power / (short_circuit * open_circuit), None, ""), shorted and opened),
+    )
+    return {name: item for name, (item, seen) in zip(CELL_FIGURES, figures, strict=True) if seen}
 
 
 def systematic_errors(

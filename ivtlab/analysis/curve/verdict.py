@@ -136,7 +136,7 @@ def _forward_junction(fit: Evidence) -> Message | None:
         law = "thermionic emission" if fit.device.junction == "schottky" else "diffusion"
         return FitCode.HIGH_IDEALITY(
             f"n is far above 2: {law} does not describe this curve, and its parameters are only "
-            "apparent. Tunnelling, leakage or a second junction can cause that."
+            "apparent. Look for cells in series (give their number), tunnelling or leakage."
         )
     if ideality < LOWEST_IDEALITY:
         return FitCode.LOW_IDEALITY(

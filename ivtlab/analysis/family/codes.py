@@ -46,6 +46,11 @@ class FamilyCode(Catalogue):
         "The curves conduct in both directions, or differ too much at one temperature.",
         "Import each diode as a run of its own.",
     )
+    CURVES_IN_DOUBT = Entry(
+        "warning",
+        "The curves do not rectify, their temperatures seem wrong, or their repeats differ.",
+        "Check the sample and the temperatures, or exclude the curves after a change.",
+    )
 
     # Why an analysis does not apply
     OTHER_JUNCTION = Entry(

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.analysis.family.sweeps.branches import in_span
@@ -120,6 +121,11 @@ def is_lit(fit: FitResult) -> bool:
     return "photocurrent" in fit.parameters
 
 
+def rectifies(fit: FitResult) -> bool:
+    """Whether nothing shows that a curve conducts alike in both directions."""
+    return not FitCode.NOT_RECTIFYING.among(fit.messages)
+
+
 def is_doubtful(fit: FitResult) -> bool:
     """Whether a fit has a warning that concerns Is or n, and not only its parasitics."""
     return fit.status == "warning" and fit.diode_in_doubt
@@ -130,7 +136,9 @@ def several_diodes(used: Sequence[FitResult]) -> Message | None:
     kelvin = np.array([fit.temperature for fit in used], dtype=float)
     ideality = np.array([fit.parameters["ideality"].value for fit in used])
     energy = BOLTZMANN * kelvin * np.array([fit.log_saturation_current for fit in used], float)
-    both_ways = len({fit.equation.voltage_sign for fit in used if fit.equation}) > 1
+    # Which way a curve that does not rectify is taken to conduct is chance.
+    signs = {fit.equation.voltage_sign for fit in used if fit.equation and rectifies(fit)}
+    both_ways = len(signs) > 1
     if both_ways or any(
         np.ptp(ideality[group]) > REPEAT_IDEALITY_SPREAD * ideality[group].mean()
         or np.ptp(energy[group]) > REPEAT_BARRIER_SPREAD

@@ -1,6 +1,6 @@
 """What is known about the diode, with the keys of a plan's [sample] table."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import tomlkit
@@ -43,8 +43,10 @@ class SampleForm(TableForm):
             elif value is not None:
                 values[key] = value
         # The material's own A* must follow a change of material.
-        if device.richardson == Device(material=device.material).richardson:
+        if device.richardson == replace(device, richardson=None).richardson:
             values.pop("richardson", None)
+        if not device.junction_stated:
+            del values["junction"]
         self.show_values(values)
         self.edited.connect(self._keep_one_size)
 
@@ -112,6 +114,7 @@ class DeviceDialog(QDialog):
         new, old = asdict(sample.device()), asdict(self._shown.device()) if self._shown else {}
         changed = {name for name, value in new.items() if value != old.get(name)}
         changed.update(MATERIAL_FIELDS if "material" in changed else ())
+        changed.update(["junction_stated"] if "junction" in changed else ())
         device = {name: new[name] for name in changed}
         edit = Edit(sample.name, self.note.text().strip(), self.hide_run.isChecked(), device)
         self._workspace.correct(edit_run, edit, self.accept, self.problem.setText)

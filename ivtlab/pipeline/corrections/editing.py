@@ -201,6 +201,8 @@ def describe(correction: Correction, curves: Mapping[int, CurveRecord]) -> str:
     place = f"{curve_name(curve)} (curve {curve.id}): " if curve else ""
     if name == "excluded":
         return place + ("excluded" if value else "included again")
+    if name == "junction_stated":
+        return "the kind of junction is " + ("stated" if value else "assumed again")
     if name == "hidden":
         return "hidden" if value else "shown again"
     return f"{place}{_label(name)} {_text(name, value)} (was {_text(name, correction.previous)})"
@@ -211,7 +213,7 @@ def describe_values(values: Values, curves: Mapping[int, CurveRecord]) -> list[s
     phrases = [
         f"{_label(key.field)} {_text(key.field, value)}"
         for key, value in values.items()
-        if value and not key.curve_id
+        if value and not key.curve_id and key.field != "junction_stated"
     ]
     for name, words in (
         ("excluded", "{} excluded"),

@@ -39,6 +39,7 @@ UNDOABLE: dict[str, tuple[str, ...]] = {
     "area": ("area_cm2",),
     "diameter": ("area_cm2",),
     "material": MATERIAL_FIELDS,
+    "junction": ("junction", "junction_stated"),
     "doping": ("doping_cm3",),
     "device": DEVICE_FIELDS,
     "exclude": ("excluded", "excluded_points"),

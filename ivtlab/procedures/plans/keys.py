@@ -8,7 +8,6 @@ from pydantic import BeforeValidator, ValidationInfo, field_validator, model_val
 from ivtlab.analysis.curve.methods import DEFAULT_METHOD, expand_methods
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.core.device import Device
-from ivtlab.core.materials import find_material
 from ivtlab.core.units import format_quantity, parse_quantity
 from ivtlab.procedures.plans.key_types import (
     Amperes,
@@ -42,14 +41,16 @@ class PlannedSample(PlanTable):
     diameter: Annotated[float, quantity("cm")] | None = key(
         "Diameter", "The diameter of a round contact, in place of its area.", None, "mm", gt=0
     )
+    junction: Literal["schottky", "pn"] | None = key(
+        "Junction",
+        "A p-n junction gives a band gap and no barrier height. By default Schottky is assumed.",
+        None,
+    )
     material: str | None = key(
         "Material", "The semiconductor, such as n-Si or n-4H-SiC. It gives A*.", None
     )
     richardson: Number | None = key(
         "Richardson constant", "A* in A/cm²/K², in place of the material's.", None, gt=0
-    )
-    junction: Literal["schottky", "pn"] = key(
-        "Junction", "A p-n junction gives a band gap and no barrier height.", "schottky"
     )
     cells: Count = key("Cells", "Junctions in series, as in a solar module.", 1, ge=1)
     doping: Annotated[float, quantity("cm-3", bare=True)] | None = key(
@@ -108,11 +109,12 @@ class PlannedSample(PlanTable):
 
     @field_validator("material")
     @classmethod
-    def _known_material(cls, name: str | None) -> str | None:
-        return None if name is None else find_material(name).name
+    def _known_material(cls, name: str | None, info: ValidationInfo) -> str | None:
+        return Device(material=name, junction=info.data.get("junction") or "schottky").material
 
     def device(self) -> Device:
-        same = self.model_dump(exclude={"name", "area", "diameter", "doping", "layer_thickness"})
+        renamed = {"name", "area", "diameter", "doping", "layer_thickness"}
+        same = self.model_dump(exclude=renamed, exclude_none=True)
         return Device(
             area_cm2=math.pi * self.diameter**2 / 4 if self.diameter else self.area,
             doping_cm3=self.doping,

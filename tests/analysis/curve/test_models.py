@@ -132,3 +132,16 @@ def test_a_real_cells_figures_agree_with_its_tester(data):
     found = ivtlab.fit(curve).derived
     names = ("short_circuit_current", "open_circuit_voltage", "fill_factor")
     assert [found[name].value for name in names] == pytest.approx([0.15823, 0.7034, 0.7881], 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("start", "stop", "given"),
+    [(0, 0.5, "I"), (0, 0.93, "IP"), (0, 1.02, "IVPF"), (0.9, 1.1, "V")],
+)
+def test_a_cell_has_only_the_figures_that_its_points_reach(known, start, stop, given):
+    diode, fine = known(300.0, 0.9, 1.3, 0.5, shunt=300.0, light=0.05), np.linspace(0, 0.9, 901)
+    voltage = np.interp(0, diode.current(fine), fine) * np.linspace(start, stop, 40)
+    result = ivtlab.fit(Curve(voltage, diode.current(voltage), 300.0), "lm", model="shunt-lit")
+    names = ("short_circuit_current", "open_circuit_voltage", "maximum_power", "fill_factor")
+    assert "".join(a for a, b in zip("IVPF", names, strict=True) if b in result.derived) == given
+    assert ("cell_figures_omitted" in [each.code for each in result.messages]) == (len(given) < 4)

@@ -23,6 +23,21 @@ class MechanismCode(Catalogue):
         "The curves conduct in both directions, or differ too much at one temperature.",
         "Import each diode as a run of its own.",
     )
+    NOT_A_RECTIFIER = Entry(
+        "error",
+        "Most curves conduct alike in both directions.",
+        "Look for a second blocking contact, or a leak.",
+    )
+    CURVES_UNCHANGED = Entry(
+        "error",
+        "The forward curves are the same at every temperature.",
+        "Check that the files differ, and that the sample is in contact with the stage.",
+    )
+    TEMPERATURES_IN_CELSIUS = Entry(
+        "error",
+        "n·T is proportional to T + 273, and the curves fit if their kelvins are read as °C.",
+        "Correct the temperatures. If they are right, give --temperature-uncertainty.",
+    )
     NO_RIVAL_CHOSEN = Entry(
         "error",
         "None of the chosen rivals is for the forward current of this kind of junction.",
@@ -46,7 +61,7 @@ class MechanismCode(Catalogue):
         "note",
         "One rival fits, but is not named: its law is empirical, it is at a physical limit, it "
         "fits only roughly, or there are just three temperatures.",
-        "Measure the barrier by C–V, and check the thermometer.",
+        "Measure more temperatures, and check the thermometer with a second sensor.",
     )
     NO_RIVAL_FITS = Entry(
         "warning",
@@ -84,6 +99,17 @@ class MechanismCode(Catalogue):
     DECIDING_MEASUREMENT = Entry("note", "What would tell the candidates apart.", "Measure it.")
 
     # What looks suspicious
+    JUNCTION_ASSUMED = Entry(
+        "warning",
+        "No junction was stated, and the curves could be a p-n junction's. Both readings are "
+        "given, and no mechanism is named.",
+        "Give --junction schottky or --junction pn.",
+    )
+    MAYBE_CELSIUS = Entry(
+        "warning",
+        "The curves also fit if their kelvins are read as °C, so no mechanism is named.",
+        "Check the unit of the temperatures.",
+    )
     IDEALITY_BELOW_ONE = Entry(
         "warning",
         "n is below 1, which no mechanism gives. The sample is probably colder than its sensor.",
@@ -91,7 +117,7 @@ class MechanismCode(Catalogue):
     )
     REPEATS_DIFFER = Entry(
         "warning",
-        "Curves at one temperature differ. One of each was fitted, and the interval was widened.",
+        "Curves at one temperature differ. One of each was fitted; the interval allows for it.",
         "Import each diode as a run of its own, or exclude the curves after a change.",
     )
     BARRIER_RISES = Entry(

@@ -9,6 +9,9 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude import summary
 from ivtlab.analysis.family.mechanisms.conclude.concluding import candidate_names, conclude, record
+from ivtlab.analysis.family.mechanisms.conclude.readings import with_other_readings
+from ivtlab.analysis.family.mechanisms.conclude.repeats import reverse_repeats
+from ivtlab.analysis.family.mechanisms.conclude.screening import screen
 from ivtlab.analysis.family.mechanisms.conclude.verdict import (
     RivalVerdict,
     allowing_for_image_force,
@@ -30,7 +33,6 @@ from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 from ivtlab.analysis.family.mechanisms.laws.rival import Rival
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Mechanisms
-from ivtlab.analysis.family.selection import is_lit, select_fits, several_diodes
 from ivtlab.analysis.family.sweeps.branches import Family, in_span
 from ivtlab.analysis.family.sweeps.sweep import partners
 from ivtlab.core.constants import ROOM_TEMPERATURE
@@ -74,7 +76,8 @@ def fit_mechanisms(
     """
     fits = [fit for fit in fits if fit.temperature and in_span(fit.temperature, span)]
     try:
-        return _fit(family.within(span), fits, device, options or MechanismOptions())
+        chosen = options or MechanismOptions()
+        return with_other_readings(_fit, family.within(span), fits, device, chosen)
     except FitError as error:
         return Mechanisms(Conclusion((error.message,)))
 
@@ -82,16 +85,7 @@ def fit_mechanisms(
 def _fit(
     family: Family, fits: Sequence[FitResult], device: Device, options: MechanismOptions
 ) -> Mechanisms:
-    used = select_fits(fits, None).used
-    if sum(map(is_lit, used)) > len(used) / 2:
-        raise FitError(MechanismCode.LIT_CURVES("A conclusion needs curves measured in the dark."))
-    if several_diodes(used):
-        raise FitError(
-            MechanismCode.CURVES_DISAGREE(
-                "There is no conclusion, because the curves seem to be of several diodes: import "
-                "each diode as a run of its own."
-            )
-        )
+    screen(family, fits)
     contests: dict[Branch, Contest] = {}
     verdicts: dict[Branch, list[RivalVerdict]] = {"forward": [], "reverse": []}
 
@@ -108,6 +102,7 @@ def _fit(
             hold("reverse", blocked)
     if reason := _obstacle(family, conducted, _rivals("forward", device, options)):
         found = [summary.reverse_finding(verdicts["reverse"])] if contests else []
+        found += reverse_repeats(family, device.cells)
         conclusion = Conclusion(
             (reason, *found), reverse_candidates=candidate_names(verdicts["reverse"])
         )

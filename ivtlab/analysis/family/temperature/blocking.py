@@ -46,6 +46,9 @@ KNEE_GAINS = (1.5, 4.0)
 """The line in breakdown runs between these multiples of the leakage: clear of the noise, and short
 of the series resistance."""
 
+APPROACH = 0.98
+"""The steps from this share of the breakdown voltage on set its error."""
+
 
 def rectification(family: Family) -> Finding:
     """Find I(+V)/|I(−V)| at the largest V that both sweeps reach at every temperature.
@@ -127,7 +130,7 @@ def breakdown(reverse: Sequence[CorrectedSweep]) -> Finding:
             FamilyCode.NO_BREAKDOWN(f"The diode does not break down up to {reach:.3g} V.")
         )
 
-    rises = [(sweep.temperature, *_steep_rise(sweep, onset)) for sweep, onset in broken]
+    rises = [(sweep, *_steep_rise(sweep, onset)) for sweep, onset in broken]
     test_current = min(current[-1] for _, _, current in rises)
     leaked = max(current[0] for _, _, current in rises)
     notes, parameters = [], {}
@@ -135,20 +138,21 @@ def breakdown(reverse: Sequence[CorrectedSweep]) -> Finding:
         decade = 10 ** np.floor(np.log10(1.02 * test_current))
         if decade > ABOVE_ONSET * leaked:
             test_current = min(decade, test_current)
-        rows = [
-            (kelvin, *_at_current(bias, current, test_current))
-            for kelvin, bias, current in rises
+        found = [
+            (sweep, _at_current(bias, current, test_current))
+            for sweep, bias, current in rises
             if current[0] < test_current
         ]
-        if not rows:
+        if not found:
             raise FitError(
                 FamilyCode.SWEEPS_DO_NOT_OVERLAP("The sweeps into breakdown share no current.")
             )
         parameters["test_current"] = measured(test_current)
     else:
-        rows = [(sweep.temperature, *_knee(sweep, onset)) for sweep, onset in broken]
+        found = [(sweep, _knee(sweep, onset)) for sweep, onset in broken]
         text = "The sweeps end too near the leakage for a test current: this is the knee of ln I."
         notes.append(FamilyCode.BREAKDOWN_AT_KNEE(text))
+    rows = [(sweep.temperature, bias, _step(sweep, bias) / 12**0.5) for sweep, bias in found]
     kelvin, voltage, error = rows[nearest_room([row[0] for row in rows])]
     parameters = {
         "breakdown_voltage": measured(voltage, error),
@@ -175,17 +179,27 @@ def breakdown(reverse: Sequence[CorrectedSweep]) -> Finding:
     return Finding(parameters, len(rows), notes, table, traces={"voltage": trace})
 
 
-def _at_current(bias: Floats, current: Floats, test_current: float) -> tuple[float, float]:
-    """The bias at which a steep rise passes a current, and its error [V]."""
+def _step(sweep: CorrectedSweep, voltage: float) -> float:
+    """The largest step with which a sweep approaches and passes a bias [V].
+
+    The nearest two points will not do: a sweep there and back, or into compliance, has pairs that
+    differ only by the voltmeter's noise.
+    """
+    bias = reach_of(sweep)[0]
+    start, end = np.searchsorted(bias, [APPROACH * voltage, voltage])
+    return float(np.diff(bias[np.clip(start - 1, 0, len(bias) - 2) : max(end, 1) + 1]).max())
+
+
+def _at_current(bias: Floats, current: Floats, test_current: float) -> float:
+    """The bias at which a steep rise passes a current [V]."""
     below = np.flatnonzero(current < test_current)[-1]
     step = slice(below, below + 2)
     logarithms = np.log(np.maximum(current[step], 1e-30))
-    voltage = np.interp(np.log(test_current), logarithms, bias[step])
-    return float(voltage), float(np.ptp(bias[step]) / np.sqrt(12))
+    return float(np.interp(np.log(test_current), logarithms, bias[step]))
 
 
-def _knee(sweep: CorrectedSweep, onset: int) -> tuple[float, float]:
-    """Where the lines of ln I below and in breakdown meet, and the error of that [V]."""
+def _knee(sweep: CorrectedSweep, onset: int) -> float:
+    """Where the lines of ln I below and in breakdown meet [V]."""
     bias, current = reach_of(sweep)
     level = np.log(np.maximum(current, max(DETECTED * sweep.noise_floor, 1e-30)))
     below = (bias >= BEFORE_KNEE[0] * bias[onset]) & (bias <= BEFORE_KNEE[1] * bias[onset])
@@ -193,8 +207,7 @@ def _knee(sweep: CorrectedSweep, onset: int) -> tuple[float, float]:
     bias, gain = bias[onset:], np.maximum.accumulate((level - np.polyval(leak, bias))[onset:])
     low, high = np.log(KNEE_GAINS)
     start, end = np.interp([low, high], gain, bias)
-    step = np.diff(bias)[np.clip(np.searchsorted(bias, start) - 1, 0, len(bias) - 2)]
-    return float(start - low * (end - start) / (high - low)), float(step / np.sqrt(12))
+    return float(start - low * (end - start) / (high - low))
 
 
 def _steep_rise(sweep: CorrectedSweep, onset: int) -> tuple[Floats, Floats]:

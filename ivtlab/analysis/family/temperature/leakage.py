@@ -114,17 +114,24 @@ def leakage(reverse: Sequence[CorrectedSweep], device: Device) -> Finding:
 
     Gives the ``current`` [A] and, with the area, the ``current_density`` [A/cm²], at the ``bias``
     [V] and the ``temperature`` [K] nearest to 300 K. A table of the temperatures at which the
-    current is above the noise.
+    current is above the noise. Repeats of a temperature are averaged, and half their range is
+    added to the error.
     """
     curves = leakages(reverse, device.cells)
     reach = min((1.001 * curve.bias[-1] for curve in curves), default=1.0)
     digit = 10 ** np.floor(np.log10(reach) - 1)
     bias = digit * np.floor(reach / digit)
-    found = []
+    kelvin = np.array([sweep.temperature for sweep in reverse])
+    found, groups = [], repeats(kelvin)
     for curve in curves:
-        if np.isfinite(current := np.exp(curve.at(np.array([bias]))[0])):
+        if np.isfinite(curve.at(np.array([bias]))[0]):
+            group = next(each for each in groups if curve.temperature in kelvin[each])
+            again = [each for at in group for each in leakages([reverse[at]], device.cells)]
+            levels = np.concatenate([each.at(np.array([bias])) for each in again])
+            currents = np.exp(levels[np.isfinite(levels)])
             scatter = relative_scatter(curve.bias, np.exp(curve.log_current), bias)
-            found.append((curve.temperature, current, scatter * current or curve.noise))
+            error = np.hypot(scatter * currents.mean() or curve.noise, np.ptp(currents) / 2)
+            found.append((curve.temperature, currents.mean(), error))
     if not found:
         raise FitError(
             FamilyCode.LEAKAGE_IN_NOISE("No sweep has leakage above the noise, short of breakdown.")

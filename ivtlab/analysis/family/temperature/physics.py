@@ -9,6 +9,8 @@ import numpy as np
 
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.mechanisms.codes import MechanismCode
+from ivtlab.analysis.family.mechanisms.conclude.repeats import reverse_repeats
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.analysis.family.selection import (
     LeftOut,
@@ -30,6 +32,13 @@ from ivtlab.analysis.family.temperature.series import series_of
 from ivtlab.core.chart import Chart
 from ivtlab.core.device import Device
 from ivtlab.core.messages import Message
+
+_DOUBTS = {
+    MechanismCode.NOT_A_RECTIFIER: "The device does not rectify",
+    MechanismCode.CURVES_UNCHANGED: "The curves do not change with temperature",
+    MechanismCode.TEMPERATURES_IN_CELSIUS: "The temperatures seem to be °C",
+}
+"""The reasons for having no conclusion that hold for every other analysis too."""
 
 
 @dataclass(frozen=True)
@@ -123,6 +132,12 @@ def analyse_temperature(
         series_of(used), family.within(span), device, illuminated, finding_of, conclusion
     )
     doubtful, mixed = any(map(is_doubtful, used)), several_diodes(used)
+    unsound = [
+        FamilyCode.CURVES_IN_DOUBT(f"{doubt}, so these values mean little.")
+        for code, doubt in _DOUBTS.items()
+        if conclusion and code.among(conclusion.messages)
+    ]
+    drifting = list(map(FamilyCode.CURVES_IN_DOUBT, reverse_repeats(inputs.family, device.cells)))
     findings = {}
     for name, analysis in ANALYSES.items():
         warnings = [
@@ -132,7 +147,7 @@ def analyse_temperature(
         if doubtful and analysis.uses_fits and not analysis.reverse:
             warnings.append(FamilyCode.RESTS_ON_WARNED_FITS("It uses fits that carry a warning."))
         findings[name] = finding_of(name)
-        for warning in filter(None, [*warnings, mixed]):
+        for warning in filter(None, [*unsound, *drifting * analysis.reverse, *warnings, mixed]):
             findings[name] = findings[name].warned(warning)
     kelvin = [fit.temperature for fit in used if fit.temperature]
     return Physics(

@@ -152,3 +152,12 @@ def test_a_last_digit_or_a_glitch_is_no_breakdown(physics):
     spiked = np.where(BIAS == 12, 1e-4, saturation(320.0))
     curves = [Curve(-BIAS, -i, k, branch="reverse") for i, k in ((coarse, 300), (spiked, 320))]
     assert physics([], DEVICE, curves)["breakdown"]["status"] == "not_applicable"
+
+
+def test_a_sweep_there_and_back_knows_its_breakdown_only_to_a_step(physics):
+    out = np.arange(0.1, 12.05, 0.1)
+    bias = np.append(out, out[::-1] + 2e-4)
+    current = 1e-9 * np.sqrt(bias) + 1e-3 * np.logaddexp(0, 40 * (bias - 11.5))
+    current[len(out) :] *= 30  # warmed by the sweep
+    found = physics([], DEVICE, [Curve(-bias, -current, 300.0, branch="reverse")])["breakdown"]
+    assert found["parameters"]["breakdown_voltage"]["stderr"] == pytest.approx(0.029, abs=1e-3)

@@ -11,7 +11,11 @@ from ivtlab.analysis.family.mechanisms.conclude.interval import (
     interval_of,
     spanning,
 )
-from ivtlab.analysis.family.mechanisms.conclude.repeats import disagreements
+from ivtlab.analysis.family.mechanisms.conclude.repeats import (
+    disagreements,
+    repeats_differ,
+    reverse_repeats,
+)
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
 from ivtlab.analysis.family.mechanisms.laws import parasitics
@@ -48,7 +52,7 @@ def conclude(
     if interval:
         messages.append(summary.value_found(interval, setting, bool(candidates)))
     if differences:
-        messages.append(summary.repeats_differ(differences))
+        messages.append(repeats_differ(differences, "forward"))
     if setting.fixed:
         held = [
             f"{name} = {value:g} {UNITS[name]}".strip() for name, value in setting.fixed.items()
@@ -56,6 +60,7 @@ def conclude(
         messages.append(MechanismCode.PARAMETERS_FIXED(f"This assumes {', '.join(held)}."))
     measured = [sweep.temperature for sweep in family.forward]
     messages += [*summary.left_out(contest, measured), *summary.suspicions(forward, fits)]
+    details += reverse_repeats(family, device.cells)
     if reverse:
         # Patches raise the reverse current too, and no reverse law here has them.
         telling = 0 < len(candidate_names(reverse)) <= summary.MOST_REVERSE_LAWS

@@ -1,13 +1,18 @@
 """Whether the repeats of a temperature agree with the one curve that was fitted there."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints
+from ivtlab.analysis.family.mechanisms.codes import MechanismCode
+from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints, reverse_points
+from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep, repeats
 from ivtlab.core.chart import spread
+from ivtlab.core.curve import Branch
+from ivtlab.core.formatting import temperature_list
+from ivtlab.core.messages import Message
 
 DISAGREEMENT = 0.15
 """In ln I: 4 meV at 300 K. One unchanged diode repeats several times better."""
@@ -34,10 +39,28 @@ def disagreements(
             usable = above_noise(other, margin=1)
             if usable.sum() < LEAST_POINTS:
                 continue
-            theirs = np.log(other.current[usable])
-            gaps = np.interp(voltage, other.voltage[usable], theirs, np.nan, np.nan) - level
+            bias, theirs = np.abs(other.voltage[usable]), np.log(np.abs(other.current[usable]))
+            gaps = np.interp(voltage, bias, theirs, np.nan, np.nan) - level
             gaps = np.abs(gaps[np.isfinite(gaps)])
             drift = TEMPERATURE_POWER * (abs(other.temperature - kelvin) + RETURN_ERROR) / kelvin
             if len(gaps) >= LEAST_POINTS and np.median(gaps) > DISAGREEMENT + drift:
                 found[kelvin] = max(found.get(kelvin, 0.0), float(np.median(gaps)))
     return found
+
+
+def repeats_differ(differences: Mapping[float, float], branch: Branch) -> Message:
+    kelvins = temperature_list(np.unique(np.round(list(differences))))
+    return MechanismCode.REPEATS_DIFFER(
+        f"The repeated {branch} curves at {kelvins} differ by up to a factor of "
+        f"{np.exp(max(differences.values())):.2g}, and a fit uses only one of each: the diode "
+        "changed, or they are of different diodes."
+    )
+
+
+def reverse_repeats(family: Family, cells: int) -> Iterator[Message]:
+    """A warning, if the reverse sweeps of one temperature differ."""
+    sweeps = family.reverse
+    if len(repeats([sweep.temperature for sweep in sweeps])) < len(sweeps) and (
+        differences := disagreements(sweeps, reverse_points(sweeps, cells), cells)
+    ):
+        yield repeats_differ(differences, "reverse")

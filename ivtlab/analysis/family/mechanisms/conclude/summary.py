@@ -1,6 +1,6 @@
 """The conclusion in plain sentences."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -51,6 +51,8 @@ _PARASITICS = {
     "heating": "self-heating",
     "leakage": "recombination or edge leakage at low bias",
     "shunt": "a shunt",
+    "tunnelling": "tunnelling beside it",
+    "back_contact": "a blocking back contact",
 }
 
 
@@ -141,14 +143,6 @@ def left_out(contest: Contest, measured: Sequence[float]) -> Iterator[Message]:
         )
 
 
-def repeats_differ(differences: Mapping[float, float]) -> Message:
-    return MechanismCode.REPEATS_DIFFER(
-        f"The repeated curves at {_kelvins(list(differences))} differ by up to a factor of "
-        f"{np.exp(max(differences.values())):.2g}, and only one of each was fitted: the diode "
-        "changed, or they are of different diodes."
-    )
-
-
 def suspicions(verdicts: Sequence[RivalVerdict], fits: Sequence[FitResult]) -> Iterator[Message]:
     best = verdicts[0].solution
     kelvin, values = best.problem.points.temperatures, best.values
@@ -169,7 +163,7 @@ def suspicions(verdicts: Sequence[RivalVerdict], fits: Sequence[FitResult]) -> I
         if sum(_is_too_flat(fit) for fit in fits) > len(fits) / 2:
             yield MechanismCode.NOT_ONE_JUNCTION(
                 "Most curves rise too slowly, or too late, for one forward junction: check for "
-                "junctions in series, or for reverse breakdown stored as forward."
+                "cells in series (give their number), or for reverse breakdown stored as forward."
             )
         return
     if not candidates_of(verdicts):
