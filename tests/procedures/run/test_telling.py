@@ -54,7 +54,7 @@ def test_a_wait_for_a_manual_stage_and_the_end_are_sent(lab, inbox):
 def test_an_unconfirmed_shutdown_is_sent_and_no_server_delays_it(lab, inbox, caplog):
     caplog.set_level(logging.DEBUG, "apprise")
     inbox.open.clear()
-    runner = lab.runner()
+    runner = lab.runner(bench={"patience": "0 s"})
     lab.at_point(runner, 2, lambda: runner.simulated.inject("dead link", instrument="smu"))
     runner.start()
     lab.until(lambda: inbox.messages)
