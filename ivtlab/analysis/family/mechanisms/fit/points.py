@@ -192,11 +192,18 @@ def _forward(sweep: CorrectedSweep, cells: int) -> list | None:
         voltage[ahead[starts]] - voltage[starts]
     )
     at, steepest = starts[np.argmax(chords)], chords.max()
-    if steepest * voltage[ahead[at]] < LEAST_POWER:
+    rises = starts[
+        (chords * voltage[ahead[starts]] >= LEAST_POWER) & (chords >= BOTTOM_SLOPE * steepest)
+    ]
+    if not len(rises):
         return None
+    # A plateau between two rises stays: it shows a path that saturates, and another taking over.
+    foot, top = min(rises[0], at), ahead[max(rises[-1], at)]
     steps = np.diff(straight) / np.diff(voltage) / steepest
-    first = max(np.flatnonzero(steps[:at] < BOTTOM_SLOPE), default=-1) + 1
-    last = min(np.flatnonzero(steps[ahead[at] :] < TOP_SLOPE) + ahead[at], default=len(steps))
+    steep = np.flatnonzero(steps[:top] >= BOTTOM_SLOPE)
+    foot, top = steep[steep >= foot][0], steep[-1]
+    first = max(np.flatnonzero(steps[:foot] < BOTTOM_SLOPE), default=-1) + 1
+    last = min(np.flatnonzero(steps[top:] < TOP_SLOPE) + top, default=len(steps))
     if last + 1 - first < LEAST_POINTS:
         return None
     departure = straight - straight[at] - steepest * (voltage - voltage[at])
