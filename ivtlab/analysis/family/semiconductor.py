@@ -21,16 +21,26 @@ LOWERING_IN_VACUUM = float(np.sqrt(ELEMENTARY_CHARGE / (4 * np.pi * VACUUM_PERMI
 
 @dataclass(frozen=True)
 class Semiconductor:
-    """A material with its doping [cm⁻³], taken as fully ionised and not degenerate."""
+    """A material with its doping [cm⁻³], taken as fully ionised."""
 
     material: Material
     doping: float
 
     def fermi_depth(self, temperature: Floats) -> Floats:
-        """ξ, from the Fermi level to the majority carriers' band [eV]."""
+        """ξ, from the Fermi level to the majority carriers' band [eV], if not degenerate."""
+        return BOLTZMANN * temperature * np.log(self.band_states(temperature) / self.doping)
+
+    def fermi_dirac_depth(self, temperature: Floats) -> Floats:
+        """ξ [eV] at any doping. It is negative where the Fermi level lies in the band."""
+        filling = self.doping / self.band_states(temperature)
+        # A closed form for the inverse of the Fermi–Dirac integral, good to 1 %.
+        crowding = filling / (64 + 0.05524 * filling * (64 + np.sqrt(filling))) ** 0.25
+        return -BOLTZMANN * temperature * (np.log(filling) + crowding)
+
+    def band_states(self, temperature: Floats) -> Floats:
+        """The effective density of states of the majority carriers' band [cm⁻³]."""
         mass = self.material.density_of_states_mass
-        states = _FREE_ELECTRON_STATES * (mass * temperature / 300) ** 1.5
-        return BOLTZMANN * temperature * np.log(states / self.doping)
+        return _FREE_ELECTRON_STATES * (mass * temperature / 300) ** 1.5
 
     @property
     def field_per_root_volt(self) -> float:

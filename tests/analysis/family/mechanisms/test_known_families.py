@@ -33,6 +33,9 @@ def test_the_outside_families(cases, conclude):
         if row["mechanism"] == "ideal":
             implied = found.rivals["ideal"].doping.value
             assert implied == pytest.approx(float(row["doping_cm3"]), rel=0.4), row
+            assert ("doping_implied" in {each.code for each in found.conclusion.details}) != bool(
+                doping
+            )
             assert found.conclusion.reverse_candidates[0] == "image_force", row
         if "poole-frenkel" in row["file"]:
             assert found.conclusion.reverse_candidates == ("poole_frenkel",)
@@ -78,7 +81,6 @@ def test_a_stated_doping_does_not_stall_the_fit(platinum, conclude):
 
 def test_the_barrier_is_one_that_most_candidates_allow(platinum, conclude):
     found = conclude(*platinum, ("gaussian", "patches", "interfacial"), span=(100, 500))
-    assert found.rivals["interfacial"].score == 0
     assert found.conclusion.barrier_height.low < found.rivals["interfacial"].interval.value < 1.3
     assert 1.4 < found.conclusion.barrier_height.value < 1.5
 

@@ -1,9 +1,7 @@
-"""The depletion layer under a contact, and the current over and through it."""
-
-from functools import cache
+"""The depletion layer under a contact, and the current across, over and through it."""
 
 import numpy as np
-from scipy.special import digamma
+from scipy.special import dawsn, digamma
 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     DOPING,
@@ -16,9 +14,21 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     softplus,
 )
 from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM, Semiconductor
+from ivtlab.core.constants import ELEMENTARY_CHARGE
 from ivtlab.core.curve import Floats
 
 BUILT_IN = Unknown("built_in_voltage", "Built-in voltage", "V", 0.8, 0.1, 3.5, log=True, spread=0.5)
+
+MOBILITY = Unknown("mobility", "Mobility at 300 K", "cm2/Vs", 300.0, 0.1, 1e5, log=True, spread=2.0)
+MOBILITY_POWER = Unknown(
+    "mobility_power", "Power of T in the mobility", "", -1.5, -3.0, 1.5, spread=1.0
+)
+"""Phonons give −1.5 to −2.5, and ionised impurities up to 1.5."""
+
+IMAGE_SHARE = Unknown(
+    "image_share", "Share of the image-force lowering", "", 1.0, 0.0, 1.0, spread=0.5
+)
+"""Of that with the optical permittivity. A slow carrier feels the static one, and so less."""
 
 DOPINGS = [{"doping": doping} for doping in (1e15, 1e16, 1e17, 5e17, 2e18, 8e18)]
 """Trial values [cm⁻³], where none is given."""
@@ -26,23 +36,17 @@ DOPINGS = [{"doping": doping} for doping in (1e15, 1e16, 1e17, 5e17, 2e18, 8e18)
 _LEAST_BENDING = 0.02
 """[V]. Nearer to flat band than this there is no depletion layer to speak of."""
 
-_FORWARD_NODES, _REVERSE_NODES = 20, 60
-"""In reverse a cold, heavily doped contact conducts in a narrow band at the metal's Fermi level."""
+_LEAST_BIAS = 1e-4
+"""[V]. It keeps ln I finite where a trial leaves the junction no bias."""
 
-
-@cache
-def _depths(count: int) -> tuple[Floats, Floats]:
-    """Gauss's nodes as shares of the way down from the top, and their weights.
-
-    They crowd near the top, where light doping lets the current by.
-    """
-    roots, weights = np.polynomial.legendre.leggauss(count)
-    return ((roots + 1) / 2) ** 2, weights * (roots + 1) / 2
+_ROOTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+_NODES, _WEIGHTS = (_ROOTS + 1) / 2, _GAUSS_WEIGHTS / 2
+"""Gauss's rule from 0 to 1."""
 
 
 def band_bending(state: State, values: Values, bias: Floats) -> Floats:
     """[V], at a forward bias [V]. It levels off smoothly near flat band."""
-    depth = Semiconductor(state.material, values["doping"]).fermi_depth(state.temperature)
+    depth = Semiconductor(state.material, values["doping"]).fermi_dirac_depth(state.temperature)
     return _LEAST_BENDING * (1 + softplus((state.barrier - depth - bias) / _LEAST_BENDING - 1))
 
 
@@ -56,40 +60,86 @@ def peak_field(state: State, values: Values, bending: Floats) -> Floats:
 def contact_current(state: State, values: Values, bias: Floats, tunnelling: bool) -> Floats:
     """ln |I| of a uniform barrier with image-force lowering, and tunnelling if asked for.
 
-    Notes
-    -----
-    Kemble's transmission, 1/(1 + exp S), is integrated over energy with Fermi–Dirac supply. The
-    WKB action S is the closed form for the parabolic barrier, times Forbes's approximation to the
-    image-force factor, v = 1 − f + f·ln(f)/6. With a small correction for the parabola's
-    curvature it is within 2 % of the numerical integral.
+    If `values` has a mobility, the carriers must first cross the depletion layer.
     """
     thermal, bending = state.thermal, band_bending(state, values, bias)
     field = peak_field(state, values, bending)
     triangular = LOWERING_IN_VACUUM * np.sqrt(field / state.material.optical_permittivity)
+    triangular = triangular * values.get(IMAGE_SHARE.name, 1.0)
     # The parabola's curvature takes a little off the lowering of a triangular barrier.
     share = np.minimum(triangular / (bending + triangular / 16), 0.95)
-    lowering = share * bending
     # The height of the top above the higher of the two Fermi levels.
-    height = state.barrier - lowering - np.maximum(bias, 0)
+    height = state.barrier - share * bending - np.maximum(bias, 0)
     over = np.exp(-np.clip(height / thermal, -30, 600))
-    flux = over / (1 + over / 4)
+    flux = over / (1 + over / 4) * -np.expm1(-np.maximum(np.abs(bias), _LEAST_BIAS) / thermal)
     if tunnelling:
-        energy = Semiconductor(state.material, 1.0).tunnelling_energy * np.sqrt(values["doping"])
-        # Far below the Fermi level the barrier is too thick to matter.
-        reach = np.minimum(bending - lowering, np.maximum(height, 0) + 0.3)
-        shares, weights = _depths(_REVERSE_NODES if np.all(bias < 0) else _FORWARD_NODES)
-        depth = reach[..., None] * shares
-        drop = depth / bending[..., None] + share[..., None]
-        root, level, ratio = np.sqrt(drop), 1 - drop, (share[..., None] / drop) ** 2
-        action = (root - level * np.arctanh(root)) * (1 - ratio + ratio * np.log(ratio) / 6)
-        action *= (bending / energy * (1 + 0.14 * share**1.5))[..., None]
-        supply = softplus((depth - height[..., None]) / thermal[..., None])
-        under = (supply / (1 + np.exp(np.minimum(action, 600)))) @ weights * reach / thermal
-        # Just above the top some electrons are reflected. There the action is linear in energy.
-        half = depth[..., 1] / action[..., 1] / thermal / 2
-        flux = under + flux * half * (digamma(half + 0.5) - digamma(half))
-    net = -np.expm1(-np.maximum(np.abs(bias), 1e-4) / thermal)
-    return log_emission(state, values) + np.log(flux * net)
+        under, unreflected = _tunnelling(state, values, bias, bending, share, height)
+        flux = under + flux * unreflected
+    if MOBILITY.name in values:
+        flux = flux / (1 + _hindrance(state, values, bending))
+    return log_emission(state, values) + np.log(flux)
+
+
+def _hindrance(state: State, values: Values, bending: Floats) -> Floats:
+    """The velocity of emission over that of drift and diffusion through the depletion layer.
+
+    The second is μ·F in a thick layer. Dawson's integral gives it for a parabola of any height.
+    """
+    kelvin, material = state.temperature, state.material
+    states = Semiconductor(material, 1.0).band_states(kelvin)
+    emission = material.richardson * kelvin**2 / (ELEMENTARY_CHARGE * states)
+    mobility = values[MOBILITY.name] * (kelvin / 300) ** values[MOBILITY_POWER.name]
+    # The carriers' tail in the layer takes kT off the bending. Without this term a low mobility
+    # is fitted too low, and the barrier with it.
+    bending = bending + state.thermal * np.expm1(-bending / state.thermal)
+    root = np.sqrt(bending / state.thermal)
+    return emission / (mobility * peak_field(state, values, bending)) * 2 * root * dawsn(root)
+
+
+def _tunnelling(
+    state: State, values: Values, bias: Floats, bending: Floats, share: Floats, height: Floats
+) -> tuple[Floats, Floats]:
+    """The net flux under the top, over A*·T², and the share of that above it which gets across.
+
+    Notes
+    -----
+    Kemble's transmission, 1/(1 + exp S), is integrated over energy with the Fermi–Dirac supply of
+    both sides, so thermionic-field and field emission are its limits. The WKB action S is the
+    closed form for the parabolic barrier, times Forbes's approximation to the image-force factor,
+    v = 1 − f + f·ln(f)/6. With a small correction for the parabola's curvature it is within 2 % of
+    the numerical integral.
+    """
+    thermal = state.thermal
+    energy = Semiconductor(state.material, 1.0).tunnelling_energy * np.sqrt(values["doping"])
+    opacity = (1 + 0.14 * share**1.5) / energy
+    # Far below the Fermi level the barrier is too thick to matter.
+    reach = np.minimum(bending * (1 - share), np.maximum(height, 0) + 0.3)
+    # The nodes crowd at the depth where most carriers cross: Padovani and Stratton's, or else the
+    # Fermi level. They spread from there on the scale of the smaller of 2kT and 5·E00.
+    busiest = np.minimum(bending * (np.tanh(energy / thermal) ** 2 - share), height)
+    busiest, width = np.clip(busiest, 0, reach), 1 / (0.5 / thermal + 0.2 / energy)
+    first, last = np.arcsinh(-busiest / width), np.arcsinh((reach - busiest) / width)
+    growth = np.exp(first[..., None] + (last - first)[..., None] * _NODES)
+    sinh = (growth - 1 / growth) / 2
+    depth = busiest[..., None] + width[..., None] * sinh
+    drop = depth / bending[..., None] + share[..., None]
+    ratio = (share[..., None] / drop) ** 2
+    action = _parabola(drop) * (1 + ratio * (np.log(ratio) / 6 - 1))
+    action *= (bending * opacity)[..., None]
+    # ln(1 + x) − ln(1 + back·x), the supply of one side less the other's, as one logarithm.
+    back = np.exp(-np.minimum(np.maximum(np.abs(bias), _LEAST_BIAS) / thermal, 600))[..., None]
+    empty = np.exp(np.minimum((height[..., None] - depth) / thermal[..., None], 600))
+    supply = np.log1p((1 - back) / (empty + back))
+    under = (supply * (growth - sinh) / (1 + np.exp(np.minimum(action, 600)))) @ _WEIGHTS
+    # Just above the top some electrons are reflected. There the action is linear in energy.
+    half = 0.3 * share / (_parabola(share) * opacity * thermal)
+    return under * (last - first) * width / thermal, half * (digamma(half + 0.5) - digamma(half))
+
+
+def _parabola(drop: Floats) -> Floats:
+    """The action through a parabolic barrier, over bending/E00, at a share of the way down."""
+    root = np.sqrt(drop)
+    return root - (1 - drop) * np.arctanh(root)
 
 
 def contact_forms(sign: int) -> list[LawVariant]:
@@ -101,9 +151,11 @@ def contact_forms(sign: int) -> list[LawVariant]:
     def lowering_alone(state: State, values: Values) -> Floats:
         return contact_current(state, values, sign * state.voltage, tunnelling=False)
 
+    # The field of a reverse bias sweeps the carriers through.
+    drift, weaker = ([MOBILITY, MOBILITY_POWER], [IMAGE_SHARE]) if sign > 0 else ([], [])
     return [
-        LawVariant("image force and tunnelling", with_tunnelling, [DOPING], DOPINGS),
-        LawVariant("image force alone", lowering_alone, [DOPING], DOPINGS[:3]),
+        LawVariant("image force and tunnelling", with_tunnelling, [DOPING, *drift], DOPINGS),
+        LawVariant("image force alone", lowering_alone, [DOPING, *drift, *weaker], DOPINGS[:3]),
     ]
 
 

@@ -1,23 +1,12 @@
-"""Recombination in a p-n junction's depletion layer: I ∝ T^(3/n)·exp((V − Eg)/nkT), n up to 2."""
+"""A p-n junction in which recombination in the depletion layer carries most of the current."""
 
-from dataclasses import replace
-
-from ivtlab.analysis.family.mechanisms.laws.diffusion import LARGEST_IDEALITY, junction_current
-from ivtlab.analysis.family.mechanisms.laws.rival import (
-    BAND_GAP,
-    IDEALITY,
-    LawVariant,
-    Rival,
-    ideality_figure,
-)
-
-_IDEALITY = replace(IDEALITY, start=1.8, low=LARGEST_IDEALITY, high=2.3)
-"""Coupled defect levels take n a little past 2."""
+from ivtlab.analysis.family.mechanisms.laws.junction import junction_form
+from ivtlab.analysis.family.mechanisms.laws.rival import BAND_GAP, Rival, ideality_figure
 
 RECOMBINATION = Rival(
     "recombination",
     "recombination in the depletion layer",
-    [LawVariant("n up to 2", junction_current, [_IDEALITY])],
+    [junction_form("n up to 2", "recombination")],
     BAND_GAP,
     junction="pn",
     test="lower currents would bring out recombination",

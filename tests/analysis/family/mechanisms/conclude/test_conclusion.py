@@ -42,7 +42,6 @@ def test_an_even_barrier_is_named_stored_and_drawn(diode, conclude):
     assert float(found.conclusion.barrier_height) == pytest.approx(0.8, abs=1e-3)
     standings = {name: found.rivals[name].standing for name in ("patches", "gaussian")}
     assert standings == {"patches": "not_needed", "gaussian": "rejected"}
-    assert "doping_implied" in codes(found)
     assert not {"prefactor", "resistivity"} & found.rivals["patches"].parameters.keys()
     stored = Mechanisms.from_dict(json.loads(json.dumps(found.to_dict(), allow_nan=False)))
     assert stored == found == pickle.loads(pickle.dumps(found)) == conclude(curves[::-1], rivals=())

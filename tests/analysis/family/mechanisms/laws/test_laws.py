@@ -9,7 +9,8 @@ from benchmarks.generated.families import Diode
 from ivtlab import Curve, Device
 from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 from ivtlab.analysis.family.mechanisms.laws.rival import State, omega
-from ivtlab.core.materials import Material
+from ivtlab.analysis.family.semiconductor import Semiconductor
+from ivtlab.core.materials import Material, find_material
 
 K = si.k / si.e
 KELVINS = (250, 280, 310, 340, 370, 400)
@@ -51,11 +52,16 @@ def test_parallel_barriers_against_a_fine_sum(kelvin):
     assert law == pytest.approx(truth, abs=0.003)
 
 
+def arsenide(kelvin):
+    """The gap of GaAs [eV]. Its tangent at 300 K reaches 1.558 eV at 0 K."""
+    return 1.519 - 5.405e-4 * kelvin**2 / (kelvin + 204)
+
+
 @pytest.mark.parametrize(
     ("name", "voltage", "gap"),
     [
-        ("diffusion", lambda i, t: 1.42 + K * t * np.log(i / 1e-3 / t**3), 1.42),
-        ("recombination", lambda i, t: 1.42 + 2 * K * t * np.log(i / 1e-4 / t**1.5), 1.42),
+        ("diffusion", lambda i, t: arsenide(t) + K * t * np.log(i / 1e-3 / t**3), 1.56),
+        ("recombination", lambda i, t: arsenide(t) + 2 * K * t * np.log(i / 1e-4 / t**1.5), 1.56),
         ("tunnelling", lambda i, t: 1.7 - 1e-3 * t + 0.07 * np.log(i / 1e-3), None),
     ],
 )
@@ -67,13 +73,39 @@ def test_a_junction(conclude, name, voltage, gap):
     assert (conclusion.band_gap and round(conclusion.band_gap.value, 2)) == gap
 
 
+@pytest.mark.parametrize(("lifetime", "name"), [(1.0, "diffusion"), (1e-3, "recombination")])
+def test_the_part_that_carries_most_of_the_current_is_named(conclude, lifetime, name):
+    """The textbook's two diodes, of which the first has SPICE's knee of high injection."""
+    curves = []
+    for kelvin in KELVINS:
+        injection = np.geomspace(1e-10, 1e-4, 60) * lifetime**0.5
+        bias = arsenide(kelvin) + 2 * K * kelvin * np.log(injection / (kelvin / 300) ** 1.5)
+        current = 1e6 * injection**2 / (1 + injection / 3e-5) + 0.03 * injection / lifetime
+        curves.append(Curve(bias + 5 * current, current, kelvin))
+    found = conclude(curves, Device(junction="pn"), ())
+    assert found.conclusion.candidates == (name,)
+    assert found.conclusion.band_gap.value == pytest.approx(1.558, abs=0.02)
+    shares = found.model().shares(bias[30] + 5 * current[30], kelvin)
+    second = 0.03 * injection[30] / lifetime / current[30]
+    assert shares["main"] == pytest.approx(max(second, 1 - second), abs=0.05)
+
+
+@pytest.mark.parametrize("filling", [-6.0, -1.0, 0.0, 3.0, 30.0])
+def test_the_fermi_level_against_the_fermi_dirac_integral(filling):
+    root, kelvin = np.linspace(0, 9, 2001), np.array(150.0)
+    states = 2e-6 * (2 * np.pi * 0.067 * si.m_e * si.k * kelvin / si.h**2) ** 1.5
+    held = 4 / np.sqrt(np.pi) * np.trapezoid(root**2 / (1 + np.exp(root**2 - filling)), root)
+    depth = Semiconductor(find_material("n-GaAs"), states * held).fermi_dirac_depth(kelvin)
+    assert -depth / (K * kelvin) == pytest.approx(filling, rel=0.01, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("count", "ripple", "named"),
     [(4, 0.0, True), (3, 0.0, False), (6, 0.05, True), (6, 0.1, False)],
 )
 def test_naming_needs_four_temperatures_and_a_close_fit(conclude, count, ripple, named):
     level = np.linspace(-21, -5, 14)
-    current = np.exp(level + ripple * np.sin(level))
+    current = np.exp(level + ripple * np.sin(1.5 * level))  # too quick for any law to follow
     curves = [
         Curve(1.42 + K * t * (level - np.log(1e-3 * t**3)) + 5 * current, current, t)
         for t in np.linspace(200, 400, count)

@@ -42,11 +42,11 @@ def lowered_parabola(bias, kelvin):
     return (1 + through) * np.exp((np.maximum(bias, 0) + lowering - 0.85) / thermal)
 
 
-@pytest.mark.parametrize(("bias", "alone"), [(BOTH, True), (FORWARD, False)])
-def test_an_ideal_contact_is_not_taken_for_a_layer(conclude, bias, alone):
+@pytest.mark.parametrize("bias", [BOTH, FORWARD])
+def test_an_ideal_contact_is_not_taken_for_a_layer(conclude, bias):
     rivals = ("uniform", "ideal", "interfacial", "image_force")
     found = conclude(measured(lowered_parabola, bias), GALLIUM_NITRIDE, rivals).conclusion
-    assert set(found.candidates) == ({"ideal"} if alone else {"ideal", "interfacial"})
+    assert found.candidates == ("ideal",)
     assert found.barrier_height.low < 0.85 < found.barrier_height.high
 
 

@@ -133,10 +133,26 @@ def in_reverse(current):
     return lambda bias, *others, **values: current(-bias, *others, **values)
 
 
+def after_drift(current):
+    """In series with drift and diffusion across the layer, after Crowell and Sze."""
+
+    def hindered(bias, kelvin, doping, mobility, mobility_power):
+        thermal, bent = K * kelvin, bending(bias, kelvin, doping) - K * kelvin
+        width = depletion_width(bent, doping)
+        layer = quad(lambda x: np.exp(bent * ((1 - x) ** 2 - 1) / thermal), 0, 1)[0] * width
+        diffusion = 1e-4 * mobility * (kelvin / 300) ** mobility_power * thermal / layer
+        states = 2 * (2 * np.pi * STATES_MASS * si.m_e * si.k * kelvin / si.h**2) ** 1.5
+        emission = 1e4 * MATERIAL.richardson * kelvin**2 / (si.e * states)
+        return current(bias, kelvin, doping) / (1 + emission / diffusion)
+
+    return hindered
+
+
 # The closed forms of the lowering and of the action are approximations.
-formula("ideal: image force alone", error=0.005, doping=1e17)(lowered)
+DRIFT = {"doping": 1e17, "mobility": 8.0, "mobility_power": -1.2}
+formula("ideal: image force alone", error=0.005, **DRIFT)(after_drift(lowered))
 formula("image_force: image force alone", error=0.005, doping=1e17)(in_reverse(lowered))
-formula("ideal: image force and tunnelling", error=0.03, doping=1e17)(tunnelled)
+formula("ideal: image force and tunnelling", error=0.03, **DRIFT)(after_drift(tunnelled))
 formula("image_force: image force and tunnelling", error=0.06, biases=(0.03, 1, 3), doping=1e17)(
     in_reverse(tunnelled)
 )
@@ -220,11 +236,40 @@ def intrinsic(kelvin, gap=ENERGY):
     return (kelvin / 300) ** 1.5 * np.exp(-gap / (2 * K * kelvin))
 
 
-@formula("diffusion: n near 1", ideality=1.0)
-@formula("recombination: n up to 2", ideality=2.0)
-def junction(bias, kelvin, ideality):
-    carriers = {1: intrinsic(kelvin) ** 2, 2: intrinsic(kelvin)}[ideality]
-    return SCALE * carriers * np.expm1(bias / (ideality * K * kelvin))
+JUNCTION = {"gap_bend": 0.8, "diffusion_power": -0.6, "high_injection": 1e-4, "base_drop": 0.7}
+JUNCTION |= {"emitter_ratio": 0.02, "emitter_narrowing": 0.05, "crossover": 1e-5}
+JUNCTION |= {"lifetime_power": 0.4, "trap_offset": 0.08, "field_power": 0.6}
+JUNCTION |= {"biases": (0.02, 0.25, 0.5, 0.8), "error": 1e-5}
+
+
+@formula("diffusion: n near 1", ideality=1.0, recombination_ideality=2.0, **JUNCTION)
+@formula("recombination: n up to 2", ideality=2.0, diffusion_ideality=1.0, **JUNCTION)
+def junction(bias, kelvin, **values):
+    def varshni(at):
+        return -4.73e-4 * at**2 / (at + 636)
+
+    def minority(volts):
+        product = density**2 * np.exp(volts / thermal)
+        return np.exp(brentq(lambda x: x + np.log(np.exp(x) + doping) - np.log(product), -200, 9))
+
+    given, thermal, warmth = SimpleNamespace(**values), K * kelvin, kelvin / 300
+    tangent = varshni(300) + (varshni(300.01) - varshni(299.99)) / 0.02 * (kelvin - 300)
+    density = intrinsic(kelvin, ENERGY + given.gap_bend * (varshni(kelvin) - tangent))
+    doping = given.high_injection
+    bias -= given.base_drop * thermal * minority(bias) / (minority(bias) + doping)
+    excess, injection = density**2 * np.expm1(bias / thermal), density * np.exp(bias / thermal / 2)
+    emitters = given.emitter_ratio * np.exp(given.emitter_narrowing * (1 / thermal - 1 / (K * 300)))
+    diffusion = excess * (doping / (doping + minority(bias)) + emitters)
+
+    def rate(potential):
+        """Shockley, Read and Hall's, at a potential from that where n = p [kT]."""
+        carriers = 2 * injection * np.cosh(potential)
+        return excess / (carriers + 2 * density * np.cosh(given.trap_offset / thermal))
+
+    field = ((1 + np.log1p(doping / injection / np.e**2)) / warmth) ** given.field_power
+    layer = np.trapezoid(rate(np.linspace(-40, 40, 801)), dx=0.1) * 2 / np.pi / field
+    recombination = given.crossover * layer / warmth**given.lifetime_power
+    return SCALE * (diffusion * warmth**given.diffusion_power + recombination)
 
 
 @formula("tunnelling: constant slope", tunnelling_energy=0.07)
