@@ -174,7 +174,7 @@ def _fill(axes: Axes, chart: Chart, legend_above: bool) -> None:
     for marks in chart.marks:
         # A line that only joins its dots is no fit, and keeps their colour.
         among_dots = not np.array_equal(dots.get(marks.colour, marks.y), marks.y, equal_nan=True)
-        _draw(second if marks.right else axes, marks, among_dots)
+        _draw(second if marks.right else axes, marks, among_dots and marks.style == "line")
     if chart.zero_line:
         line = axes.axvline if chart.y.categories else axes.axhline
         line(0, color=GREY, linewidth=0.5, zorder=0)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.curve.result import FitResult, Parameter
+from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.model.parameters import BY_NAME, PARAMETERS
 from ivtlab.core.chart import spread
 from ivtlab.core.formatting import Notation, number, percent, quantity
@@ -137,6 +138,8 @@ def candidates(conclusion: "Conclusion | None") -> str:
     """The names of the mechanisms that the data allow."""
     if conclusion is None or (conclusion.reason and not conclusion.reverse_candidates):
         return "-"
+    if MechanismCode.JUNCTION_ASSUMED.among(conclusion.messages):
+        return "Schottky or p-n"
     if conclusion.rejected and not conclusion.candidates:
         return "none fits"
     *first, last = conclusion.candidates or conclusion.reverse_candidates or ["none fits"]
@@ -157,7 +160,9 @@ def in_brief(conclusion: "Conclusion | None") -> str:
     """A conclusion in part of a line."""
     if conclusion and (found := conclusion.barrier_height or conclusion.band_gap):
         words = "barrier" if conclusion.barrier_height else "band gap"
-        return f"{candidates(conclusion)}: {words} {interval(found)}"
+        both = conclusion.barrier_height and conclusion.band_gap
+        gap = f", or band gap {interval(conclusion.band_gap)}" if both else ""
+        return f"{candidates(conclusion)}: {words} {interval(found)}{gap}"
     return candidates(conclusion)
 
 
@@ -172,14 +177,23 @@ def headline(found: "Mechanisms | None") -> Headline:
     else:
         titles = [found.rivals[name].title for name in names]
     mechanism, others = capitalised(_hedge(conclusion) + titles[0]), titles[1:]
+    if assumed := MechanismCode.JUNCTION_ASSUMED.among(conclusion.messages):
+        mechanism, others = "A Schottky diode", ["a p-n junction"]
     basis = ""
     if span := conclusion.temperature_range:
         basis = f"{span[0]:.0f} to {span[1]:.0f} K, median misfit {percent(conclusion.misfit)}"
+        if conclusion.worst_misfit is not None:
+            basis += f", worst curve {percent(conclusion.worst_misfit)}"
     if not (value := conclusion.barrier_height or conclusion.band_gap):
         return Headline(mechanism, others, basis=basis)
-    what = "Band gap at 0 K"
-    if conclusion.barrier_height:
-        what = f"Barrier at {conclusion.temperature:.0f} K"
+    what = "band gap at 0 K"
+    if MechanismCode.BARRIER_WITHOUT_PREFACTOR.among(conclusion.messages):
+        what = "barrier, taken as constant"
+    elif conclusion.barrier_height:
+        what = f"barrier at {conclusion.temperature:.0f} K"
+    what = capitalised("apparent " * (not conclusion.candidates) + what)
+    if assumed:
+        what += ", if Schottky" if conclusion.barrier_height else ", if p-n"
     middle, low, high = _rounded(value)
     return Headline(
         mechanism, others, what, f"{middle} eV", f"95 % interval {low} to {high} eV", basis
@@ -194,10 +208,9 @@ def rival_rows(found: "Mechanisms") -> Rows:
         more = f". {each.reason}"
         if each.standing == "candidate":
             more = f", with a {what} of {interval(each.interval)}" if each.interval else ""
-        rows.append(
-            (name, each.branch, percent(each.misfit), each.standing.replace("_", " ") + more)
-        )
-    return ("mechanism", "branch", "median misfit", "verdict"), rows
+        misfits = percent(each.misfit), percent(each.worst_misfit)
+        rows.append((name, each.branch, *misfits, each.standing.replace("_", " ") + more))
+    return ("mechanism", "branch", "median misfit", "worst curve", "verdict"), rows
 
 
 def rival_parameters(rival: "RivalFit") -> list[tuple[str, Parameter]]:

@@ -39,7 +39,7 @@ def test_choosing_rivals_and_fixing_a_parameter(student, page):
     wanted = {"rivals": ["uniform", "gaussian"], "fixed": {"sigma": 0.06}}
     assert json.loads(settings)["mechanisms"] == wanted
     assert json.loads(rivals).keys() == {"uniform", "gaussian"}
-    assert side.items["gaussian"].text(2) == "rejected"
+    assert side.items["gaussian"].text(3) == "rejected"
     assert "sigma = 0.06 eV" in tab.summary.toPlainText()
 
     page.tabs.setCurrentWidget(figures := page.figures_tab)
@@ -98,6 +98,6 @@ def test_a_run_of_reverse_curves_is_an_ordinary_run(student, window):
     assert "Activation of the leakage" in tab.findings.toPlainText()
     page.tabs.setCurrentWidget(tab := page.conclusion_tab)
     student.until(lambda: tab.curves.chart)
-    assert tab.side.items["generation"].text(2) == "candidate"
+    assert tab.side.items["generation"].text(3) == "candidate"
     assert "uniform" not in tab.side.items
     assert not student.message

@@ -46,6 +46,11 @@ class FamilyCode(Catalogue):
         "The curves conduct in both directions, or differ too much at one temperature.",
         "Import each diode as a run of its own.",
     )
+    SIGMA_OF_PLOT = Entry(
+        "note",
+        "Each classical plot finds σ under its own assumptions, so their values differ.",
+        "Quote the σ of the conclusion, and only if `gaussian` is a candidate.",
+    )
     CURVES_IN_DOUBT = Entry(
         "warning",
         "The curves do not rectify, their temperatures seem wrong, or their repeats differ.",

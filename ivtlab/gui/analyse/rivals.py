@@ -44,7 +44,7 @@ class RivalPanel(QWidget):
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
-        self.list.setHeaderLabels(["Mechanism", "Misfit", "Verdict"])
+        self.list.setHeaderLabels(["Mechanism", "Misfit", "Worst", "Verdict"])
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -99,13 +99,14 @@ class RivalPanel(QWidget):
         wanted = set(names) & set(self._workspace.settings.mechanisms.rivals) or set(names)
         for name in names:
             fit = self._fits.get(name)
-            verdict = [percent(fit.misfit), fit.standing.replace("_", " ")] if fit else []
+            misfits = map(percent, (fit.misfit, fit.worst_misfit) if fit else ())
+            verdict = [*misfits, fit.standing.replace("_", " ")] if fit else []
             item = self.items[name] = QTreeWidgetItem(self.list, [name, *verdict])
             item.setData(0, _NAME, name)
             item.setCheckState(0, _TICKED if name in wanted else _UNTICKED)
             item.setToolTip(0, tip(wording.capitalised(RIVALS[name].title)))
             candidate = fit is not None and fit.standing == "candidate"
-            for part in range(3):
+            for part in range(self.list.columnCount()):
                 item.setForeground(part, QColor(theme.BLUE if candidate else theme.MUTED))
 
     def _pick(self, item: QTreeWidgetItem | None) -> None:

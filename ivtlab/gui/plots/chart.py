@@ -94,7 +94,7 @@ class ChartPlot(Plot):
         dots = {marks.colour: marks.y for marks in chart.marks if marks.style == "dots"}
         for marks, across, up in zip(chart.marks, x, y, strict=True):
             own = np.array_equal(dots.get(marks.colour, marks.y), marks.y, equal_nan=True)
-            self._draw(chart, marks, across, up, among_dots=not own)
+            self._draw(chart, marks, across, up, among_dots=marks.style == "line" and not own)
         self._zero.setAngle(90 * bool(chart.y.categories))
         self._zero.setVisible(chart.zero_line)
         every_x, every_y = np.concatenate(x), np.concatenate(y)
@@ -173,7 +173,8 @@ class ChartPlot(Plot):
             if among_dots:  # in their own colour, the line would vanish under them
                 self._halos.extend(x, y, QPen(QColor(theme.PAPER), 2))
             colour = theme.INK if among_dots else marks.colour
-            style = Qt.PenStyle.SolidLine if marks.style == "line" else Qt.PenStyle.DashLine
+            pens = {"line": Qt.PenStyle.SolidLine, "dotted": Qt.PenStyle.DotLine}
+            style = pens.get(marks.style, Qt.PenStyle.DashLine)
             self._lines.extend(x, y, QPen(QColor(colour), 1, style))
             return
         shade = QColor(marks.colour)

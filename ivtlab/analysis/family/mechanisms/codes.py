@@ -48,25 +48,43 @@ class MechanismCode(Catalogue):
     )
 
     # What was found
-    MECHANISM_NAMED = Entry("note", "One rival fits, and all others are excluded.", _NOTHING)
+    PATHS_FOUND = Entry(
+        "note", "Which path carries most of the current where, in the best fit.", _NOTHING
+    )
+    MECHANISM_NAMED = Entry("note", "One rival fits clearly best of those tried.", _NOTHING)
     SEVERAL_CANDIDATES = Entry(
         "note", "More than one rival fits.", "Make the measurement that the summary names."
     )
     ONLY_CHOSEN_RIVALS = Entry(
         "note",
         "One of the chosen rivals fits. The others were not tried, so it is not named.",
-        "Fit all the rivals to exclude the others.",
+        "Fit all the rivals.",
     )
     ONLY_DESCRIBED = Entry(
         "note",
         "One rival fits, but is not named: its law is empirical, it is at a physical limit, it "
-        "fits only roughly, or there are just three temperatures.",
+        "fits only roughly, or it carries the current at under four temperatures.",
         "Measure more temperatures, and check the thermometer with a second sensor.",
     )
     NO_RIVAL_FITS = Entry(
         "warning",
         "Every rival misses the current by too much, or needs wrong temperatures.",
         "Look at the residuals, and try a narrower --temperature-range.",
+    )
+    MISFIT_FOUND = Entry(
+        "note",
+        "The best rival's median error of the current, over all curves and on its worst one.",
+        "If the two differ much, look at the residuals.",
+    )
+    VALUE_NOT_GIVEN = Entry(
+        "warning",
+        "No law that fits has a barrier or gap, or its interval is wider than half its value.",
+        "Measure over a wider range of temperature and of current.",
+    )
+    ASSUMPTIONS_MADE = Entry(
+        "note",
+        "How far a layer, a thermometer error or a wrong area would move the interval's ends.",
+        "Check the one that matters: by C–V, with a second sensor, or under a microscope.",
     )
     BARRIER_FOUND = Entry("note", "The barrier, with its 95 % interval.", _NOTHING)
     BARRIER_APPARENT = Entry(

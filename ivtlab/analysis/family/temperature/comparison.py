@@ -47,12 +47,18 @@ _ACCEPTABLE = 9.0
 _RIVALS = {
     "uniform": {"uniform"},
     "even": {"uniform", "ideal", "interfacial"},
-    "uneven": {"gaussian", "patches", "ideal"},
+    "uneven": {"gaussian", "patches", "two_barriers", "ideal"},
     "gaussian": {"gaussian"},
     "thermionic_field": {"ideal"},
     "interfacial": {"interfacial"},
 }
 """For each explanation or premise, the rivals of the whole family's fit that bear it out."""
+
+_SIGMAS = {
+    "gaussian": "takes every change of the apparent barrier with temperature for a spread",
+    "double_gaussian": "takes every change of the apparent barrier in its region for a spread",
+    "quadratic_richardson": "comes from the bend alone, with a free A* that trades against it",
+}
 
 _CLAIMS = ("gaussian", "double_gaussian", "thermionic_field")
 """Premises whose parameters mean nothing unless they are confirmed."""
@@ -171,6 +177,17 @@ def contradiction(conclusion: Conclusion | None, finding: Finding) -> Message | 
         return None
     return FamilyCode.PREMISE_UNSETTLED(
         f"Its mean barrier disagrees with the fit of all the curves, which gives {allowed}."
+    )
+
+
+def own_sigma(conclusion: Conclusion | None, name: str, finding: Finding) -> Message | None:
+    """Why the σ of a classical plot is not that of the other plots or of the conclusion."""
+    tried = conclusion and "gaussian" in (*conclusion.candidates, *conclusion.rejected)
+    if not (tried and name in _SIGMAS and finding.parameters):
+        return None
+    return FamilyCode.SIGMA_OF_PLOT(
+        f"This σ {_SIGMAS[name]}. The σ of the mechanism gaussian differs: it is fitted to all "
+        "points at once, beside the resistance, side paths and a mean barrier that may change."
     )
 
 

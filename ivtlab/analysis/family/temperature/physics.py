@@ -22,6 +22,7 @@ from ivtlab.analysis.family.selection import (
 from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.temperature.comparison import (
     contradiction,
+    own_sigma,
     premise_warning,
     settled_explanation,
 )
@@ -146,8 +147,10 @@ def analyse_temperature(
         ]
         if doubtful and analysis.uses_fits and not analysis.reverse:
             warnings.append(FamilyCode.RESTS_ON_WARNED_FITS("It uses fits that carry a warning."))
-        findings[name] = finding_of(name)
-        for warning in filter(None, [*unsound, *drifting * analysis.reverse, *warnings, mixed]):
+        findings[name], sigma = finding_of(name), own_sigma(conclusion, name, finding_of(name))
+        for warning in filter(
+            None, [*unsound, *drifting * analysis.reverse, *warnings, mixed, sigma]
+        ):
             findings[name] = findings[name].warned(warning)
     kelvin = [fit.temperature for fit in used if fit.temperature]
     return Physics(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ivtlab.analysis.curve.result import FitResult, Parameter, finite
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
-from ivtlab.analysis.family.mechanisms.conclude import summary
+from ivtlab.analysis.family.mechanisms.conclude import remarks, summary
 from ivtlab.analysis.family.mechanisms.conclude.interval import (
     assumptions_of,
     interval_of,
@@ -42,15 +42,23 @@ def conclude(
     setting, candidates = forward[0].solution.problem.setting, summary.candidates_of(forward)
     device, kelvin = setting.device, contest.points.temperatures
     interval = spanning(interval_of(form) for each in candidates or forward for form in each.near)
+    best, measured = forward[0], [sweep.temperature for sweep in family.forward]
     messages = [summary.finding(forward, all_tried)]
-    details = list(summary.details(contest, [*forward, *reverse], setting))
+    if candidates:
+        messages = [summary.carriers(best), *messages, summary.misfit(best)]
+    details = [
+        *remarks.details(contest, [*forward, *reverse], setting),
+        *remarks.points_left_out(contest, measured),
+    ]
     differences = disagreements(family.forward, contest.points, device.cells)
     if interval and differences:
         shift = max(BOLTZMANN * at * difference for at, difference in differences.items())
         wider = replace(interval, low=max(interval.low - shift, 0.0), high=interval.high + shift)
         interval = spanning([wider])
-    if interval:
-        messages.append(summary.value_found(interval, setting, bool(candidates)))
+    assumptions = assumptions_of(interval, [each.solution for each in forward])
+    messages.append(summary.value_found(interval, best))
+    if interval and candidates:
+        messages += summary.assumed(assumptions, interval)
     if differences:
         messages.append(repeats_differ(differences, "forward"))
     if setting.fixed:
@@ -58,8 +66,7 @@ def conclude(
             f"{name} = {value:g} {UNITS[name]}".strip() for name, value in setting.fixed.items()
         ]
         messages.append(MechanismCode.PARAMETERS_FIXED(f"This assumes {', '.join(held)}."))
-    measured = [sweep.temperature for sweep in family.forward]
-    messages += [*summary.left_out(contest, measured), *summary.suspicions(forward, fits)]
+    messages += [*remarks.curves_left_out(contest), *remarks.suspicions(forward, fits)]
     details += reverse_repeats(family, device.cells)
     if reverse:
         # Patches raise the reverse current too, and no reverse law here has them.
@@ -80,7 +87,7 @@ def conclude(
         tuple(details),
         forward[0].solution.values.get("barrier_slope") if setting.prefactor else None,
         paths=forward[0].paths,
-        assumptions=assumptions_of(interval, [each.solution for each in forward]),
+        assumptions=assumptions,
         worst_misfit=_rounded(forward[0].worst_curve[1]),
         worst_temperature=forward[0].worst_curve[0],
         rests_on=forward[0].rests_on,

@@ -54,6 +54,8 @@ AS_GOOD, GOOD_MISFIT = 3.0, 0.05
 """Another reading counts if its misfit is within the first factor of ours, or under the second."""
 
 _KNOWN_GAPS = [material.band_gap for material in MATERIALS.values()]
+_SUPERSEDED = MechanismCode.BARRIER_NEAR_GAP.code, MechanismCode.DECIDING_MEASUREMENT.code
+"""What need not be said once the user is asked for the junction."""
 _ODD_BARRIER = MechanismCode.BARRIER_RISES, MechanismCode.BARRIER_FALLS
 
 
@@ -77,7 +79,9 @@ def with_other_readings(
             f"No junction was stated, so a Schottky diode is assumed below. The curves could also "
             f"be those of a p-n junction{gap}: state the junction."
         )
-        conclusion = replace(_doubted(conclusion, warning), band_gap=other.band_gap)
+        kept = [each for each in conclusion.messages if each.code not in _SUPERSEDED]
+        both = replace(conclusion, messages=tuple(kept), band_gap=other.band_gap)
+        conclusion = _doubted(both, warning)
     return replace(found, conclusion=conclusion)
 
 

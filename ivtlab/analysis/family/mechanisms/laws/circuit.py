@@ -13,11 +13,9 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     State,
     Values,
 )
+from ivtlab.analysis.family.mechanisms.paths import MAIN
 from ivtlab.core.curve import Floats
 from ivtlab.core.materials import Material
-
-MAIN = "main"
-"""The name of the path whose barrier or gap is reported."""
 
 TYPICAL_MATERIAL = Material("typical", 60.0, 10.5, 7.0, 0.25, 0.5, np.inf)
 TYPICAL_AREA = 1e-3

@@ -67,7 +67,7 @@ GAUSSIAN = Rival(
         LawVariant("Werner–Güttler", _closed_form, [SIGMA, NARROWING, IDEALITY], _SIGMAS),
     ],
     BARRIER,
-    test="C–V would give the mean barrier",
+    test="a map of the barrier across the contact would show a spread",
     figure=lambda values: f"σ = {1e3 * values['sigma']:.0f} meV",
     cites=("werner1991",),
 )
