@@ -78,21 +78,25 @@ def _parts(state: State, values: Values) -> dict[str, Floats]:
     # The base's resistance falls as fast as the current rises, so its drop levels off.
     bias = np.maximum(bias - values["base_drop"] * (1 - _doped_share(unbiased - bias / 2)), 1e-3)
     bending, scale = unbiased - bias / 2, np.log(values["prefactor"])
+    offset = values["trap_offset"] / thermal
+    emptying = offset + softplus(-2 * offset)  # ln((n1 + p1)/ni)
 
     ideality = _ideality(values, "diffusion")
     diffusion = scale + intrinsic / ideality + log_rise(bias / ideality)
     diffusion += values["diffusion_power"] * warmth
+    # Traps that empty as fast as they fill lengthen the lifetime, and the diffusion length with it.
+    base = np.log(_doped_share(bending))
+    base = base - softplus(base + emptying - unbiased) / 2
     # The emitters are too heavily doped to be flooded.
     narrowing = values["emitter_narrowing"] / thermal * (1 - state.temperature / 300)
-    diffusion += np.log(_doped_share(bending) + values["emitter_ratio"] * np.exp(narrowing))
+    diffusion += np.logaddexp(base, np.log(values["emitter_ratio"]) + narrowing)
 
     ideality = _ideality(values, "recombination")
     recombination = scale + np.log(values["crossover"]) + (intrinsic + bias) / ideality
     recombination += np.log(-np.expm1(-bias)) - values["lifetime_power"] * warmth
     # It happens within kT/F of that plane, and within a Debye length once the field F is gone.
     recombination += values["field_power"] * (warmth - np.log1p(softplus(bending - 2)))
-    offset = values["trap_offset"] / thermal
-    recombination += _log_capture(offset + softplus(-2 * offset) - np.log(2) - bias / 2)
+    recombination += _log_capture(emptying - np.log(2) - bias / 2)
     return {"diffusion": diffusion, "recombination": recombination}
 
 

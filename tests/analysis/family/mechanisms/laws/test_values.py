@@ -259,7 +259,9 @@ def junction(bias, kelvin, **values):
     bias -= given.base_drop * thermal * minority(bias) / (minority(bias) + doping)
     excess, injection = density**2 * np.expm1(bias / thermal), density * np.exp(bias / thermal / 2)
     emitters = given.emitter_ratio * np.exp(given.emitter_narrowing * (1 / thermal - 1 / (K * 300)))
-    diffusion = excess * (doping / (doping + minority(bias)) + emitters)
+    majority = doping + minority(bias)
+    lifetime = 1 + 2 * density * np.cosh(given.trap_offset / thermal) / majority
+    diffusion = excess * (doping / majority / np.sqrt(lifetime) + emitters)
 
     def rate(potential):
         """Shockley, Read and Hall's, at a potential from that where n = p [kT]."""
