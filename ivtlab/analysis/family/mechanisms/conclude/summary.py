@@ -99,7 +99,7 @@ def finding(verdicts: Sequence[RivalVerdict], all_tried: bool) -> Message:
         text += f", but the curves do not tell it from {others}."
         if {"uniform", "ideal"} <= {each.name for each in verdicts if each.standing == "rejected"}:
             alone = " alone" * any(each.name in _ON_EVEN_BARRIERS for each in candidates)
-            text += f" A uniform barrier{alone} does not fit."
+            text += f" A uniform barrier{alone} fits clearly worse."
         return MechanismCode.SEVERAL_CANDIDATES(text)
     if describes:
         doubt = f"it is empirical: it is usually put down to {_title(best)}, and does not prove one"

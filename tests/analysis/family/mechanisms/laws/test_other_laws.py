@@ -60,7 +60,7 @@ def test_a_thermometer_offset_is_not_taken_for_the_image_force(conclude):
 def test_a_uniform_barrier_is_ruled_out_beside_a_thermometer_error(conclude):
     curves = measured(lambda bias, kelvin: np.exp((bias / 1.02 - 0.85) / (K * (kelvin + 5))))
     found = conclude(curves, GALLIUM_NITRIDE, ("uniform", "ideal", "gaussian", "thermometry"))
-    assert "A uniform barrier alone does not fit" in found.conclusion.summary
+    assert "A uniform barrier alone fits clearly worse" in found.conclusion.summary
 
 
 def test_an_ideality_that_grows_linearly_with_the_bias(conclude):
