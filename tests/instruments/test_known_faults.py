@@ -12,7 +12,12 @@ from ivtlab.instruments.connecting import connect, full_address
 from ivtlab.instruments.controllers.controller import TemperatureController
 from ivtlab.instruments.controllers.driving import Loop, StageFault
 from ivtlab.instruments.driver import Supervisor
-from ivtlab.instruments.simulated.bench import SimulatedBench, load_config
+from ivtlab.instruments.simulated.bench import (
+    CONTROLLER_ADDRESS,
+    SMU_ADDRESS,
+    SimulatedBench,
+    load_config,
+)
 from ivtlab.instruments.sources.settings import SourceSettings, Wiring
 from ivtlab.instruments.sources.smu import SourceMeasureUnit
 
@@ -331,3 +336,23 @@ def test_the_mercury_s_heater_is_zeroed_as_well_as_its_loop_opened():
     assert bench.cryostat.heater_range > 0
     controller.confirm_heater_off()
     assert bench.cryostat.heater_range == 0
+
+
+def test_a_refused_command_does_not_blame_the_cable():
+    bench = bench_with()
+    smu = SourceMeasureUnit(connect("smu", SMU_ADDRESS, bench.library, Supervisor(bench.clock)))
+    smu.take_over()
+    respond = bench.smu.respond
+    bench.smu.respond = lambda text: (bench.smu.refuse if "NPLC" in text else respond)(text)
+    with pytest.raises(InstrumentError, match=r"refused ':SENS:CURR:NPLC.*the link works") as error:
+        smu.configure(SourceSettings("voltage", 0.1, 1e-3))
+    assert "cable" not in str(error.value)
+
+
+def test_a_340_that_allows_no_heater_range_names_its_own_setting():
+    bench = bench_with(controller={"model": "340"})
+    respond = bench.controller.respond
+    bench.controller.respond = lambda text: (x := respond(text)) and x.replace(",3,5", ",3,0")
+    driver = connect("controller", CONTROLLER_ADDRESS, bench.library, Supervisor(bench.clock))
+    with pytest.raises(InstrumentError, match=r"no heater range.*CLIMIT"):
+        driver.inspect()

@@ -94,5 +94,6 @@ def test_the_itc503_through_pymeasure_s_class(lab, run, sweep):
         run("itc503", f"TCPIP0::127.0.0.1::{server.server_address[1]}::SOCKET")
     # The heater is manual and at zero, and the gas is still automatic.
     assert (state["A"], state["O"]) == (2, 0)
+    assert "S" not in state, "there was no sweep to stop"
     assert lab.column("SELECT heater_percent FROM temperature_log")[-1] == 25
     assert "Version 1.11" in lab.column("SELECT identity FROM instruments ORDER BY role")[0]
