@@ -1,7 +1,5 @@
 """The flags that describe a file, shared by `fit` and `import`."""
 
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +12,11 @@ from ivtlab.core.advice import worded
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.description import describe
-from ivtlab.formats.reading.files import FileContents, ReadOptions, read_all, read_file
+from ivtlab.formats.reading.files import FileContents, ReadOptions, read_all, read_with_temperature
 from ivtlab.formats.reading.options import parse_current_scale
 
 _PLACE = "Give its name, or its number counted from 1."
+_SEVERAL = "For several curves, list them: 2,3,4."
 _MOST_SHOWN = 10
 _FEWEST_ALIKE = 3
 
@@ -45,8 +44,8 @@ file_flags = together(
             type=click.Choice(["forward", "reverse"]),
             help="Take every curve as forward or as reverse. By default the curves decide.",
         ),
-        click.option("--voltage-column", metavar="COLUMN", help=_PLACE),
-        click.option("--current-column", metavar="COLUMN", help=_PLACE),
+        click.option("--voltage-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"),
+        click.option("--current-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"),
         click.option("--temperature-column", metavar="COLUMN", help=_PLACE),
         click.option(
             "--voltage-unit", metavar="UNIT", help="The unit of the voltage column, such as mV."
@@ -77,7 +76,7 @@ file_flags = together(
 def read_files(flags: dict[str, Any]) -> list[FileContents]:
     """Read the files that the flags name, saying how they were understood."""
     options = ReadOptions(**given(flags, ReadOptions))
-    found = read_all(flags["paths"], lambda path: _with_temperature(path, options))
+    found = read_all(flags["paths"], lambda path: read_with_temperature(path, options))
     files = found.contents
     refusals = [printable(worded(error.words, as_flag)) for error in found.errors]
     if refusals and not (files and flags.get("skip_bad")):
@@ -107,35 +106,6 @@ def _descriptions(files: list[FileContents]) -> list[str]:
             description = describe(curves, [file.log for file in group], as_flag)
             lines.append(f"{len(group)} files, {group[0].name} to {group[-1].name}: {description}")
     return lines
-
-
-def _with_temperature(path: Path, options: ReadOptions) -> FileContents:
-    file = read_file(path, options)
-    lacking = [curve.source for curve in file.curves if curve.temperature is None]
-    if lacking and not options.temperature_unit and _has_bare_temperatures(path, options):
-        raise FormatError(
-            f"{lacking[0]}: It gives no temperature with a unit. If the number in its path is one, "
-            "add --temperature-unit K or --temperature-unit C; else add, say, --temperature 300K."
-        )
-    if len(lacking) == len(file.curves):
-        doubts = " ".join(file.log.worded_warnings(as_flag))
-        reason = f"It gives no temperature: add, say, --temperature 300K. {doubts}"
-        raise FormatError(f"{path}: {reason.strip()}")
-    if lacking:
-        raise FormatError(
-            f"{lacking[0]} has no temperature, though other curves in the file do: "
-            "state it in the file, or read one sheet at a time with --sheet and --temperature."
-        )
-    return file
-
-
-def _has_bare_temperatures(path: Path, options: ReadOptions) -> bool:
-    for unit in ("K", "C"):
-        with suppress(FormatError):
-            curves = read_file(path, replace(options, temperature_unit=unit)).curves
-            if all(curve.temperature for curve in curves):
-                return True
-    return False
 
 
 def _refusal(refusals: list[str], good: int) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,8 +22,10 @@ from ivtlab.formats.reading.labels import read_label
 from ivtlab.formats.reading.name_pattern import NameFields, fields_in
 from ivtlab.formats.reading.names import identifiers, sample_of, with_diodes
 from ivtlab.formats.reading.options import ReadOptions
+from ivtlab.formats.reading.passed_over import say_passed_over
+from ivtlab.formats.reading.remedies import remedy
 from ivtlab.formats.reading.scaling import check_current, in_base_unit, with_sign
-from ivtlab.formats.reading.shapes import BOTH_COLUMNS, is_lit
+from ivtlab.formats.reading.shapes import is_lit
 from ivtlab.formats.reading.splitting import (
     is_own_export,
     named,
@@ -42,10 +45,13 @@ from ivtlab.formats.reading.table import (
     Pair,
     ReadingLog,
 )
+from ivtlab.formats.reading.temperature import Doubt
 from ivtlab.formats.reading.thermometry import Thermometry
 
 _MOST_UNREADABLE = 0.2
 """With a larger share of bad rows, the table has more likely been misunderstood."""
+_SWEEP_ROWS = 8
+"""A table of so many rows is surely a sweep."""
 
 
 def make_curves(
@@ -56,23 +62,48 @@ def make_curves(
     The name includes the file's folder where that gave the temperature.
     """
     # Beside real sweeps, a row or two with a voltage and a current are settings or results.
-    fewest = 3 if max(len(table.lines) for table in tables) >= 8 else 1
-    paired_tables = _pairs_by_table(tables, options, log)
-    builder = _Builder(path, options, log, fewest)
-    for table, pairs in paired_tables:
-        _check_units_alike(pairs, options)
-        if table.thousands:
-            otherwise = Option("decimal", "point")
-            log.note("the point in numbers such as 1.234 marks thousands (else ", otherwise, ")")
-        paired = {column for pair in pairs for column in pair}
-        rest = replace(table, columns=[c for c in table.columns if c not in paired])
-        for pair in pairs:
-            builder.add(rest, pair, pairs)
-    return builder.finish()
+    fewest = 3 if max(len(table.lines) for table in tables) >= _SWEEP_ROWS else 1
+    if fewest > 1:
+        _attach_summaries(tables, fewest)
+    paired_tables = _pairs_by_table(tables, fewest, options, log)
+    paired = {column for _, pairs in paired_tables for pair in pairs for column in pair}
+    rests = [
+        replace(t, columns=[c for c in t.columns if c not in paired]) for t, _ in paired_tables
+    ]
+    try:
+        builder = _Builder(path, options, log, fewest)
+        for rest, (_, pairs) in zip(rests, paired_tables, strict=True):
+            _check_units_alike(pairs, options)
+            if rest.thousands:
+                otherwise = Option("decimal", "point")
+                log.note(
+                    "the point in numbers such as 1.234 marks thousands (else ", otherwise, ")"
+                )
+            for pair in pairs:
+                builder.add(rest, pair, pairs)
+    except Doubt as doubt:
+        raise FormatError(
+            doubt.words, ": ", remedy(path, rests, options, doubt.for_one_curve)
+        ) from None
+    name, curves = builder.finish()
+    say_passed_over(rests, path, options.unit("temperature"), curves, log)
+    return name, curves
+
+
+def _attach_summaries(tables: list[DataTable], fewest: int) -> None:
+    """Add a row of results, and the text above it, to the preamble of its sweep."""
+    sweeps = {tuple(c.heading for c in t.columns) for t in tables if len(t.lines) >= fewest}
+    # A file puts each summary on the same side of its sweep.
+    ordered = tables if len(tables[0].lines) == 1 else tables[::-1]
+    for summary, sweep in pairwise(ordered):
+        own_names = tuple(column.heading for column in summary.columns) not in sweeps
+        if len(summary.lines) == 1 and own_names and summary.name == sweep.name:
+            results = [f"{' '.join(c.heading)}: {c.values[0]:g}" for c in summary.columns if c.name]
+            sweep.preamble = [*summary.preamble[-500:], *results, *sweep.preamble]
 
 
 def _pairs_by_table(
-    tables: list[DataTable], options: ReadOptions, log: ReadingLog
+    tables: list[DataTable], fewest: int, options: ReadOptions, log: ReadingLog
 ) -> list[tuple[DataTable, list[Pair]]]:
     """The V–I pairs of each table.
 
@@ -92,19 +123,22 @@ def _pairs_by_table(
             if any_named and len(alike) > 1 and not any(column.name for column in model.columns):
                 raise NoTable("It has no column names.")
             places = [(v.number, i.number) for v, i in choose_pairs(model, options, log)]
-        except NoTable as refusal:
+        except FormatError as refusal:
+            beside_a_sweep = fewest > 1 and max(len(it.lines) for it in group) < _SWEEP_ROWS
+            if not (beside_a_sweep or isinstance(refusal, NoTable)):
+                raise
             refusals.append((len(model.lines), refusal))
             continue
         for table in group:
             chosen[table] = [(table.columns[v - 1], table.columns[i - 1]) for v, i in places]
-    if not chosen:
+    if all(len(table.lines) < fewest for table in chosen) and refusals:
         # There are numbers, so this is not a stray file that a folder may hold.
         raise FormatError(*max(refusals, key=lambda item: item[0])[1].words)
     for table in tables:
         if table not in chosen:
             where = repr(table.name) if table.name else f"the table at line {table.lines[0]}"
             say = log.note if table.name or len(table.lines) < 3 else log.warn
-            say(f"passed over {where}, which names no V and I")
+            say(f"passed over {where}, which has no clear V and I")
     return [(table, chosen[table]) for table in tables if table in chosen]
 
 
@@ -239,8 +273,7 @@ class _Builder:
         if len(unreadable) > max(_MOST_UNREADABLE * (len(unreadable) + usable.sum()), 1):
             raise FormatError(
                 f"{len(unreadable)} rows, from line {min(unreadable)} on, do not hold a number in "
-                f"each of {pair[0]} and {pair[1]}: correct them, or choose other columns with ",
-                BOTH_COLUMNS,
+                f"each of {pair[0]} and {pair[1]}: correct or delete them."
             )
         gaps = ~usable
         if wide and usable.any():
@@ -274,7 +307,7 @@ def _name_fields(path: Path, options: ReadOptions) -> NameFields:
         return NameFields()
     fields = fields_in(path, options.name_pattern)
     if fields is None:
-        raise FormatError(f"Its path does not fit the pattern {options.name_pattern!r}.")
+        raise Doubt(f"Its path does not fit {options.name_pattern!r}, so leave that pattern out")
     return fields
 
 

@@ -2,30 +2,45 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
-from ivtlab.core.advice import Option
+from ivtlab.core.advice import Option, Words
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.decoding import NoTable
 from ivtlab.formats.reading.labels import fold
 from ivtlab.formats.reading.names import names_diodes
 from ivtlab.formats.reading.options import ReadOptions
-from ivtlab.formats.reading.shapes import BOTH_COLUMNS, by_shape, check_names
+from ivtlab.formats.reading.shapes import (
+    contradicts,
+    has_slipped,
+    is_magnitude,
+    leaks_amperes,
+    likeliest,
+    oriented,
+    responds,
+)
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
 from ivtlab.formats.reading.temperature import in_heading
+from ivtlab.formats.reading.wide import around_unnamed_column, choice, with_headed
 
 _BRANCH = re.compile(r"(?i)forward|fwd|rev|dark|light|^i_?[fr]\b")
 _LIGHT = re.compile(r"(?i)dark|light|illum[a-z]*|(?<![a-z])lit\b")
 # Electrodes and parts of the bench that are measured beside the diode.
 _BESIDE_THE_DIODE = re.compile(r"[ivu]?(guard(ring)?|ring|gr|shield|monitor)|保护环.*|охранн.*")
 _ACROSS_A_RESISTOR = re.compile(r"curr.*|i|[vu]?(r|res|resistor|shunt)")
+_LIST = re.compile(r"\d{1,4}(, ?\d{1,4})+")
+_MOST_LISTED = 12
+_FEWEST_CHECKED = 8
+"""Fewer points have too little shape to overrule a heading."""
 
 
 def find_column(table: DataTable, wanted: str | int, option: str) -> list[Column]:
-    """The columns that the user means by a name, or the one by a number from 1."""
+    """The columns that the user means by a name, or by numbers from 1 such as 2 or 2,3,4."""
     text = str(wanted).strip()
+    if _LIST.fullmatch(text):
+        return [c for number in text.split(",") for c in find_column(table, number, option)]
 
     def bare(name: str) -> str:
         return fold(re.sub(r"\s*([(\[].*|/.*)", "", name))
@@ -57,30 +72,99 @@ def choose_pairs(table: DataTable, options: ReadOptions, log: ReadingLog) -> lis
         voltages = [column for column in voltages if column not in currents]
     taken = {*voltages, *currents}
     others = [c for c in numeric if c not in taken and c.label.quantity != "temperature"]
-    if not voltages and len(others) > 2 and not others[0].name:
-        # The corner of a table with a column for each temperature is often left empty.
-        voltages = others[:1] if all(map(_named_by_temperature, others[1:])) else []
-    if voltages and options.current_column is None:
-        # Under one heading "Current", or none, further columns may be named by temperature alone.
-        headed = [column for column in others if _named_by_temperature(column)]
-        currents = sorted(currents + headed, key=lambda column: column.number)
-    if not voltages or not currents:
-        return [_unnamed_pair(table, voltages, currents, others, options, log)]
+    voltages, currents = with_headed(voltages, currents, others, options)
+    if voltages and currents:
+        pairs = _listed_pairs(voltages, currents, options)
+        pairs = pairs or _named_pairs(voltages, currents, numeric[-1].number, options, log)
+    else:
+        pairs = [] if taken else around_unnamed_column(others, log)
+        pairs = pairs or [_unnamed_pair(table, voltages, currents, others, options, log)]
+    if options.voltage_column is None and options.current_column is None:
+        _check(pairs, numeric, table, options)
+    return pairs
+
+
+def _listed_pairs(
+    voltages: list[Column], currents: list[Column], options: ReadOptions
+) -> list[Pair]:
+    """A curve for each column of a list such as 2,3,4."""
+    wanted = (options.voltage_column, options.current_column)
+    if not any(_LIST.fullmatch(str(each)) for each in wanted):
+        return []
+    if len(voltages) == len(currents):
+        return list(zip(voltages, currents, strict=True))
+    return list(product(voltages, currents)) if 1 in (len(voltages), len(currents)) else []
+
+
+def _named_pairs(
+    voltages: list[Column],
+    currents: list[Column],
+    width: int,
+    options: ReadOptions,
+    log: ReadingLog,
+) -> list[Pair]:
     if options.voltage_column is None:
         voltages = _narrow(_of_the_diode(voltages, log), lambda c: not c.label.is_setpoint)
     if options.current_column is None:
         currents = _of_the_diode(currents, log)
+        if len(swept := _swept(voltages)) == 1 < len(currents) and not _one_for_each_curve(
+            currents
+        ):
+            currents = _narrow(currents, lambda column: responds(swept[0], column))
         currents = _narrow(currents, lambda column: not column.label.is_setpoint)
         currents = _narrow(currents, lambda column: not column.label.density)
         currents = _narrow(currents, lambda column: not column.label.unsigned)
     if pairs := _side_by_side(voltages, currents):
         return pairs
-    voltage = _one_voltage(voltages, currents, numeric[-1].number, options)
+    if (
+        len(currents) == 1 < len(voltages)
+        and _one_for_each_curve(voltages)
+        and not in_heading([*currents[0].heading, currents[0].title])
+    ):
+        return list(product(voltages, currents))
+    voltage = _one_voltage(voltages, currents, width, options)
     if len(currents) > 1 and not _one_for_each_curve(currents):
         currents = [_one_current(voltage, currents, log)]
-    if options.voltage_column is None and options.current_column is None:
-        check_names(voltage, currents[0], table.columns)
     return [(voltage, current) for current in currents]
+
+
+def _check(
+    pairs: list[Pair], numeric: list[Column], table: DataTable, options: ReadOptions
+) -> None:
+    """Refuse names that seem to stand over the wrong numbers."""
+    voltage, current = pairs[0]
+    if min(np.count_nonzero(column.readings) for column in pairs[0]) < _FEWEST_CHECKED:
+        return
+    scaled = options.current_unit or options.current_scale
+    wrong = (contradicts(*pair) or (not scaled and leaks_amperes(*pair)) for pair in pairs)
+    if sum(wrong) > len(pairs) / 2:
+        units = {"voltage": voltage.label.unit, "current": current.label.unit}
+        raise FormatError(
+            f"No diode has {voltage} for its voltage and {current} for its current, so they seem "
+            "to be named wrongly: add ",
+            choice([(i, v) for v, i in pairs]),
+            tuple((" ", Option(f"{q}_unit", unit.spelling)) for q, unit in units.items() if unit),
+            (". If the names are right, check the unit and add ", choice(pairs), "."),
+        )
+    # With a name too few, the column without one could as well be the first as the last.
+    last = [c for c in numeric if len(c.readings) >= np.count_nonzero(voltage.readings)][-1]
+    nameless = not any(column.name for column in table.columns[last.number - 1 :])
+    spare = nameless and not any(last in pair for pair in pairs)
+    if spare and (has_slipped(current, last) or contradicts(voltage, last)):
+        raise FormatError(
+            "It has more columns than names, so V and I may be named wrongly: ",
+            _say_which(numeric, numeric),
+        )
+
+
+def _say_which(voltages: list[Column], currents: list[Column]) -> Words:
+    voltages, currents = (
+        _narrow(each, lambda c: not _is_counter(c)) for each in (voltages, currents)
+    )
+    pair = likeliest(voltages, currents)
+    if pair is None:
+        return "a sweep needs two columns of numbers."
+    return "say which they are, as with ", choice([pair]), "."
 
 
 def light_of(column: Column) -> str:
@@ -89,8 +173,8 @@ def light_of(column: Column) -> str:
 
 
 def _listed(columns: Sequence[Column]) -> str:
-    names = [f"{c.number} {c}" if c.name else str(c.number) for c in columns[:12]]
-    return "columns " + ", ".join(names) + (", ..." if len(columns) > 12 else "")
+    names = [f"{c.number} {c}" if c.name else str(c.number) for c in columns[:_MOST_LISTED]]
+    return "columns " + ", ".join(names) + (", ..." if len(columns) > _MOST_LISTED else "")
 
 
 def _narrow(columns: list[Column], keep: Callable[[Column], object]) -> list[Column]:
@@ -134,12 +218,6 @@ def _candidates(
     return [column for column in found if len(column.readings)]
 
 
-def _named_by_temperature(column: Column) -> bool:
-    plain = {"t", "k", "c", "deg", "degc", "at"}
-    named = [word for word in column.label.words if word not in plain and "temp" not in word]
-    return not named and in_heading(column.heading) is not None
-
-
 def _side_by_side(voltages: list[Column], currents: list[Column]) -> list[Pair]:
     """V, I, V, I, ... or I, V, I, V, ...; of such pairs, those in which a voltage is swept."""
     if len(voltages) != len(currents) or len(voltages) < 2:
@@ -176,10 +254,10 @@ def _one_voltage(
         voltages = _narrow(voltages, lambda column: column.number == currents[0].number + side)
     voltages = _narrow(voltages, lambda c: any(word.startswith("meas") for word in c.label.words))
     if any(not np.array_equal(c.values, voltages[0].values, equal_nan=True) for c in voltages):
+        likely = likeliest(voltages, currents) or voltages
         raise FormatError(
-            f"It has several voltages, {_listed(voltages)}: choose one with ",
-            Option("voltage_column"),
-            ".",
+            f"It has several voltages, {_listed(voltages)}: choose one, as with ",
+            (Option("voltage_column", str(likely[0].number)), "."),
         )
     return voltages[0]
 
@@ -193,7 +271,9 @@ def _one_for_each_curve(currents: list[Column]) -> bool:
 
 
 def _one_current(voltage: Column, currents: list[Column], log: ReadingLog) -> Column:
-    currents = _narrow(currents, lambda column: np.ptp(column.readings))
+    currents = _narrow(currents, lambda column: responds(voltage, column))
+    some = currents[:_MOST_LISTED]
+    currents = _narrow(currents, lambda c: not any(is_magnitude(c, other) for other in some))
     first, last = currents[0], currents[-1]
     if len(currents) == 1:
         return first
@@ -209,10 +289,10 @@ def _one_current(voltage: Column, currents: list[Column], log: ReadingLog) -> Co
             chosen, mirror = (first, last) if rises else (last, first)
             log.note(f"{mirror} mirrors {chosen}")
             return chosen
+    likely = likeliest([voltage], currents) or currents
     raise FormatError(
-        f"It has several currents, {_listed(currents)}: choose one with ",
-        Option("current_column"),
-        ".",
+        f"It has several currents, {_listed(currents)}: choose one, as with ",
+        (Option("current_column", str(likely[-1].number)), "."),
     )
 
 
@@ -232,16 +312,27 @@ def _unnamed_pair(
         return (known[0], others[0]) if voltages else (others[0], known[0])
     if not known and len(others) == 2 and not any(column.name for column in others):
         log.note("no column names, so V and I were told by their values")
-        return by_shape(*others)
+        if pair := oriented(*others):
+            return pair
+        pair = likeliest(others, others) or (others[0], others[1])
+        raise FormatError(
+            "Either of its two columns could be the voltage: add ",
+            (choice([pair]), ", or ", choice([pair[::-1]]), "."),
+        )
     if known:
         missing = "current" if voltages else "voltage"
         for column in table.columns:
             if column.label.quantity == missing and not len(column.readings):
                 raise NoTable(f"Its {missing} column, {column}, holds no numbers.")
         in_volts = voltages[1:] or any(map(_is_current_in_volts, others))
-        hint = (" If it was read as a voltage, also add ", Option("current_scale"), ".")
+        resistor = Option("current_scale", "1kohm", 1e-3)
+        hint = (" If it was read as a voltage, also add, say, ", resistor, ".")
+        rest = others or known
         raise NoTable(
-            f"None of its {_listed(table.columns)} is clearly the {missing}: name it with ",
-            (Option(f"{missing}_column"), ".", hint if in_volts else ""),
+            f"None of its {_listed(table.columns)} is clearly the {missing}: ",
+            (_say_which(voltages or rest, currents or rest), hint if in_volts else ""),
         )
-    raise NoTable(f"It has {_listed(table.columns)}: say which are V and I with ", BOTH_COLUMNS)
+    numeric = others if others[1:] else [c for c in table.columns if len(c.readings)]
+    raise NoTable(
+        f"It names no V and I among its {_listed(table.columns)}: ", _say_which(numeric, numeric)
+    )

@@ -32,6 +32,10 @@ def describe(
         names = ", ".join(diodes[:_MOST_NAMED]) + ", ..." * (len(diodes) > _MOST_NAMED)
         parts.append(f"{len(diodes)} diodes: {names}" if diodes[1:] else f"diode {names}")
     parts += [worded(each, spell) for each in log.notes]
+    if passed := list(log.passed_over.values()):
+        more = f" and {len(passed) - _MOST_NAMED} more" * (len(passed) > _MOST_NAMED)
+        first = " (in the first file)" * any(each.passed_over != log.passed_over for each in logs)
+        parts.append(f"passed over {', '.join(passed[:_MOST_NAMED])}{more}{first}")
     if limited := sum(np.count_nonzero(curve.flags & PointFlag.COMPLIANCE) for curve in curves):
         parts.append(f"{limited} at compliance")
     if len(logs) == 1:

@@ -3,6 +3,7 @@
 import hashlib
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ivtlab.core.advice import pieces
+from ivtlab.core.advice import Option, Words, pieces
+from ivtlab.core.constants import ZERO_CELSIUS
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import FormatError, InputError, unknown_name
 from ivtlab.core.formatting import printable
@@ -23,9 +25,19 @@ from ivtlab.formats.reading.folders import is_stray, list_files
 from ivtlab.formats.reading.names import diode_name, identifiers, sample_of, with_diodes
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.readers import read_tables
+from ivtlab.formats.reading.remedies import remedy
 from ivtlab.formats.reading.table import ReadingLog
+from ivtlab.formats.reading.temperature import STATE_IT, either_unit
 
-__all__ = ["FileContents", "Found", "ReadOptions", "read", "read_all", "read_file"]
+__all__ = [
+    "FileContents",
+    "Found",
+    "ReadOptions",
+    "read",
+    "read_all",
+    "read_file",
+    "read_with_temperature",
+]
 
 AnyPath = str | PathLike[str]
 
@@ -190,12 +202,54 @@ def read_file(path: Path, options: ReadOptions) -> FileContents:
         tables = read_tables(InputFile(content), options, log)
         name, curves = make_curves(tables, path, options, log)
     except FormatError as error:
-        words = pieces((f"{path}: ", error.words))
-        raise type(error)(*(printable(w) if isinstance(w, str) else w for w in words)) from None
+        raise type(error)(*_printable((f"{path}: ", error.words))) from None
     samples = set(map(sample_of, tables))
     sample = printable(samples.pop()) if len(samples) == 1 else ""
     stated = "{diode}" in (options.name_pattern or "")
     return FileContents(name, hashlib.sha256(content).hexdigest(), curves, log, sample, stated)
+
+
+def read_with_temperature(path: Path, options: ReadOptions) -> FileContents:
+    """Read one file, and refuse it unless each of its curves has a temperature."""
+    file = read_file(path, options)
+    lacking = [curve.source for curve in file.curves if curve.temperature is None]
+    if not lacking:
+        return file
+    raise FormatError(*_printable((f"{path}: ", _how_to_state(path, options, file, lacking[0]))))
+
+
+def _how_to_state(path: Path, options: ReadOptions, file: FileContents, lacking: str) -> Words:
+    """Why a curve has no temperature, and what would give it one."""
+    if not options.temperature_unit:
+        with suppress(FormatError):
+            in_celsius = read_file(path, replace(options, temperature_unit="C")).curves
+            kelvins = [curve.temperature for curve in in_celsius if curve.temperature]
+            if len(kelvins) == len(in_celsius):
+                either = either_unit(min(kelvins) - ZERO_CELSIUS)
+                return (
+                    "Its temperature has no unit: add ",
+                    either,
+                    ". If that number is none, ",
+                    STATE_IT,
+                    ".",
+                )
+    for warning in file.log.warnings:
+        if any(isinstance(it, Option) and it.name == "temperature" for it in pieces(warning)):
+            return warning
+    tables = read_tables(InputFile(_content(path)), options, ReadingLog())
+    if any(curve.temperature for curve in file.curves):
+        sheets = [
+            (" ", Option("sheet", it.name)) for it in tables if lacking.endswith(f"[{it.name}]")
+        ]
+        reason = f"{lacking} has no temperature, though other curves do: state it there, or "
+        return reason, remedy(path, tables, options, (*STATE_IT, *sheets[:1]))
+    passed = ", ".join(file.log.passed_over.values())
+    reason = "It gives no temperature" + f" (passed over {passed:.200})" * bool(passed)
+    return reason, ": ", remedy(path, tables, options)
+
+
+def _printable(words: Words) -> list[str | Option]:
+    return [printable(each) if isinstance(each, str) else each for each in pieces(words)]
 
 
 def _content(path: Path) -> bytes:

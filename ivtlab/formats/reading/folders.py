@@ -40,9 +40,14 @@ def list_files(
             if found is None and path is named and (len(paths) == 1 or not path.exists()):
                 files.append(path)
                 continue
+            exported = any(_promises_data(it) and it.suffix.lower() != ".mat" for it in found or ())
             for entry in [path] if found is None else sorted(found, key=_natural_order):
                 special = entry is not named and not entry.is_file() and path.is_dir()
-                if special or _has_stray_name(entry):
+                # Beside exported curves, a MATLAB file more often holds their analysis.
+                workspace = (
+                    exported and entry.suffix.lower() == ".mat" and not _promises_data(entry)
+                )
+                if special or workspace or _has_stray_name(entry):
                     on_stray(entry)
                 else:
                     files.append(entry)

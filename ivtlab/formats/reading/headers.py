@@ -19,7 +19,6 @@ _LEAD_IN = re.compile(r"(?i)^(columns?|fields|variables|units)\s*[:=]\s*")
 _LEGEND = re.compile(r"(?i)\W{0,9}(?:col(?:umn)?|spalte)\W{0,3}(\d{1,2})\s*[-:=.)]\s*(\S.{0,200})")
 _REACH = 12
 """How many rows above the numbers the names may stand."""
-_LOWEST_TEMPERATURE = 2.0
 _SPLITS = (
     r"\t+",
     ";",
@@ -80,7 +79,8 @@ def attach_header(
     if first and len(filled) > 2:
         _spread_titles(table.columns, rows[first - 1])
     _spread_merged_headings(filled)
-    if _is_temperature_row([column.name for column in filled], filled):
+    names = [column.name for column in filled]
+    if _is_temperature_row(names) and read_label((names[0],)).quantity == "temperature":
         filled[0].title, filled[0].heading = filled[0].name, ()
     _forget_default_names(filled)
     for column, name in zip(filled, legend, strict=False):
@@ -107,15 +107,23 @@ def _legend(rows: list[Row]) -> list[str]:
 
 
 def _stacked(rows: list[Row]) -> list[str]:
-    """Temperatures that stand under their names, as statements of one line."""
+    """Temperatures that stand under their names, as statements of one line.
+
+    Two cells with no unit, such as `Mode, Temperature`, may as well be a setting of their own.
+    """
     return [
         f"{name}: {_text(cell)}"
         for upper, lower in pairwise(rows[-200:])
         if len(upper.cells) == len(lower.cells) and lower.line == upper.line + 1
         for name, cell in zip(map(_text, upper.cells), lower.cells, strict=True)
         for label in [read_label((name,))]
-        if label.quantity == "temperature" and label.unit and read_cell(cell, "both")[0] == NUMBER
+        if label.quantity == "temperature" and read_cell(cell, "both")[0] == NUMBER
+        if label.unit or _heads_values(upper, lower)
     ]
+
+
+def _heads_values(upper: Row, lower: Row) -> bool:
+    return len(upper.cells) > 2 or _text(lower.cells[0]).lower() == "value"
 
 
 def _side_notes(table: DataTable) -> list[str]:
@@ -201,15 +209,17 @@ def _first_header_row(rows: list[list[str]], filled: list[Column]) -> int | None
         )
 
     def wide(cells: list[str]) -> bool:
-        return "voltage" in _quantities(cells) and sum(map(bool, cells)) > 2
-
-    def empty_corner(cells: list[str]) -> bool:
-        return len(cells) > 2 and not cells[0] and all(in_heading([cell]) for cell in cells[1:])
+        return bool({"voltage", "current"} & set(_quantities(cells))) and sum(map(bool, cells)) > 2
 
     def temperature_row(cells: list[str]) -> bool:
-        return _is_temperature_row([cells[column.number - 1] for column in filled], filled)
+        # Any other corner may begin a setting, such as `Points, 20, 40`, unless the numbers follow.
+        names = [cells[column.number - 1] for column in filled]
+        corner = (
+            cells is rows[-1] or _quantities(names[:1]) == ["temperature"] or not any(names[:1])
+        )
+        return corner and _is_temperature_row(names)
 
-    for test in (_has_both, wide, temperature_row, all_named, empty_corner):
+    for test in (_has_both, wide, temperature_row, all_named):
         reach = range(
             len(rows) - 1, max(len(rows) - (3 if test is all_named else _REACH), 0) - 1, -1
         )
@@ -238,15 +248,9 @@ def _spread_titles(columns: list[Column], cells: list[str]) -> None:
         column.title = title = cell or title
 
 
-def _is_temperature_row(cells: list[str], columns: list[Column]) -> bool:
-    """Whether the cells are `Temperature, 40, 60, 80`, over the voltage and a current for each.
-
-    A first column that stays far from zero holds temperatures itself.
-    """
-    if len(cells) < 3 or read_label((cells[0],)).quantity != "temperature":
-        return False
-    near_zero = np.any(np.abs(columns[0].values) < _LOWEST_TEMPERATURE)
-    return bool(near_zero) and all(in_heading([cell]) for cell in cells[1:])
+def _is_temperature_row(cells: list[str]) -> bool:
+    """Whether the cells are such as `Temperature, 40, 60, 80`: a corner, and one for each curve."""
+    return len(cells) > 2 and all(in_heading([cell]) for cell in cells[1:])
 
 
 def _spread_merged_headings(columns: list[Column]) -> None:
@@ -263,8 +267,8 @@ def _spread_merged_headings(columns: list[Column]) -> None:
 
 
 def _is_shared_heading(cell: str) -> bool:
-    """A current's name or unit, or a diode's name."""
-    return read_label((cell,)).quantity in ("current", None) and not in_heading([cell])
+    """A quantity's name or unit, or a diode's name."""
+    return read_label((cell,)).quantity != "temperature" and not in_heading([cell])
 
 
 def _drop_numbering(table: DataTable) -> None:

@@ -25,7 +25,7 @@ _SUBSCRIPT = (
     "anode|cathode|app.*|dark|light|abs|avg|mean|read|sense|cell|sample|raw|exp|prog"
 )
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "current"}
-_NO_SYMBOLS = {"voc", "isc", "jsc", "vmp", "imp", "jmp", "vth", "idx", "val", "var", "uid", "us"}
+_NO_SYMBOLS = re.compile("voc|isc|jsc|vmp|imp|jmp|vth|idx|ill|irr|int|val|var|uid|us")
 _DERIVED = re.compile(
     r"ln[ijv]?|log[ijv]?|lg|sqrt|d[ijv]|sd|std.*|stdev|sigma|dev|deviation|err|error|uncertainty|"
     r"delta|range|limit|compliance|fit|fitted|model|sim|simulated|min|max|step|offset|noise|rms.*|"
@@ -68,7 +68,10 @@ _SPELT_OUT = (
     ("mi[ck]ro-?|м[иі]кро|мк|^m[ku](?=[av])|微|マイクロ", "u"),
     ("nano-?|нано|[纳納]|ナノ", "n"),
     ("pi[ck]o-?|п[иі]ко|皮|ピコ", "p"),
-    (r"^(?:deg(?:rees?)?\.?|grad|°|o)(?=[ckск])", ""),
+    (
+        r"^(?:deg(?:r[eé]e?s?)?\.?|g(?:rad(?:os?|i)?|rd?)?|град[а-я.]*?|°|o)_?(?=[ckск]$|cel|kel)",
+        "",
+    ),
     ("_?per_?", "/"),
     ("celsius", "c"),
     ("kelvins?", "k"),
@@ -220,7 +223,8 @@ def read_label(parts: tuple[str, ...]) -> Label:
         unit,
         "" if unit else unknown,
         density=unit.density if unit else by_name,
-        unsigned="|" in name or any(re.fullmatch(r"[ij]?abs(olute)?[ij]?", w) for w in words),
+        unsigned="|" in name
+        or any(re.fullmatch(r"[ij]?abs(olute|mean|avg)?[ij]?", w) for w in words),
         is_setpoint=any(_SET.fullmatch(word) for word in words) and "measured" not in words,
         words=tuple(words),
     )
@@ -267,7 +271,12 @@ def _split_unit(text: str) -> tuple[str, Unit | None, bool, str]:
 
 def _symbol(name: str, words: Sequence[str]) -> str | None:
     """The quantity that a symbol stands for: `Vd`, `AnodeI`, `V(I)`, `T`."""
-    if not words or words[0] in _NO_SYMBOLS:
+    rating = re.search(r"(?<![^\W_])\d+(\.\d+)? ?m?[VA](?![^\W_])", name)  # 60V/5A
+    if (
+        not words
+        or _NO_SYMBOLS.fullmatch(words[0])
+        or (rating and not re.match(r"\W*[^\W\d]", name))
+    ):
         return None
     if re.match(r"\s*T(?![a-z])|\s*T(set|sample|meas)", name) and len(words[0]) in (1, 4, 5, 7):
         return "temperature" if re.fullmatch("t(set|sample|meas)?", words[0]) else None

@@ -69,7 +69,8 @@ def fields_in(path: Path, pattern: str) -> NameFields | None:
 @lru_cache(maxsize=64)
 def _compiled(pattern: str, decimal_marks: str) -> re.Pattern[str]:
     parts = []
-    for place, piece in enumerate(_PIECE.split(pattern)):
+    pieces = _PIECE.split(pattern)
+    for place, piece in enumerate(pieces):
         if place % 2 == 0:
             parts.append(f"(?i:{re.escape(piece)})")
         elif piece in _ANYTHING:
@@ -77,8 +78,10 @@ def _compiled(pattern: str, decimal_marks: str) -> re.Pattern[str]:
         elif piece == "{diode}":
             parts.append(f"(?P<diode{place}>[^/]+?)")
         else:
-            # A unit after the field says what the number is in, whether or not the name has it.
+            # The name need not have the unit, unless only that shows which number is meant.
+            floats = all({*_ANYTHING, "{diode}"} & {*it} for it in (pieces[:place], pieces[place:]))
             unit = re.escape(piece.removeprefix("{temperature}"))
-            ending = f"(?i:{unit})?(?![ _]?{UNIT})" if unit else f"(?:[ _]?(?P<unit>{UNIT}))?"
+            ending = f"(?i:{unit}){'' if floats else '?'}(?![ _]?{UNIT})"
+            ending = ending if unit else f"(?:[ _]?(?P<unit>{UNIT}))?"
             parts.append(_NUMBER.replace("MARKS", decimal_marks) + ending)
     return re.compile("".join(parts))

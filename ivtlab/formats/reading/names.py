@@ -25,8 +25,8 @@ _SETTING = (
     "limit|compliance|heater|pressure|operator|measurement|meas|messung|segment|step"
 )
 _LIGHT = (
-    r"dark(ness)?|light|lit|illum[a-z]*|lamp|laser|irradiance|suns?|shutter|am ?1\.5g?|wavelength|"
-    "dunkel|hell|licht|темнота|свет|暗态?|光照?"
+    r"dark(ness)?|light|lit|ill(um[a-z]*)?|lamp|laser|irr(adiance)?|suns?|shutter|"
+    r"am ?1\.5g?|wavelength|dunkel|hell|licht|темнота|свет|暗态?|光照?"
 )
 _DIRECTION = (
     "forward|fwd|fw|reverse|rev|backward|bwd|back|up|down|rising|falling|ascending|descending|"
@@ -100,6 +100,11 @@ def role_of(heading: str, labels: Collection[str]) -> Role:
 def names_diodes(heading: str) -> bool:
     """Whether a heading is one such as `Device` or `Sample no.`."""
     return _is_heading(words_of(heading), _DIODE)
+
+
+def counts_sweeps(text: str) -> bool:
+    """Whether a text ends with a word such as `run`, after which a number counts sweeps."""
+    return _is_heading(words_of(text)[-1:], _SWEEP)
 
 
 def _is_heading(words: Sequence[str], kinds: str) -> bool:

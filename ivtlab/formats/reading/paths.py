@@ -1,5 +1,6 @@
 """The temperature in the path of a file whose name gives none with a unit."""
 
+import os
 import re
 from contextlib import suppress
 from functools import lru_cache
@@ -7,10 +8,10 @@ from pathlib import Path
 
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading import archives
-from ivtlab.formats.reading.labels import KELVIN, Unit
+from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit
 from ivtlab.formats.reading.temperature import (
     HOTTEST,
-    STATE_IT,
+    Doubt,
     StatedTemperature,
     doubtful_sign,
     in_name,
@@ -26,8 +27,30 @@ _COLDEST, _HOTTEST_BARE = 4.0, 1000.0
 """A bare number outside these is a counter, a date or a part's number [K]."""
 _PREFIXES = ("iv", "t", "temp", "m", "minus", "neg")
 _MOST_REMEMBERED = 8192
-_DATE = re.compile(r"(?:19|20)\d\d([-_.])\d\d\1\d\d|\d\d([-_.])\d\d\2(?:19|20)\d\d")
+DATE = re.compile(r"(?:(?:19|20)\d\d[-_.]\d\d[-_.]\d\d|\d\d[-_.]\d\d[-_.](?:19|20)\d\d)(?!\d)")
 _NUMBER = re.compile(r"(?<![\d.])\d{1,4}(?:[.,]\d{1,2}|p\d)?(?![\dA-Za-z])")
+
+
+def in_file_name(path: Path, given: Unit | None) -> StatedTemperature | None:
+    """The temperature in a file's name. `5C` could be a pad's name, but not beside `10C`."""
+    stated = in_name(path.name, given)
+    if stated or given or not re.search(r"(?<!\d)\d[ _]?[CС]", path.name):
+        return stated
+    form = re.compile(r"(?:-|(?<![^\W_])m)?\d+(?:[.,p]\d+)?")
+    for other in neighbours(path):
+        with suppress(FormatError):
+            if form.split(other) == form.split(path.name) and in_name(other, None):
+                return in_name(path.name, CELSIUS)
+    return None
+
+
+def neighbours(path: Path) -> list[str]:
+    """The names in a file's folder or archive, its own among them."""
+    with suppress(OSError):
+        if archive := archives.archive_of(path):
+            return [member.name for member in archives.members(archive) or []]
+        return os.listdir(path.parent)  # noqa: PTH208 (ten times as fast, for each file of many)
+    return [path.name]
 
 
 def in_folders(path: Path, given: Unit | None) -> tuple[StatedTemperature, int] | None:
@@ -69,13 +92,12 @@ def bare_number(path: Path, unit: Unit) -> StatedTemperature | None:
     places = [at for at, n in enumerate(numbers) if _could_be_temperature(stem, n, unit)]
     if places:
         series = _series(path)
-        places = [at for at in places if not _is_counter(series[at])]
+        places = [at for at in places if not is_counter(series[at])]
         places = [at for at in places if len(series[at]) > 1] or places
     possible = [numbers[at] for at in places]
     if len(possible) > 1:
-        raise FormatError(
-            f"Either {possible[0][0]} or {possible[1][0]} in its name could be the temperature: ",
-            STATE_IT,
+        raise Doubt(
+            f"Either {possible[0][0]} or {possible[1][0]} in its name could be the temperature"
         )
     if not possible:
         return None
@@ -90,7 +112,7 @@ def bare_number(path: Path, unit: Unit) -> StatedTemperature | None:
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
 def _numbers(name: str) -> tuple[str, list[re.Match[str]]]:
-    stem = _DATE.sub("", re.sub(r"\.[A-Za-z]\w*$", "", plain_text(name)))
+    stem = DATE.sub("", re.sub(r"\.[A-Za-z]\w*$", "", plain_text(name)))
     return stem, list(_NUMBER.finditer(stem))
 
 
@@ -106,7 +128,7 @@ def _could_be_temperature(stem: str, number: re.Match[str], unit: Unit) -> bool:
     return _COLDEST <= _value(number) + unit.zero <= _HOTTEST_BARE
 
 
-def _is_counter(values: set[float]) -> bool:
+def is_counter(values: set[float]) -> bool:
     """Whether the numbers count 1, 2, 3 and so on, or are one single digit."""
     if len(values) == 1:
         return values <= set(range(10))
@@ -116,12 +138,8 @@ def _is_counter(values: set[float]) -> bool:
 def _series(path: Path) -> list[set[float]]:
     """For each number in a file's name, its values in all the names of that pattern."""
     stem, own = _numbers(path.name)
-    archive = archives.archive_of(path)
-    others: list[Path] = []
-    with suppress(OSError):
-        others = (archives.members(archive) or []) if archive else list(path.parent.iterdir())
     series = [{_value(number)} for number in own]
-    for other_stem, numbers in (_numbers(other.name) for other in others):
+    for other_stem, numbers in map(_numbers, neighbours(path)):
         if len(numbers) == len(own) and _pattern(other_stem) == _pattern(stem):
             for values, number in zip(series, numbers, strict=True):
                 values.add(_value(number))

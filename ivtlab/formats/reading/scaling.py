@@ -79,8 +79,8 @@ def in_base_unit(
             raise FormatError(f"{column} has numbers with no unit: add, say, ", example, ".")
         if largest > most and not scale:
             raise FormatError(
-                f"{column} has no unit and reaches {largest:g}: add ",
-                (Option(option, base), f" if that is in {base}, or else, say, ", example, "."),
+                f"{column} has no unit and reaches {largest:g}: add, ",
+                ("say, ", example, ", or ", Option(option, base), f" if that is in {base}."),
             )
         unit = (
             Unit("voltage", "V") if scale and label.quantity == "voltage" else Unit(quantity, base)
@@ -107,11 +107,14 @@ def check_current(
     sides = [size[voltage < -0.2], size[voltage > 0.2]]
     leaks = large and not lit and all(len(side) > 2 and np.median(side) > 1 for side in sides)
     if leaks or high > (_IMPOSSIBLE_DENSITY if current.density else _IMPOSSIBLE_AMPERES):
-        unit, examples = ("A/cm²", "uA/cm2") if current.density else ("A", "pA, nA, uA or mA")
+        unit, per_area = ("A/cm²", "/cm2") if current.density else ("A", "")
+        # The largest unit in which the numbers are less than an ampere.
+        largest = np.abs(column.readings).max()
+        prefix = "pnum"[sum(bool(largest < most) for most in (1e9, 1e6, 1e3))]
         raise FormatError(
             f"{column} reaches {size.max():.3g} {unit}, so the unit in the file is probably wrong: "
-            "give the true one with ",
-            (Option("current_unit"), f", such as {examples}."),
+            "give the true one, as with ",
+            (Option("current_unit", f"{prefix}A{per_area}"), "."),
         )
     if large:
         log.warn(
@@ -135,10 +138,15 @@ def _stated_nearby(column: Column, quantity: str, table: DataTable) -> Unit | No
         found = map(find_unit, _UNIT_IN_PROSE.findall(line) if about else ())
         units |= {unit for unit in found if unit and unit.quantity == quantity}
     if len(units) > 1:
-        names = " and ".join(sorted(unit.spelling for unit in units))
+        names = sorted(unit.spelling for unit in units)
         raise FormatError(
-            f"{column} has no unit, and the header has {names}: add ",
-            (Option(f"{quantity}_unit"), "."),
+            f"{column} has no unit, and the header has {' and '.join(names)}: add ",
+            (
+                Option(f"{quantity}_unit", names[0]),
+                " or ",
+                Option(f"{quantity}_unit", names[1]),
+                ".",
+            ),
         )
     return units.pop() if units else None
 

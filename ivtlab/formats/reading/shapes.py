@@ -1,66 +1,109 @@
-"""Tell the voltage column from the current column by their values."""
+"""Try a choice of columns against what a diode can do."""
+
+from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
-from ivtlab.core.advice import Option
 from ivtlab.core.curve import Floats
-from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.table import FILLER, Column, Pair
 
-BOTH_COLUMNS = (Option("voltage_column"), " and ", Option("current_column"), ".")
+_LEAST_VOLTS = 0.05
+"""No sweep of a diode stays below this."""
+_MOST_TRIED = 12
+"""So many columns are searched for a likely pair."""
 
 
-def check_names(voltage: Column, current: Column, columns: list[Column]) -> None:
-    """Refuse a header that seems to stand over the wrong numbers."""
-    volts, amperes = (column.readings[column.readings != 0] for column in (voltage, current))
-    if min(len(volts), len(amperes)) < 8:
-        return
-    unnamed = [c for c in columns if not c.name and np.count_nonzero(c.readings % 1) > 7]
-    spans_decades = np.quantile(np.abs(volts), 0.25) < 1e-3 * np.abs(volts).max()
-    stepped = (c for c in (current, *unnamed) if _evenly_stepped(c.readings[c.readings != 0]))
-    if spans_decades and (other := next(stepped, None)):
-        raise FormatError(
-            f"{voltage} spans decades while {other} goes in even steps, as if they were named "
-            f"wrongly: say which are V and I, by number, with ",
-            BOTH_COLUMNS,
-        )
-    # With a name too few, the column without one could as well be the first as the last.
-    last = [column for column in columns if len(column.readings) >= len(volts)][-1]
-    spare = last.readings[last.readings != 0]
-    if any(column.name for column in columns[last.number - 1 :]) or not len(spare):
-        return
-    if last not in (voltage, current) and (
-        _evenly_stepped(amperes) or _median_over_peak(spare) < _median_over_peak(amperes) > 0.05
-    ):
-        raise FormatError(
-            "It has more columns than names: say which are V and I, by number, with ", BOTH_COLUMNS
-        )
+def contradicts(voltage: Column, current: Column) -> bool:
+    """Whether no diode gives these numbers, though one could give them the other way round.
+
+    A diode's current grows faster than its voltage, except in reverse or under light. So a
+    "current" that grows more slowly is a voltage, if the "voltage" spans decades, stays tiny, or
+    is less evenly stepped than it.
+    """
+    volts, amperes = _both(voltage, current)
+    if len(volts) < 3 or np.abs(amperes).max() < _LEAST_VOLTS or not volts.any():
+        return False
+    tiny = np.abs(volts).max() < _LEAST_VOLTS and not voltage.label.unit
+    if tiny and not _evenly_stepped(volts):
+        return True
+    if _bend(volts, amperes) >= 0 or _generates(volts, amperes):
+        return False
+    decades = _spans_decades(volts) and not _spans_decades(amperes)
+    return bool(tiny or decades or (_evenly_stepped(amperes) and not _evenly_stepped(volts)))
 
 
-def by_shape(first: Column, second: Column) -> Pair:
-    """Tell V from I: a diode's current spans decades while its voltage does not."""
-    both = (np.abs(first.values) < FILLER) & (np.abs(second.values) < FILLER)
-    left, right = first.values[both], second.values[both]
-    if len(left) > 2 and left.any() and right.any():
-        # No sweep of a diode stays below 50 mV.
-        small = [np.abs(values).max() < 0.05 for values in (left, right)]
-        if small[0] != small[1]:
-            return (second, first) if small[0] else (first, second)
-        if is_lit(left, right) != is_lit(right, left) and _evenly_stepped(left) != _evenly_stepped(
-            right
-        ):
-            return (first, second) if _evenly_stepped(left) else (second, first)
-        if _median_over_peak(left) > _median_over_peak(right) and (
-            _evenly_stepped(left) or not _evenly_stepped(right)
-        ):
-            return first, second
-        if (
-            _median_over_peak(right) > _median_over_peak(left)
-            and _evenly_stepped(right)
-            and not _evenly_stepped(left)
-        ):
-            return second, first
-    raise FormatError("Either of its two columns could be the voltage: add ", BOTH_COLUMNS)
+def leaks_amperes(voltage: Column, current: Column) -> bool:
+    """Whether a current in A is large from the start and grows slowly, as a forward voltage does.
+
+    A reverse current does so too if its unit is a smaller one, so this only asks for the user.
+    """
+    volts, amperes = (np.abs(values) for values in _both(voltage, current))
+    unit = current.label.unit
+    if len(volts) < 3 or current.label.density or (unit and unit.size != 1) or not volts.any():
+        return False
+    lowest, highest = amperes[np.argmin(volts)], amperes[np.argmax(volts)]
+    return bool(
+        _LEAST_VOLTS < lowest < highest / 1.1
+        and _bend(volts, amperes) < 0
+        and not _generates(*_both(voltage, current))
+    )
+
+
+def oriented(first: Column, second: Column) -> Pair | None:
+    """Two columns as a voltage and a current; None if a diode could give either."""
+    wrong = contradicts(first, second), contradicts(second, first)
+    if wrong[0] != wrong[1]:
+        return (second, first) if wrong[0] else (first, second)
+    left, right = _both(first, second)
+    if len(left) < 3 or not left.any() or not right.any():
+        return None
+    for pair, volts, amperes in (((first, second), left, right), ((second, first), right, left)):
+        if _generates(volts, amperes) and _evenly_stepped(volts) and not _evenly_stepped(amperes):
+            return pair
+    as_usual = _bend(left, right) > 0 and (_evenly_stepped(left) or not _evenly_stepped(right))
+    return (first, second) if as_usual else None
+
+
+def likeliest(voltages: Sequence[Column], currents: Sequence[Column]) -> Pair | None:
+    """The pair that looks most like a diode's, to be proposed to the user."""
+
+    def merit(pair: Pair) -> tuple[object, ...]:
+        volts, amperes = _both(*pair)
+        if len(volts) < 2 or not np.ptp(volts) or not np.ptp(amperes):
+            return (False,)
+        bend, apart = _bend(volts, amperes), abs(pair[0].number - pair[1].number)
+        shaped = bend > 0.05 or _generates(volts, amperes)
+        steep = _spans_decades(amperes)
+        return True, not contradicts(*pair), steep, shaped, -apart, round(bend, 1)
+
+    columns = dict.fromkeys([*voltages[:_MOST_TRIED], *currents[:_MOST_TRIED]])
+    pairs = [(v, i) for v, i in permutations(columns, 2) if v in voltages and i in currents]
+    return max(pairs, key=merit, default=None)
+
+
+def responds(voltage: Column, current: Column) -> bool:
+    """Whether a column moves as the voltage is swept, which a setting does not."""
+    volts, amperes = _both(voltage, current)
+    moved = np.diff(amperes)[np.diff(volts) != 0] != 0
+    settings = len(np.unique(amperes)) < 0.5 * len(np.unique(volts))
+    return bool(moved.any() and not (settings and moved.mean() < 0.2))
+
+
+def is_magnitude(column: Column, other: Column) -> bool:
+    """Whether a column is another without its sign."""
+    size, signed = _both(column, other)
+    if not len(size) or size.min() < 0 or signed.min() >= 0:
+        return False
+    return bool(np.mean(np.abs(size - np.abs(signed)) <= 0.05 * size) > 0.5)
+
+
+def has_slipped(current: Column, spare: Column) -> bool:
+    """Whether a column without a name looks more like the current than the one so named."""
+    amperes, other = (column.readings[column.readings != 0] for column in (current, spare))
+    if not len(amperes) or not len(other):
+        return False
+    return _evenly_stepped(amperes) or _median_over_peak(other) < _median_over_peak(amperes) > 0.05
 
 
 def is_lit(voltage: Floats, current: Floats) -> bool:
@@ -69,6 +112,27 @@ def is_lit(voltage: Floats, current: Floats) -> bool:
     reaches_zero = abs(voltage[nearest]) < 0.1 * np.abs(voltage).max()
     typical = max(np.median(np.abs(current)), 0.01 * np.abs(current).max())
     return bool(reaches_zero and abs(current[nearest]) > 0.95 * typical)
+
+
+def _both(first: Column, second: Column) -> tuple[Floats, Floats]:
+    both = (np.abs(first.values) < FILLER) & (np.abs(second.values) < FILLER)
+    return first.values[both], second.values[both]
+
+
+def _generates(voltage: Floats, current: Floats) -> bool:
+    """Whether a photocurrent falls away as the voltage nears that of the open circuit."""
+    at_zero = abs(current[np.argmin(np.abs(voltage))])
+    return is_lit(voltage, current) and bool(np.abs(current).min() < 0.5 * at_zero)
+
+
+def _bend(voltage: Floats, current: Floats) -> float:
+    """Above 0 where the current grows faster than the voltage, and below where more slowly."""
+    return _median_over_peak(voltage) - _median_over_peak(current)
+
+
+def _spans_decades(values: Floats) -> bool:
+    sizes = np.abs(values[values != 0])
+    return bool(np.quantile(sizes, 0.25) < 1e-3 * sizes.max())
 
 
 def _median_over_peak(values: Floats) -> float:

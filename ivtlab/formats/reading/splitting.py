@@ -7,13 +7,17 @@ import numpy as np
 
 from ivtlab.core.curve import Floats, Integers, PointFlag
 from ivtlab.formats.reading.grouping import Group, cut, group_rows, sweep_breaks
-from ivtlab.formats.reading.table import Column, DataTable, ReadingLog
+from ivtlab.formats.reading.table import FILLER, Column, DataTable, ReadingLog
 
 _AT_LIMIT = re.compile(r"(?i)source limit|(in[ _]?)?compliance([ _]?(flag|hit|reached))?")
 _DISTINCT = 0.45
 """Temperatures closer than this are one set point, read twice [K]."""
 _JUMP = 3.0
 """No sample's temperature moves this far between two points of a sweep [K]."""
+_FEWEST_STEADY = 5
+"""A wild reading stands out only among so many steps."""
+_STEP_SLACK = 3.0
+"""A point belongs to a sweep if it lies within so many of the sweep's longer steps."""
 
 
 def named(table: DataTable, name: str) -> Column | None:
@@ -64,8 +68,31 @@ def split_rows(
     return [
         replace(group, rows=group.rows[part])
         for group in groups
-        for part in _by_temperature(voltage[group.rows], temperature[group.rows])
+        for part in _by_temperature(_without_spikes(voltage[group.rows]), temperature[group.rows])
     ]
+
+
+def wild_readings(temperature: Floats, voltage: Floats) -> tuple[Integers, Integers]:
+    """The rows in which a steady thermometer leaps away once, while the sweep carries on.
+
+    For each of them, also the neighbouring row of its sweep.
+    """
+    leaps = np.abs(np.diff(temperature)) > _JUMP
+    # Rows in any order leap all the time.
+    if len(leaps) < _FEWEST_STEADY or not 0 < leaps.sum() <= max(2, len(leaps) / _FEWEST_STEADY):
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    voltage = np.where(np.abs(voltage) < FILLER, voltage, np.nan)
+    # Entry k + 2 is for the step from row k; beyond the ends, all is a leap and no step.
+    leaps = np.pad(leaps, 2, constant_values=True)
+    steps = np.pad(np.nan_to_num(np.abs(np.diff(voltage)), nan=np.inf), 2, constant_values=np.inf)
+    rows = np.flatnonzero(leaps[1:-2] & leaps[2:-1])
+    back = np.where(leaps[rows], np.inf, steps[rows + 1])
+    ahead = np.where(leaps[rows + 3], np.inf, steps[rows + 2])
+    within = ~leaps & np.isfinite(steps)
+    near = np.minimum(back, ahead) <= _STEP_SLACK * np.quantile(
+        steps[within] if within.any() else 0, 0.95
+    )
+    return rows[near], np.where(back <= ahead, rows - 1, rows + 1)[near]
 
 
 def trailing_sums(table: DataTable, rows: Integers, voltage: Floats) -> Integers:
@@ -86,6 +113,18 @@ def trailing_zeros(rows: Integers, voltage: Floats, current: Floats) -> Integers
 
 def is_own_export(table: DataTable) -> bool:
     return {"curve", "branch", "flags"} <= {column.name for column in table.columns}
+
+
+def _without_spikes(voltage: Floats) -> Floats:
+    """The voltage with each lone wild reading smoothed, so that it is no start of a sweep."""
+    steps, across = np.abs(np.diff(voltage)), np.abs(voltage[2:] - voltage[:-2])
+    if len(steps) < _FEWEST_STEADY:
+        return voltage
+    usual = _STEP_SLACK * np.quantile(steps, 0.75)
+    spikes = np.flatnonzero((np.minimum(steps[1:], steps[:-1]) > 2 * usual) & (across < usual)) + 1
+    smooth = voltage.copy()
+    smooth[spikes] = (voltage[spikes - 1] + voltage[spikes + 1]) / 2
+    return smooth
 
 
 def _by_temperature(voltage: Floats, temperature: Floats) -> list[Integers]:

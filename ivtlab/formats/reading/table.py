@@ -109,12 +109,14 @@ class ReadingLog:
     warnings: dict[Words, None] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
     """The lines that were clearly no points."""
+    passed_over: dict[str, str] = field(default_factory=dict)
+    """The stated temperatures that no curve has, by what they are of."""
 
     @property
     def layout(self) -> tuple[tuple[Words, ...], ...]:
         """Equal for files that were read alike."""
         parts = (self.columns, self.temperature_origins, self.notes, self.warnings)
-        return tuple(map(tuple, parts))
+        return (*map(tuple, parts), tuple(self.passed_over))
 
     def note(self, *words: Words) -> None:
         self.notes[words] = None

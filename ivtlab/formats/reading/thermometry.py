@@ -15,10 +15,13 @@ from ivtlab.formats.reading.entries import under_key
 from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit, read_label
 from ivtlab.formats.reading.name_pattern import NameFields
 from ivtlab.formats.reading.options import ReadOptions
-from ivtlab.formats.reading.paths import bare_number, in_folders
+from ivtlab.formats.reading.paths import bare_number, in_file_name, in_folders
+from ivtlab.formats.reading.remedies import remedy
+from ivtlab.formats.reading.splitting import is_own_export, wild_readings
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
 from ivtlab.formats.reading.temperature import (
     ROOM,
+    Doubt,
     StatedTemperature,
     in_heading,
     in_name,
@@ -26,10 +29,11 @@ from ivtlab.formats.reading.temperature import (
     in_titles,
 )
 
-_AGREEMENT = 2.0
+AGREEMENT = 2.0
 """Two thermometers, or a name and a header, agree if they differ by less [K]."""
 _LARGEST_COUNTER = 20
 """A smaller number in a name or a label more often counts than gives a temperature."""
+AMBIENT = "the header's ambient value"
 _HEADER, _HEADINGS = "the header", "the column headings"
 _MOST_STRAY_CELLS = 2
 """A word in more cells of a column of temperatures names a sweep."""
@@ -53,11 +57,16 @@ class Thermometry:
         """How many levels above the file the folder is that gave a temperature."""
         self._wide = len(pairs) > 1
         self._given = options.unit("temperature")
-        if options.temperature_column is None:
-            found = _thermometers(table)
-        else:
+        self._key = options.temperature_from
+        found: list[Column] = []
+        if options.temperature_column is not None:
             found = find_column(table, options.temperature_column, "temperature_column")
-        self._of_room = options.temperature_column is None and all(map(_is_of_room, found))
+        elif self._key:
+            with suppress(FormatError):  # a key may as well be a column's heading
+                found, self._key = find_column(table, self._key, "temperature_from"), None
+        guessed = [] if found else thermometers(table)
+        self._of_room = not found and all(map(_is_of_room, guessed))
+        found = found or [column for column in guessed if self._of_room or not _is_of_room(column)]
         # In `T (K), 200, 250`, the first cell has the unit of the others.
         cells = (cell for c in pairs[0] for cell in (*c.heading, c.title))
         labels = (read_label((cell,)) for cell in cells)
@@ -65,6 +74,10 @@ class Thermometry:
         if self._wide and len(found) == len(pairs):
             found = [found[pairs.index(pair)]]
         filled = {column: values for column in found if (values := _filled(column)) is not None}
+        self._wild: dict[Column, Integers] = {}
+        for column, values in () if is_own_export(table) else filled.items():
+            self._wild[column], beside = wild_readings(values, pair[0].values)
+            values[self._wild[column]] = values[beside]
         self._setpoints = next((item for item in filled.items() if item[0].label.is_setpoint), None)
         measured = [column for column in filled if not column.label.is_setpoint] or list(filled)
         own = [c for c in measured if {"sample", "dut", "device", "tsample"} & set(c.label.words)]
@@ -97,12 +110,12 @@ class Thermometry:
         flag, option = self._by_user
         try:
             stated, origin = self._stated(rows, ReadingLog())
-            overrules = stated and abs(stated - flag) > _AGREEMENT
+            overrules = stated and abs(stated - flag) > AGREEMENT
         except FormatError:
             # The flag can settle one curve, but cannot be right for a whole series.
             long = self._columns and len(rows) < 0.9 * len(self._table.lines)
             overrules, origin = self._wide or bool(long), "the table"
-        if overrules and not (option.name == "temperature_from" and origin is _HEADER):
+        if overrules and not (option.name == "temperature_from" and origin in (_HEADER, AMBIENT)):
             log.warn(option, f" {flag:g} K overrules what {origin} gives")
         return flag, option
 
@@ -112,12 +125,13 @@ class Thermometry:
         options, table = self._options, self._table
         if options.temperature is not None:
             return options.temperature, Option("temperature")
-        if key := options.temperature_from:
+        if key := self._key:
             over = [text for column in self._pair for text in (column.title, *column.heading)]
             places = (over, table.preamble, [table.name])
             reading = next(filter(None, (under_key(lines, key) for lines in places)), None)
             if reading is None:
-                raise FormatError(f"No number stands with {key!r} above line {table.lines[0]}.")
+                missing = f"No number stands with {key!r} above line {table.lines[0]}"
+                raise Doubt(missing, ", so leave out ", Option("temperature_from"))
             return reading.kelvin(self._given), Option("temperature_from")
         if self._fields.temperature:
             return self._fields.temperature.kelvin(self._given), Option("name_pattern")
@@ -134,51 +148,40 @@ class Thermometry:
         places: list[tuple[str, Callable[[], StatedTemperature | None]]] = [
             (str(self._columns[0][0]) if self._columns else "", lambda: self._read(rows, log)),
             (_HEADINGS, lambda: in_heading(headings)),
-            (_HEADER, lambda: in_preamble(table.preamble)),
+            (_HEADER, lambda: in_preamble(table.preamble, self._given)),
             ("the sheet's name", lambda: in_name(table.name, self._given)),
-            ("the file name", lambda: in_name(self._path.name, self._given)),
-            ("the title", lambda: in_titles(table.preamble[:20])),
-            ("the folder's name", lambda: self._in_folders(log)),
+            ("the file name", lambda: in_file_name(self._path, self._given)),
+            ("the title", lambda: in_titles(table.preamble[:20], self._given)),
+            ("the folder's name", lambda: self._in_folders()),
             ("the number in the file name", lambda: self._bare_number(log)),
-            ("the header's ambient value", lambda: in_preamble(table.preamble, ambient=True)),
+            (AMBIENT, lambda: in_preamble(table.preamble, self._given, ambient=True)),
         ]
         if self._of_room:
             places.append(places.pop(0))
         for origin, look in places:
             try:
-                reading = look()
+                if reading := look():
+                    beside = self._row_unit if origin is _HEADINGS else None
+                    unit = self._given or beside or _unit_that_agrees(reading, self._named)
+                    return reading.kelvin(unit), origin
             except FormatError:
-                # A header may list a whole series, of which the name picks one.
-                if origin is not _HEADER or not self._named():
+                # A header may list a whole series or lack a unit, where the name is clear.
+                if origin is not _HEADER or not self._named:
                     raise
-                continue
-            if reading is None:
-                continue
-            named = self._named()
-            beside = self._row_unit if origin is _HEADINGS else None
-            kelvin = reading.kelvin(self._given or beside or _unit_that_agrees(reading, named))
-            whole = not self._wide and not table.name and len(rows) > 0.9 * len(table.lines)
-            if named and whole and abs(kelvin - named) > _AGREEMENT:
-                log.warn(f"the file name says {named:g} K, but {origin} gives {kelvin:g} K")
-            return kelvin, origin
         return None, ""
 
     @cached_property
     def _folder(self) -> tuple[StatedTemperature, int] | None:
         return in_folders(self._path, self._given)
 
-    def _in_folders(self, log: ReadingLog) -> StatedTemperature | None:
+    def _in_folders(self) -> StatedTemperature | None:
         if self._folder is None:
             return None
         stated, level = self._folder
         with suppress(FormatError):
-            bare = self._bare_number(ReadingLog())
+            bare = bare_number(self._path, self._given) if self._given else None
             # A unit is given for bare numbers, so one that is too large for a counter is meant.
             if bare and abs(bare.value) >= _LARGEST_COUNTER:
-                if abs(bare.kelvin(None) - stated.kelvin(None)) > _AGREEMENT:
-                    log.warn(
-                        f"its folder's name gives another temperature, {stated.kelvin(None):g} K"
-                    )
                 return None
         self.folders_used = level
         return stated
@@ -187,13 +190,18 @@ class Thermometry:
         """The name may hold no temperature at all, so a doubt about it does not refuse the file."""
         try:
             return bare_number(self._path, self._given) if self._given else None
-        except FormatError as doubt:
-            log.warn(doubt.words)
+        except Doubt as doubt:
+            log.warn(
+                doubt.words,
+                ": ",
+                remedy(self._path, [self._table], self._options, doubt.for_one_curve),
+            )
             return None
 
+    @cached_property
     def _named(self) -> float | None:
         with suppress(FormatError):
-            reading = in_name(self._path.name, self._given)
+            reading = in_file_name(self._path, self._given)
             return reading.kelvin(self._given) if reading else None
         return None
 
@@ -203,21 +211,27 @@ class Thermometry:
         readings = [StatedTemperature(_mean(values[rows]), _unit(c)) for c, values in self._columns]
         if len(readings) > 1:
             kelvins = [reading.kelvin(self._given) for reading in readings]
-            if max(kelvins) - min(kelvins) > _AGREEMENT:
+            if max(kelvins) - min(kelvins) > AGREEMENT:
                 names = ", ".join(str(column) for column, _ in self._columns[:8])
-                choice = Option("temperature_column")
-                raise FormatError(f"Its temperatures {names} differ: choose one with ", choice, ".")
+                choice = Option("temperature_column", str(self._columns[0][0].number))
+                raise FormatError(
+                    f"Its temperatures {names} differ: choose one, as with ", choice, "."
+                )
         column, values = self._columns[0]
-        if (span := np.ptp(values[rows])) > _AGREEMENT:
+        if len(wild := self._wild.get(column, rows[:0])):
+            where = f"line {self._table.lines[wild[0]]}" + f" and {len(wild) - 1} more" * (
+                len(wild) > 1
+            )
+            log.warn(f"passed over the wild reading of {column} in {where}")
+        if (span := np.ptp(values[rows])) > AGREEMENT:
             log.warn(f"{column} moves by {span:.3g} K within a sweep; its mean was taken")
         return readings[0]
 
 
-def _thermometers(table: DataTable) -> list[Column]:
-    """The columns of temperatures; those of the room only if there are no others."""
+def thermometers(table: DataTable) -> list[Column]:
+    """The columns of temperatures."""
     found = [c for c in table.columns if c.label.quantity == "temperature" and not _is_clock(c)]
-    found = found or list(filter(_has_kelvin_in_labels, table.columns))[:1]
-    return [column for column in found if not _is_of_room(column)] or found
+    return found or list(filter(_has_kelvin_in_labels, table.columns))[:1]
 
 
 def _has_kelvin_in_labels(column: Column) -> bool:

@@ -11,6 +11,7 @@ from ivtlab.formats.reading.readers import (
     exported,
     labview,
     loana,
+    matlab,
     mdm,
     workbook,
 )
@@ -18,6 +19,7 @@ from ivtlab.formats.reading.table import DataTable, ReadingLog
 
 # The first that recognises a file's contents reads it. Extensions are never trusted.
 READERS = (
+    matlab,
     workbook,
     exported,
     mdm,

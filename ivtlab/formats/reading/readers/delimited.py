@@ -27,6 +27,9 @@ _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
 _REMARK = re.compile(r"(?<=\d)\s+(#|//)\s.*")
 _MANTISSA = re.compile(r"[-+]?[1-9]([.,]\d*)?([eEdD]-[01])?")
+_SPACED_NUMBERS = re.compile(r" (?<=\d ) *[-+]?\.?\d(?!\d\d(?:[ ,]|\t|$))", re.MULTILINE)
+"""Two numbers with only spaces between them, but not the thousands in 1 234."""
+_MOST_LOOKED_AT = 200
 _LINES_IN_A_CELL = 6
 _TOP = 100_000
 """So many characters show the columns of a long text."""
@@ -47,6 +50,8 @@ def read_text(text: str, options: ReadOptions, delimiter: str | None = None) -> 
     delimiter = delimiter or _find_delimiter(sample)
     if delimiter is None:
         return []
+    if delimiter == "\t" and _tabs_only_align(text, sample):
+        delimiter = _SPACES
     rows = (_split(line, delimiter) for line in sample)
     decimal = DecimalMark(options.decimal) if options.decimal else find_decimal(rows)
     if len(text) > limits.LONG_TEXT:
@@ -109,6 +114,22 @@ def _find_delimiter(sample: list[str]) -> str | None:
     most = max((rows for rows, _ in scores.values()), default=0)
     good = {name: round(debris, 1) for name, (rows, debris) in scores.items() if rows >= 0.7 * most}
     return min(good, key=good.__getitem__, default=None)
+
+
+def _tabs_only_align(text: str, sample: list[str]) -> bool:
+    """Whether some rows have spaces where the others have tabs, and no cell is empty."""
+
+    def width(line: str) -> int:
+        cells = line.split()
+        return 0 if any(math.isnan(read_cell(cell, "both")[1]) for cell in cells) else len(cells)
+
+    widths = set(map(width, sample)) - {0, 1}
+    for match in islice(_SPACED_NUMBERS.finditer(text), _MOST_LOOKED_AT):
+        start = text.rfind("\n", 0, match.start()) + 1
+        line = text[start : start + _TOP].partition("\n")[0]
+        if widths == {width(line)}:
+            return True
+    return False
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -33,7 +33,7 @@ def read(source: InputFile, options: ReadOptions, log: ReadingLog) -> list[DataT
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     if options.sheet is not None:
-        names = [_chosen([sheet.name for sheet in sheets], str(options.sheet))]
+        names = [chosen_sheet([sheet.name for sheet in sheets], str(options.sheet))]
     elif hidden := [repr(sheet.name) for sheet in sheets if sheet.name not in names]:
         log.note(f"passed over the hidden {', '.join(hidden)}")
     tables, cells = [], 0
@@ -66,7 +66,8 @@ def _explained() -> Iterator[None]:
         ) from None
 
 
-def _chosen(names: list[str], wanted: str) -> str:
+def chosen_sheet(names: list[str], wanted: str) -> str:
+    """The name that the user means by a name in any case, or by a number from 1."""
     by_name = {str(number): name for number, name in enumerate(names, 1)}
     by_name |= {name.lower(): name for name in names}
     if wanted.lower() not in by_name:

@@ -1,0 +1,83 @@
+"""Tables in which one column serves all the curves, and each other is named by a temperature."""
+
+from itertools import product
+
+import numpy as np
+
+from ivtlab.core.advice import Option, Words
+from ivtlab.core.errors import FormatError
+from ivtlab.formats.reading.labels import read_label
+from ivtlab.formats.reading.options import ReadOptions
+from ivtlab.formats.reading.shapes import likeliest, oriented
+from ivtlab.formats.reading.table import Column, Pair, ReadingLog
+from ivtlab.formats.reading.temperature import in_heading
+
+_LOWEST_TEMPERATURE = 2.0
+"""A column that comes nearer to zero holds no temperatures."""
+_PLAIN_WORDS = {"t", "k", "c", "g", "deg", "degc", "degrees", "grad", "at"}
+
+
+def around_unnamed_column(columns: list[Column], log: ReadingLog) -> list[Pair]:
+    """The pairs of a table whose shared column has no telling name; none for any other table."""
+    headed = [column for column in columns if _named_by_temperature(column)]
+    rest = [column for column in columns if column not in headed]
+    return _guessed(rest[0], headed, log) if len(rest) == 1 < len(headed) else []
+
+
+def with_headed(
+    voltages: list[Column], currents: list[Column], others: list[Column], options: ReadOptions
+) -> tuple[list[Column], list[Column]]:
+    """The voltages and the currents, with those `others` that are named by a temperature.
+
+    They hold the quantity that the shared column does not.
+    """
+    stated = options.voltage_column is not None or options.current_column is not None
+    headed = [c for c in others if _named_by_temperature(c, stated and not (voltages and currents))]
+    shares_current = len(currents) == 1 and not _has_temperature(currents[0])
+    if shares_current and all(map(_has_temperature, voltages)):
+        if options.voltage_column is None:
+            voltages = sorted(voltages + headed, key=lambda column: column.number)
+    elif voltages and options.current_column is None:
+        currents = sorted(currents + headed, key=lambda column: column.number)
+    return voltages, currents
+
+
+def choice(pairs: list[Pair]) -> Words:
+    """The options that choose these pairs."""
+    voltages, currents = (
+        ",".join(dict.fromkeys(str(column.number) for column in side))
+        for side in zip(*pairs, strict=True)
+    )
+    return Option("voltage_column", voltages), " ", Option("current_column", currents)
+
+
+def _named_by_temperature(column: Column, beside_other_words: bool = False) -> bool:
+    named = [word for word in column.label.words if word not in _PLAIN_WORDS and "temp" not in word]
+    return (beside_other_words or not named) and in_heading(column.heading) is not None
+
+
+def _has_temperature(column: Column) -> bool:
+    return in_heading([*column.heading, column.title]) is not None
+
+
+def _guessed(shared: Column, headed: list[Column], log: ReadingLog) -> list[Pair]:
+    as_voltage, as_current = (
+        Option(f"{q}_column", str(shared.number)) for q in ("voltage", "current")
+    )
+    found = {pair[0] is shared for column in headed if (pair := oriented(shared, column))}
+    if (titled := read_label((headed[0].title,)).quantity) in ("voltage", "current"):
+        found = {titled == "current"}
+    far_from_zero = np.abs(shared.readings).min() >= _LOWEST_TEMPERATURE
+    doubt = "the voltage or the current"
+    if far_from_zero and read_label((shared.title,)).quantity == "temperature":
+        found, doubt = set(), "temperatures"
+    if len(found) != 1:
+        likely = likeliest([shared, headed[0]], [shared, headed[0]])
+        first, second = (as_voltage, as_current)[:: -1 if likely and likely[1] is shared else 1]
+        raise FormatError(
+            f"Its column {shared.number} could hold {doubt}. If it serves all the curves, add ",
+            (first, " or ", second, "."),
+        )
+    is_voltage = found.pop()
+    log.note(f"{shared} was taken as the {'voltage' if is_voltage else 'current'} by its values")
+    return list(product([shared], headed) if is_voltage else product(headed, [shared]))
