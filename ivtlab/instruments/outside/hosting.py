@@ -207,9 +207,10 @@ class _Host(Recovering):
         for worker, method in self._given_up:
             matters = self._may_switch_on(method) if switched_off else method not in _HARMLESS
             if worker.is_stuck and matters:
+                harm = "switch it on again" if switched_off else "take effect"
                 raise Fault(
-                    f"The driver {self.name!r} has switched off, but an earlier call of {method}() "
-                    "has not returned and could still undo that."
+                    f"A call of {method}() to the driver {self.name!r} has not returned, and could "
+                    f"still {harm}."
                 )
 
     def on(self) -> None:

@@ -370,5 +370,7 @@ class SourceMeasureUnit:
             # A source that gives no answer may still obey.
             with suppress(ExchangeError):
                 self.output_off()
+            # A setting that hangs is no outage to wait for: it may yet take effect.
+            self.driver.rule_out_late_call()
             raise
         self._level, self._is_on = 0.0, False
