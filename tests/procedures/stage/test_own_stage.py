@@ -110,7 +110,7 @@ def oven(lab, tmp_path):
         Oven.block.faults = faults or {}
         runner = lab.runner(
             bench,
-            bench={"controller": f"oven://{tmp_path}"},
+            bench={"controller": f"oven://{tmp_path}", "patience": "0 s"},
             controller={"driver": driver, "timeout": timeout, "response_time": response},
             **tables | {"temperature": RULES | tables.get("temperature", {})},
         )
@@ -211,11 +211,13 @@ def test_a_setpoint_that_hangs_is_switched_off_now_and_again_when_it_returns(lab
     assert (outcome.status, outcome.safe, block.heating) == ("failed", False, False)
     assert (
         "HEATER MAY STILL BE ON" in outcome.problems[0]
-        and "could still undo" in outcome.problems[0]
+        and "switch it on again" in outcome.problems[0]
     )
     count = len(block.setpoints)
+    block.heating = True
     late.set()
-    lab.until(lambda: len(block.setpoints) > count and not block.heating)
+    lab.until(lambda: not block.heating)
+    assert len(block.setpoints) == count
 
 
 @pytest.mark.parametrize("fault", ["hang", "error"])
