@@ -19,6 +19,7 @@ class Block:
     SPECIFIC_HEAT = ((10, 0.86), (20, 7.7), (30, 27), (50, 99), (77, 195), (150, 323), (300, 385))
 
     def __init__(self, mass=0.3, loss=0.03, bath=77.0, start=295.0, offset=0.0, sensor_lag=1.0):
+        self.sample_lag = 15.0
         self.mass, self.loss, self.bath = mass, loss, bath
         self.offset, self.sensor_lag = offset, sensor_lag
         self.stage = self.sensor = self.hottest = start
@@ -48,7 +49,7 @@ class Block:
         self.hottest = max(self.hottest, self.stage)
         seen = self.sensor_sees or self.stage
         self.sensor += (seen - self.sensor) * min(seconds / self.sensor_lag, 1)
-        self.sample += (self.stage + self.offset - self.sample) * seconds / 15
+        self.sample += (self.stage + self.offset - self.sample) * seconds / self.sample_lag
 
 
 class LakeShore:
@@ -63,6 +64,8 @@ class LakeShore:
         self.winds_up = others.pop("winds_up", False)
         self.shows_current = others.pop("shows_current", False)
         self.swing = others.pop("swing", 0.0)
+        self.ripple = others.pop("ripple", (0.0, 1.0))
+        """A cold head's, at the control sensor: its amplitude [K] and its frequency [Hz]."""
         assert not others
         self.setpoint = self.target = self.block.stage
         self.ramping, self.rate = False, 10.0
@@ -94,7 +97,7 @@ class LakeShore:
         for name, limit in self.limits.items():
             if self.kelvin(name) > limit:
                 self.range = 0
-        error = self.setpoint - self.block.sensor
+        error = self.setpoint - self.kelvin("A")
         if self.swing:
             error += self.swing * math.sin(self.rig.elapsed / 10)
         if self.winds_up or 0 < self.p * error + self.integral < 100:
@@ -104,7 +107,8 @@ class LakeShore:
         self.block.step(self.full_scale() * self.output / 100, seconds)
 
     def kelvin(self, name):
-        return {"A": self.block.sensor, "B": self.block.sample, "C": 45.0}.get(name, 0.0)
+        ripple = self.ripple[0] * math.sin(2 * math.pi * self.ripple[1] * self.rig.elapsed + 1)
+        return {"A": self.block.sensor + ripple, "B": self.block.sample, "C": 45.0}.get(name, 0.0)
 
     def obey(self, command):
         word, _, rest = command.partition(" ")

@@ -25,7 +25,15 @@ LinkFault = Literal[
     "power cut",
 ]
 ThermalFault = Literal[
-    "sensor fault", "stuck sensor", "loose sensor", "heater fault", "runaway", "dry dewar"
+    "sensor fault",
+    "stuck sensor",
+    "loose sensor",
+    "heater fault",
+    "runaway",
+    "dry dewar",
+    "late refill",
+    "hard refill",
+    "surge of flow",
 ]
 PanelFault = Literal["heater switched off"]
 SampleFault = Literal["open contact", "shorted contact", "open sense lead", "degraded diode"]
@@ -66,6 +74,9 @@ class CryostatConfig(Config):
     heater_W: float = Field(default=50.0, gt=0)
     heater_rise_K: float = Field(default=900.0, gt=0)
     """How far above the base the heater's top range can hold the stage."""
+    ripple_K: float = Field(default=0.0, ge=0)
+    """The amplitude of a cold head's ripple at the control sensor."""
+    ripple_Hz: float = Field(default=1.0, gt=0)
 
 
 class SmuConfig(Config):

@@ -17,6 +17,10 @@ _ROOM = 295.0
 """Where the bath of a dry dewar goes [K]."""
 _LOOSE_LAG = 20_000.0
 """Of a sensor that hangs by its wires [s]."""
+_PASSING = {"late refill": 1200.0, "hard refill": 240.0, "surge of flow": 300.0}
+"""How long each of these faults lasts [s]."""
+_OVERCOOLING = {"hard refill": 30.0, "surge of flow": 6.0}
+"""How far below its start each holds the stage, at full power [K]."""
 
 
 class Cryostat:
@@ -25,7 +29,7 @@ class Cryostat:
     def __init__(self, config: CryostatConfig, clock: SimulatedClock) -> None:
         self._config, self.clock = config, clock
         self._time = clock.elapsed
-        self.stage = self.sensor = self.setpoint = self.target = config.start_K
+        self.stage = self._sensed = self.setpoint = self.target = config.start_K
         self.sample = config.start_K + config.sample_offset_K
         self.ramp = 0.0
         """[K/min]; 0 jumps to the target."""
@@ -36,6 +40,7 @@ class Cryostat:
         self.automatic = True
         """Whether the loop sets the heater. If not, it gives all that its range allows."""
         self.fault: ThermalFault | None = None
+        self._fault_lasted, self._more_flow = 0.0, 1.0
         self.each_cycle: Callable[[], None] = lambda: None
         """For the controller's cut-outs and zones."""
         self.full_watts = config.heater_W
@@ -48,6 +53,12 @@ class Cryostat:
             max(2 * config.damping * frequency - 1 / config.cooling_time_s, 0) / gain
         )
         self._reset = frequency**2 / gain
+
+    @property
+    def sensor(self) -> float:
+        """What the control sensor reads."""
+        phase = 2 * math.pi * self._config.ripple_Hz * self.clock.elapsed
+        return self._sensed + self._config.ripple_K * math.sin(phase)
 
     def aim(self, target: float) -> None:
         self.target = target
@@ -62,7 +73,7 @@ class Cryostat:
 
     def place(self, kelvin: float) -> None:
         """Be held at a temperature from now on, as by a person with a dewar and patience."""
-        self.stage = self.sample = self.sensor = self.setpoint = self.target = kelvin
+        self.stage = self.sample = self._sensed = self.setpoint = self.target = kelvin
         self._placed = True
 
     def advance(self) -> None:
@@ -72,10 +83,14 @@ class Cryostat:
             self.setpoint += max(-reach, min(reach, self.target - self.setpoint))
             self.each_cycle()
             self._flow(self._control(step), step)
+            if self.fault in _PASSING:
+                self._fault_lasted += step
+                if self._fault_lasted >= _PASSING[self.fault]:
+                    self.fault, self._fault_lasted = None, 0.0
 
     def _control(self, step: float) -> float:
         """The heater's power, as a share of its full power."""
-        error = self.setpoint - self.sensor
+        error = self.setpoint - self._sensed
         output = self._proportional * error + self._integral
         if not self.heater_range:
             output = self._integral = 0.0
@@ -88,11 +103,16 @@ class Cryostat:
 
     def _flow(self, power: float, step: float) -> None:
         config = self._config
-        bath = _ROOM if self.fault == "dry dewar" else config.base_K
-        balance = bath + config.heater_rise_K * power
+        bath = _ROOM if self.fault in ("dry dewar", "late refill") else config.base_K
+        if self.fault not in _OVERCOOLING:
+            self._more_flow = 1.0
+        elif self._more_flow == 1:
+            above_bath = max(self.stage - _OVERCOOLING[self.fault] - bath, 1.0)
+            self._more_flow = max(config.heater_rise_K / above_bath, 1.0)
+        balance = bath + config.heater_rise_K * power / self._more_flow
         left = step
         while left > 0:
-            lag = config.cooling_time_s / (1 + (75 / self.stage) ** 3)
+            lag = config.cooling_time_s / self._more_flow / (1 + (75 / self.stage) ** 3)
             # In pieces over which the heat capacity changes little.
             piece = min(left, 0.05 * lag * self.stage / max(abs(balance - self.stage), 1e-9))
             self.stage -= (balance - self.stage) * math.expm1(-piece / lag)
@@ -101,4 +121,4 @@ class Cryostat:
         self.sample -= (wanted - self.sample) * math.expm1(-step / config.sample_lag_s)
         if self.fault != "stuck sensor":
             lag = _LOOSE_LAG if self.fault == "loose sensor" else config.sensor_lag_s
-            self.sensor -= (self.stage - self.sensor) * math.expm1(-step / lag)
+            self._sensed -= (self.stage - self._sensed) * math.expm1(-step / lag)

@@ -18,8 +18,6 @@ HOT_IN_CELSIUS = 200.0
 """With such a plan, a reading below this is more likely an oven's °C than kelvin."""
 FAR_ABOVE = 50.0
 """A first reading this far above the sample's limit is in some other unit [K]."""
-SLOW_RESPONSE = 300.0
-"""An oven or a hot plate may take this long to show that its heater has lost power [s]."""
 
 
 def own_drivers(plan: Plan, supervisor: Supervisor) -> dict[str, UserDriver]:
@@ -65,13 +63,6 @@ def require_kelvin(plan: Plan, driver: StageDriver, reading: StageReading) -> No
                 f"{returned}, far above limits.max_temperature, {limits.max_temperature:g} K. "
                 "Check that it returns kelvin, and that the sensor is connected."
             )
-
-
-def longest_test(plan: Plan) -> float:
-    """How long a test of the sensor may hold the heater back [s]."""
-    keys = plan.controller
-    is_stated = "response_time" in keys.model_fields_set
-    return SLOW_RESPONSE if keys.driver and not is_stated else keys.response_time
 
 
 def driver_warnings(plan: Plan) -> Iterator[str]:

@@ -128,7 +128,12 @@ class Limits(PlanTable):
     current: Amperes = key("Current", "The highest compliance allowed.", "100 mA", "A", gt=0)
     power: Watts = key("Power", "The most for a sweep's stop × compliance.", "500 mW", "W", gt=0)
     min_temperature: Kelvin | None = key("Lowest temperature", "The coldest allowed.", None, "K")
-    max_temperature: Kelvin = key("Highest temperature", "The hottest allowed.", "500 K", "K")
+    max_temperature: Kelvin = key(
+        "Highest temperature",
+        "The hottest allowed; if not given, at most the warmest setpoint plus runaway.",
+        "500 K",
+        "K",
+    )
     ramp: Rate = key("Ramp", "The fastest ramp allowed.", "10 K/min", "K/min", gt=0)
 
 
@@ -235,7 +240,7 @@ class Controller(PlannedConnection):
     )
     response_time: Seconds = key(
         "Response time",
-        "How long the sensor may take to respond to the heater.",
+        "The longest that the sensor may lag behind the stage.",
         "1 min",
         "s",
         ge=10,
@@ -286,7 +291,7 @@ class Temperature(PlanTable):
         "If drifted", "Measure the curve again, twice at most, or only flag it.", "repeat"
     )
     runaway: KelvinStep = key(
-        "Runaway", "The run ends if the stage moves this far from its setpoint.", "10 K", "K", gt=0
+        "Runaway", "Measuring stops if the stage strays this far.", "10 K", "K", gt=0
     )
     leave_at: Kelvin | None = key(
         "Leave at", "Where the stage goes afterwards; by default its heater goes off.", None, "K"

@@ -40,6 +40,24 @@ class Settling:
         return ""
 
 
+class Arrival:
+    """Whether a thermometer that swings with the loop is also still on its way."""
+
+    def __init__(self, rules: Temperature) -> None:
+        self._drift = rules.drift
+        self._readings: deque[tuple[float, float]] = deque()
+
+    def is_under_way(self, time: float, temperature: float) -> bool:
+        """Take a reading [s, K]. It is judged over as long as an oscillation is."""
+        readings = self._readings
+        readings.append((time, temperature))
+        if time - readings[0][0] < Oscillation.DURATION:
+            return True
+        while len(readings) > 3 and time - readings[1][0] >= Oscillation.DURATION:
+            readings.popleft()
+        return abs(linear_regression(*zip(*readings, strict=True)).slope) * 60 > self._drift
+
+
 class Oscillation:
     """Knows a loop whose swings around the setpoint will not die down in time."""
 

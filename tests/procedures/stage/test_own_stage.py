@@ -301,10 +301,8 @@ def test_a_runaway_is_caught_by_the_temperature_alone(lab, oven):
 @pytest.mark.parametrize("driver", ["test-oven", "test-full-oven"])
 def test_a_healthy_stage_is_not_stopped(lab, oven, block, driver):
     rules = {"points": ["305 K", "315 K"], "runaway": "25 K"}
-    # As the manual advises where the heater cannot be read.
-    response = "3 min" if driver == "test-oven" and block.get("lag", 0) > 30 else None
     limits = {"max_temperature": "400 K"}
-    runner = oven(driver, block, response=response, temperature=rules, limits=limits)
+    runner = oven(driver, block, temperature=rules, limits=limits)
     outcome = lab.finish(runner)
     assert (outcome.status, outcome.message) == ("finished", "")
 

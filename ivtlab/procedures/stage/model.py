@@ -1,0 +1,204 @@
+"""How much warmer than its sensor the stage may be.
+
+A sensor that has come loose reads low while the loop heats harder and harder, and no reading shows
+how hot the stage is. So the heater's power drives a model of the stage, which errs on the warm
+side. When the model gets too far ahead of the sensor, the readings must show anew that the sensor
+is attached; if they do not, the run takes the power away until they do. A healthy stage only
+loses a little time by that, so the model may be pessimistic: it never ends a run by itself.
+
+Heat is counted in the kelvins that it would give the stage at room temperature.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from ivtlab.procedures.stage.model_fit import Observation, StageFit, fit_stage
+
+FASTEST_GAIN = 2.6
+"""Assumed until the gain has been measured: 100 W into 100 g of copper [K/s]."""
+LEAST_RESPONSE = 0.5
+"""Full power warms any stage by this much in the response time [K]."""
+GAIN_LOSS = 4.0
+"""A response that is this many times weaker than it was comes from a loose sensor."""
+FAINT = 0.003
+"""A faint response may be chance: beyond that, it lowers the gain by its ratio to this [K]."""
+MOST_UNSEEN = 15.0
+"""The most that the stage may be warmer than its lag explains, however far the limit is [K]."""
+LEAST_UNSEEN = 2.0
+"""And what is allowed however near the limit is [K]."""
+WAY_TO_LIMIT = 0.55
+"""The share of it that the stage may go unseen."""
+SECOND_CHANCE = 1.6
+"""After a test that could not tell, the next one gets this many times the heat."""
+MOST_FOUND = 0.5
+"""The most power that is believed to hold the stage still when the run begins."""
+QUICK_BELOW = 40.0
+"""Below this a stage relaxes too quickly for its gain to be measured [K]."""
+SLACK = 0.3
+"""A sensor that is warmer than the model by more shows that less power holds the stage [K]."""
+ADAPTING = 30.0
+"""The time in which the model then follows [s]."""
+WIDEST_BAND = 20.0
+"""A heater that cannot be read is taken to be at full power this far behind [K]."""
+NARROWEST_BAND = 2.0
+"""But until its gain has been measured, at this [K]."""
+RESET_TIME = 60.0
+"""Of the integral term of its loop [s]."""
+MOST_GUESSED = 60.0
+"""In place of `MOST_UNSEEN`, since a slow oven needs more to move its sensor at all [K]."""
+USUAL_RESPONSE = 60.0
+"""A plan that gives its sensor longer than this also makes that first guess slower [s]."""
+EVIDENCE = 0.5
+"""Its sensor is believed as it rises by this much, since the power is only a guess [K]."""
+
+
+def heat_capacity(kelvin: float) -> float:
+    """Of a metal like copper, as a share of that when warm. It falls as T³ when cold."""
+    return 1 / (1 + (75 / kelvin) ** 3)
+
+
+class StageModel:
+    """Follows a stage's heat. `response_time` is the longest lag of a healthy sensor [s]."""
+
+    def __init__(self, response_time: float, reads_power: bool) -> None:
+        self._response_time, self.reads_power = response_time, reads_power
+        self._record: deque[Observation] = deque(maxlen=600)
+        guessed = WIDEST_BAND / NARROWEST_BAND * min(USUAL_RESPONSE / response_time, 1.0)
+        self._prior = FASTEST_GAIN * (1 if reads_power else guessed)
+        self._gain, self._measured_gain, self._measured_power = self._prior, 0.0, 1.0
+        self._lag = 0.0
+        self.longest_lag = 0.0
+        """That the last fit allows; 0 before the first [s]."""
+        self._holding = 0.0
+        """The power that holds the stage still, for each kelvin of its temperature."""
+        self._arrived = 0.0
+        """The power as the sensor has felt it so far."""
+        self.unseen = 0.0
+        """The heat that should have reached the sensor and has not."""
+        self._integral = self._peak = 0.0
+        self.undecided = False
+        """Whether the last test could not tell."""
+
+    def add(self, time: float, kelvin: float, power: float | None, behind: float) -> None:
+        """Take a reading [s, K] that is `behind` the loop's setpoint [K]."""
+        last = self._record[-1] if self._record else None
+        if last and time <= last.time:
+            return
+        if power is None:
+            power = self._guess_power(behind, time - last.time if last else 0.0)
+        self._record.append(now := Observation(time, kelvin, power))
+        if last:
+            self._advance(last, now)
+        else:
+            # A loop that is found heating hard may be doing so because its sensor is loose.
+            self._arrived, self._peak = power, kelvin
+            self._holding = min(power, MOST_FOUND) / kelvin
+
+    def _guess_power(self, behind: float, seconds: float) -> float:
+        error = behind / WIDEST_BAND
+        growth = error * seconds / RESET_TIME
+        if error + self._integral >= 1 and seconds:
+            # The true loop may still have power to add.
+            self._holding = max(self._holding - growth / self._record[-1].kelvin, 0.0)
+        elif error + self._integral > 0:
+            self._integral = max(self._integral + growth, 0.0)
+        return min(max(error + self._integral, 0.0), 1.0)
+
+    def _advance(self, last: Observation, now: Observation) -> None:
+        seconds, capacity = now.time - last.time, heat_capacity(now.kelvin)
+        power, before = (now.power + last.power) / 2, self._arrived
+        self._arrived += (power - before) * -math.expm1(-seconds / max(self._lag, 1e-3))
+        felt = power - self._lag * (self._arrived - before) / seconds
+        gained = self._warming(felt) * seconds - capacity * (now.kelvin - last.kelvin)
+        # A sensor that falls hides no more heat than the heater gives.
+        self.unseen += min(gained, self._gain_at(felt) * felt * seconds)
+        # A warmer stage loses more, at least in proportion to its temperature.
+        loss = self._gain * self._holding / heat_capacity(now.kelvin + MOST_UNSEEN)
+        self.unseen *= math.exp(-loss * seconds)
+        if (deficit := -SLACK * capacity - self.unseen) > 0:
+            spare = deficit / (self._gain * max(ADAPTING + self._lag, seconds) * now.kelvin)
+            self._holding, self.unseen = max(self._holding - spare, 0.0), -SLACK * capacity
+        if not self.reads_power:
+            risen = max(now.kelvin - SLACK / 3 - self._peak, 0.0)
+            self._peak = min(self._peak + risen, now.kelvin + SLACK / 3)
+            trust = -math.expm1(-risen / EVIDENCE)
+            self.unseen *= 1 - trust
+            self._holding += trust * (felt / now.kelvin - self._holding)
+
+    def _gain_at(self, power: float) -> float:
+        """A controller may show the heater's current, whose square the warming follows."""
+        scale = max(power / self._measured_power, 1.0) if self.reads_power else 1.0
+        return min(self._gain * scale, max(self._gain, self._prior))
+
+    def _warming(self, power: float) -> float:
+        """The heat that the stage gains at a power [K/s]."""
+        spare = power - self._holding * self._record[-1].kelvin
+        return min(self._gain_at(power) * spare, max(FASTEST_GAIN, self._measured_gain))
+
+    def _allowance(self, limit: float, ramp: float) -> float:
+        """The most heat that the stage may hold beyond what its sensor shows."""
+        kelvin, more = self._record[-1].kelvin, SECOND_CHANCE if self.undecided else 1.0
+        room = more * max(WAY_TO_LIMIT * (limit - kelvin), LEAST_UNSEEN)
+        most = more * (MOST_UNSEEN if self.reads_power else MOST_GUESSED)
+        return min(room * heat_capacity(kelvin + room), most + self._lag * ramp / 60)
+
+    @property
+    def _on_its_way(self) -> float:
+        """The heat that an attached sensor has yet to feel."""
+        return self._lag * self._warming(self._arrived)
+
+    def _spare_heat(self, limit: float, ramp: float) -> float:
+        return self._allowance(limit, ramp) - self.unseen - self._on_its_way
+
+    def seconds_left(self, limit: float, ramp: float) -> float:
+        """How long the heater may go on as it is.
+
+        `limit` is the warmest that the stage may be [K], and `ramp` is in K/min.
+        """
+        if not (power := self._record[-1].power):
+            return math.inf
+        return max(self._spare_heat(limit, ramp), 0.0) / max(self._warming(power), 1e-9)
+
+    def is_only_ahead(self, limit: float, ramp: float) -> bool:
+        """Whether the sensor's known lag explains most of the heat that it does not show."""
+        return self.unseen < min(self._allowance(limit, ramp), self._on_its_way) / 2
+
+    def has_room(self, limit: float, ramp: float) -> bool:
+        return self._spare_heat(limit, ramp) > self._allowance(limit, ramp) / 5
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether a fit could clear up any heat."""
+        return self.unseen > SLACK * heat_capacity(self._record[-1].kelvin)
+
+    def fit(self, starts: Sequence[float]) -> StageFit | None:
+        """To the readings since the first of these times [s] that fits well, or else the last."""
+        least = LEAST_RESPONSE / self._response_time
+        if (kelvin := self._record[-1].kelvin) > QUICK_BELOW:
+            least = max(least, self.reads_power * self._measured_gain / GAIN_LOSS)
+            least /= heat_capacity(kelvin)
+        fit = None
+        for fit in fit_stage(self._record, starts, self._response_time, least):
+            if fit.is_good:
+                break
+        return fit
+
+    def accept(self, fit: StageFit) -> None:
+        """Start anew from a fit that shows the sensor to be attached."""
+        kelvin = self._record[-1].kelvin
+        powers = [each.power for each in self._record if each.time >= fit.since - fit.lag]
+        if kelvin > QUICK_BELOW:
+            capacity = heat_capacity(kelvin)
+            believable = max(self._prior, GAIN_LOSS * fit.lowest_gain * capacity)
+            cautious = self._gain / max(GAIN_LOSS, fit.response / FAINT)
+            self._gain = max(min(fit.highest_gain * capacity, believable), cautious)
+            self._measured_gain = fit.lowest_gain * capacity
+            self._measured_power = max(*powers, 1e-9)
+        self._lag, self.longest_lag = fit.lag, fit.longest_lag
+        self._holding = max(fit.holding, 0.0) / kelvin
+        self.unseen, self.undecided = 0.0, False
+        self._arrived, before = self._record[0].power, self._record[0].time
+        for time, _, power in self._record:
+            self._arrived += (power - self._arrived) * -math.expm1((before - time) / fit.lag)
+            before = time

@@ -1,0 +1,67 @@
+"""Decide from the model's fits whether the sensor is attached, with the heater on or held back."""
+
+from ivtlab.procedures.stage.model import StageModel
+from ivtlab.procedures.stage.model_fit import StageFit
+
+PASSING_SPANS = (45.0, 120.0, 400.0)
+"""Of the ordinary readings that are fitted [s]."""
+LEADS = (5.0, 12.0, 30.0, 90.0)
+"""Of the readings before a test that are fitted with it. The cooling may have changed there [s]."""
+FIT_SPACING = 1.25
+"""A test is fitted again each time that it has lasted this many times as long."""
+SHORTEST_FAILURE = 4.0
+"""No sensor is called loose sooner, in response times."""
+LONGEST_TEST = 10.0
+"""In response times."""
+LAG_PRECISION = 6.0
+"""A fit is good enough once its lag is known within a factor of 2 and this [s]."""
+GAIN_PRECISION = 3.0
+"""And its gain within this factor."""
+
+
+def _is_proof(fit: StageFit) -> bool:
+    knows_lag = fit.longest_lag <= 2 * fit.lag + LAG_PRECISION
+    return (
+        not fit.may_be_loose and knows_lag and fit.highest_gain <= GAIN_PRECISION * fit.lowest_gain
+    )
+
+
+def prove_in_passing(model: StageModel, time: float) -> None:
+    """Let the loop's own changes of power stand in for a test, if they show enough."""
+    fit = model.fit([time - span for span in PASSING_SPANS])
+    if fit and fit.is_good and _is_proof(fit):
+        model.accept(fit)
+
+
+class SensorTest:
+    """Follows the sensor from the time [s] at which the heater's power was taken away."""
+
+    def __init__(self, model: StageModel, began: float, response_time: float) -> None:
+        self._model, self._began, self._response_time = model, began, response_time
+        self._next_fit, self._unseen = 2.0, model.unseen
+        self.fit: StageFit | None = None
+        """Set once the sensor has been shown to be attached."""
+        self.failed = False
+        """Whether it has been shown to be loose, or two tests in a row could not tell."""
+
+    def is_over(self, time: float) -> bool:
+        """After each reading. A test that ends tells the model what it found."""
+        model, seconds = self._model, time - self._began
+        if seconds < self._next_fit:
+            return False
+        longest = LONGEST_TEST * self._response_time
+        self._next_fit = min(FIT_SPACING * seconds, longest)
+        if not (fit := model.fit([self._began - lead for lead in LEADS])):
+            return False
+        is_late = seconds >= SHORTEST_FAILURE * self._response_time
+        if _is_proof(fit) or (is_late and not fit.may_be_loose):
+            self.fit = fit
+            model.accept(fit)
+            return True
+        if not is_late or (seconds < longest and fit.may_be_attached):
+            return False
+        is_shown = fit.is_good and not fit.may_be_attached
+        self.failed, model.undecided = is_shown or model.undecided, True
+        # Too high a gain also cools the model too fast.
+        model.unseen = max(model.unseen, self._unseen)
+        return True
