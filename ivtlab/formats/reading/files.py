@@ -229,7 +229,7 @@ def _how_to_state(path: Path, options: ReadOptions, file: FileContents, lacking:
                 return (
                     "Its temperature has no unit: add ",
                     either,
-                    ". If that number is none, ",
+                    ". If that number is no temperature, ",
                     STATE_IT,
                     ".",
                 )

@@ -277,7 +277,8 @@ def _table(block: _Block) -> DataTable:
     for run in block.between:
         reason = UNREADABLE if is_damaged_point(run.first[0]) else NOT_DATA
         left_out.setdefault(reason, []).extend(run.lines)
-    return DataTable(columns, lines, left_out=left_out)
+    remarks = [run.first[0].text for run in block.between[:_KEPT_ROWS]]
+    return DataTable(columns, lines, left_out=left_out, remarks=remarks)
 
 
 def _spans(block: _Block) -> Iterator[tuple[_Run, slice]]:

@@ -74,6 +74,9 @@ def attach_header(
         for at in range(len(rows) if first is None else first, len(rows))
         if any(rows[at][1:]) and at not in damaged
     ]
+    if len(filled) == 2:
+        # The comma in a block's title, such as `Diode 1, 300 K`, does not make it a row of names.
+        header = [at for at in header if (at == first and not previous) or not _is_title(rows[at])]
     for place, column in enumerate(table.columns):
         column.heading = tuple(rows[at][place] for at in header)
     if first and len(filled) > 2:
@@ -96,6 +99,11 @@ def attach_header(
     around = above if len(above) < 2000 else above[:1000] + above[-1000:]
     around = [row for row in around if row.line not in header_lines]
     table.preamble = [row.text for row in around] + _stacked(around) + _side_notes(table)
+
+
+def _is_title(cells: list[str]) -> bool:
+    named = {"voltage", "current"} & set(_quantities(cells)) or any(map(find_unit, cells))
+    return not named and any(map(str.isdigit, "".join(cells)))
 
 
 def _legend(rows: list[Row]) -> list[str]:

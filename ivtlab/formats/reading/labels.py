@@ -281,7 +281,7 @@ def _symbol(name: str, words: Sequence[str]) -> str | None:
     if re.match(r"\s*T(?![a-z])|\s*T(set|sample|meas)", name) and len(words[0]) in (1, 4, 5, 7):
         return "temperature" if re.fullmatch("t(set|sample|meas)?", words[0]) else None
     if words[0][0] in _SYMBOLS and re.fullmatch(_SUBSCRIPT, words[0][1:]):
-        both = re.match(r"(?i)\s*[ij]-?v\b", name)
+        both = re.match(r"(?i)\s*[ij]-?v(?![a-z])", name)
         return None if both else _SYMBOLS[words[0][0]]
     found = {_SYMBOLS[word[-1]] for word in words if re.fullmatch("(abs|smu|ch)?[vij]", word)}
     return found.pop() if len(found) == 1 else None

@@ -69,8 +69,9 @@ def fields_in(path: Path, pattern: str) -> NameFields | None:
 @lru_cache(maxsize=64)
 def _compiled(pattern: str, decimal_marks: str) -> re.Pattern[str]:
     parts = []
-    pieces = _PIECE.split(pattern)
-    for place, piece in enumerate(pieces):
+    # The name need not have the unit, unless only that shows which number is meant.
+    optional = "" if re.search(r"[*}][^/]*\{temperature\}[^/]*[*{]", pattern) else "?"
+    for place, piece in enumerate(_PIECE.split(pattern)):
         if place % 2 == 0:
             parts.append(f"(?i:{re.escape(piece)})")
         elif piece in _ANYTHING:
@@ -78,10 +79,8 @@ def _compiled(pattern: str, decimal_marks: str) -> re.Pattern[str]:
         elif piece == "{diode}":
             parts.append(f"(?P<diode{place}>[^/]+?)")
         else:
-            # The name need not have the unit, unless only that shows which number is meant.
-            floats = all({*_ANYTHING, "{diode}"} & {*it} for it in (pieces[:place], pieces[place:]))
             unit = re.escape(piece.removeprefix("{temperature}"))
-            ending = f"(?i:{unit}){'' if floats else '?'}(?![ _]?{UNIT})"
+            ending = f"(?i:{unit}){optional}(?![ _]?{UNIT})"
             ending = ending if unit else f"(?:[ _]?(?P<unit>{UNIT}))?"
             parts.append(_NUMBER.replace("MARKS", decimal_marks) + ending)
     return re.compile("".join(parts))

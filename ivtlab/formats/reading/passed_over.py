@@ -18,7 +18,7 @@ from ivtlab.formats.reading.temperature import (
     in_name,
     in_preamble,
 )
-from ivtlab.formats.reading.thermometry import AGREEMENT, AMBIENT, thermometers
+from ivtlab.formats.reading.thermometry import AGREEMENT, AMBIENT, LARGEST_COUNTER, thermometers
 
 _MOST_TABLES = 1000
 """A file of more tables repeats their form."""
@@ -62,6 +62,13 @@ def say_passed_over(
         log.passed_over |= said
 
 
+def _in_folders(path: Path, given: Unit | None) -> StatedTemperature | None:
+    found = in_folders(path, given)
+    if found and abs(found[0].value) < LARGEST_COUNTER:
+        found = in_folders(path, None)
+    return found[0] if found else None
+
+
 def _rivals(
     tables: Sequence[DataTable], path: Path, given: Unit | None
 ) -> Iterator[tuple[str, StatedTemperature]]:
@@ -70,7 +77,7 @@ def _rivals(
         *(("the header", partial(in_preamble, table.preamble, given)) for table in tables),
         *(("the sheet's name", partial(in_name, table.name, None)) for table in tables),
         ("the file name", partial(in_file_name, path, given)),
-        ("the folder's name", lambda: (in_folders(path, None) or [None])[0]),
+        ("the folder's name", partial(_in_folders, path, given)),
     ]
     for where, look in places:
         with suppress(FormatError):

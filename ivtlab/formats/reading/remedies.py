@@ -36,6 +36,7 @@ _HOTTEST = 1000.0
 """A larger number is not proposed as a temperature."""
 _LEAST_CHANGE = 4.0
 """The numbers of a series of temperatures span more."""
+_FEWEST_IN_A_SERIES = 3
 _MOST_PROPOSED = 2
 _MOST_OPENED = 4
 """The headers of so many files show which of their numbers changes."""
@@ -59,11 +60,13 @@ def remedy(
     if not ways:
         several = " That serves one temperature: for a series, put each in its file's name."
         return for_one_curve, ".", several if series[1:] else ""
-    offers = [(", or " * bool(at), it, f" (for {gives[0]})") for at, (it, gives) in enumerate(ways)]
+    offers = [
+        (", or " * bool(at), it, f" if it is {gives[0]}") for at, (it, gives) in enumerate(ways)
+    ]
     bare = any(each.unit is None for _, gives in ways for each in gives)
     lowest = min(each.value for each in ways[0][1])
     units = (", with ", either_unit(lowest)) if bare and not options.temperature_unit else ""
-    return "add ", *offers, units, ". For a single curve, ", for_one_curve, "."
+    return "add ", *offers, units, ". For one curve alone, ", for_one_curve, "."
 
 
 def _keys(tables: Sequence[DataTable], series: list[Path]) -> Iterator[_Way]:
@@ -72,6 +75,7 @@ def _keys(tables: Sequence[DataTable], series: list[Path]) -> Iterator[_Way]:
     others = (
         [_top(path, int(tables[0].lines[0])) for path in series[1:_MOST_OPENED]] if found else []
     )
+    others += [[remark] for remark in tables[0].remarks]
     for key in list(dict.fromkeys(entry.key for entry in found))[:_MOST_COMPARED]:
         words, own = words_of(key), {entry.reading for entry in found if entry.key == key}
         if len(own) > 1 or is_other(key) or ROOM.search(" ".join(words)):
@@ -122,9 +126,13 @@ def _patterns(path: Path, series: list[Path]) -> list[_Way]:
         if (best := max(tried, key=lambda way: len(way[1])))[1]:
             ways.append(best)
 
-    def merit(way: _Way) -> tuple[bool, float]:
-        values = [reading.value for reading in way[1]]
-        return way[1][0].unit is not None, max(values) - min(values)
+    def merit(way: _Way) -> tuple[bool, int, float]:
+        values = {reading.value for reading in way[1]}
+        return (
+            way[1][0].unit is not None,
+            min(len(values), _FEWEST_IN_A_SERIES),
+            max(values) - min(values),
+        )
 
     return sorted(ways, key=merit, reverse=True)
 

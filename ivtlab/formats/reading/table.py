@@ -72,6 +72,8 @@ class DataTable:
     """The lines that are no rows of it, by the reason."""
     thousands: bool = False
     """Whether the point in a number such as 1.117 was taken to mark thousands."""
+    remarks: list[str] = field(default_factory=list)
+    """The first lines of text between its rows, which may be titles that were not understood."""
 
     def shift(self, lines: int) -> None:
         """Count lines from the top of the file, for a table that was read from a part of it."""

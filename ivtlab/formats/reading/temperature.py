@@ -210,7 +210,7 @@ def _statements(line: str, others: bool = False) -> list[tuple[str, StatedTemper
         name = key[: bracket.start()] if bracket else key
         words = words_of(name)
         spelt = any(named_quantity([word]) == "temperature" for word in words[-3:])
-        symbol = re.search(r"(?<![^\W_])T(_?(set|sample|meas|amb|j))?\W*$", name)
+        symbol = re.search(r"(?<![^\W_])T(_?(set|sample|meas|amb|j|sub|cell|dut|case))?\W*$", name)
         unit = match["unit"] or (bracket and bracket[1])
         timed = {"tempo", "temps"} & set(words)
         held = unit and match["unit"] != "k" and any(map(HOLDER.fullmatch, words[-1:]))

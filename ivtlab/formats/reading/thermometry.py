@@ -31,7 +31,7 @@ from ivtlab.formats.reading.temperature import (
 
 AGREEMENT = 2.0
 """Two thermometers, or a name and a header, agree if they differ by less [K]."""
-_LARGEST_COUNTER = 20
+LARGEST_COUNTER = 20
 """A smaller number in a name or a label more often counts than gives a temperature."""
 AMBIENT = "the header's ambient value"
 _HEADER, _HEADINGS = "the header", "the column headings"
@@ -181,7 +181,7 @@ class Thermometry:
         with suppress(FormatError):
             bare = bare_number(self._path, self._given) if self._given else None
             # A unit is given for bare numbers, so one that is too large for a counter is meant.
-            if bare and abs(bare.value) >= _LARGEST_COUNTER:
+            if bare and abs(bare.value) >= LARGEST_COUNTER:
                 return None
         self.folders_used = level
         return stated
@@ -241,7 +241,7 @@ def _has_kelvin_in_labels(column: Column) -> bool:
     with suppress(FormatError):
         labels = dict.fromkeys([column.texts[0], *filter(None, column.texts)])
         stated = (in_name(label, None) for label in labels)
-        return all(it and it.unit is KELVIN and it.value >= _LARGEST_COUNTER for it in stated)
+        return all(it and it.unit is KELVIN and it.value >= LARGEST_COUNTER for it in stated)
     return False
 
 

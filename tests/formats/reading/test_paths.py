@@ -68,6 +68,7 @@ def temperatures(path, **options):
         ("diode_7.txt", "C", None),
     ],
 )
+@pytest.mark.filterwarnings("ignore:iv_90K.csv. passed over 80 K")
 def test_temperature_in_a_path(write, name, unit, expected):
     assert temperatures(write(name) / name, temperature_unit=unit) == [pytest.approx(expected)]
 

@@ -164,9 +164,10 @@ def test_a_series_of_headers(follow, write, diode, form, expected):
 
 
 @pytest.mark.parametrize("title", ["Bath {}", "Run {n}, level = {}", "{} degrees"])
-def test_blocks(follow, write, diode, title):
-    blocks = (f"{title.format(15 * n, n=n)}\nV,I\n{diode.rows()}" for n in (1, 2, 3))
-    curves = follow(write({"iv.csv": "\n".join(blocks)}))
+@pytest.mark.parametrize(("once", "each"), [("", "V,I\n"), ("V,I\n", "")])
+def test_blocks(follow, write, diode, title, once, each):
+    blocks = (f"{title.format(15 * n, n=n)}\n{each}{diode.rows()}" for n in (1, 2, 3))
+    curves = follow(write({"iv.csv": once + "\n".join(blocks)}))
     assert [curve.temperature for curve in curves] == pytest.approx(CELSIUS)
 
 

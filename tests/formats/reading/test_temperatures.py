@@ -246,7 +246,8 @@ def test_long_tables_in_other_orders_and_spellings(load, diode):
     blocks = f"# T = 300 K\nV,I\n{diode.rows()}\n\n# 320 K\n{diode.rows('{v},{twice}')}"
     repeated = f"T: 300 K\nV,I\n{diode.rows()}\nT: 320 K\nI,V\n{diode.rows('{twice},{v}')}"
     below = f"V,I\n{diode.rows()}T = 300 K\n\nV,I\n{diode.rows('{v},{twice}')}T = 320 K\n"
-    for text in (by_voltage, in_cells, stated_once, blocks, repeated, below):
+    titled = f"V,I\nDiode 1, 300 K\n{diode.rows()}Diode 1, 320 K\n{diode.rows('{v},{twice}')}"
+    for text in (by_voltage, in_cells, stated_once, blocks, repeated, below, titled):
         check_family(diode, load(text).curves, [300, 320])
 
 
