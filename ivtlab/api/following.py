@@ -10,6 +10,7 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.errors import InputError, InstrumentError
 from ivtlab.core.formatting import printable
 from ivtlab.core.units import parse_quantity
+from ivtlab.procedures.plans.adjusting import advised
 from ivtlab.procedures.plans.grid import PLAN_FILE
 from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.runner import AWAITING_CONFIRMATION, Outcome, Runner
@@ -50,6 +51,8 @@ def _ending(runner: Runner, outcome: Outcome) -> str:
     if outcome.status != "finished" or outcome.message:
         run = f"ivtlab.open_run({str(runner.database)!r}, run={runner.run_id})"
         lines.append(f"Every point so far is stored. To carry on: {run}.resume()")
+        if keys := advised(outcome.message):
+            lines.append(f"To follow the advice: resume(set={keys!r})")
     return printable("\n".join(filter(None, [*lines, *outcome.problems])), lines=True)
 
 

@@ -132,17 +132,24 @@ class Run:
         return changes
 
     def resume(
-        self, add: float | Sequence[float] = (), *, trace: str | PathLike[str] | None = None
+        self,
+        add: float | Sequence[float] = (),
+        *,
+        set: Mapping[str, object] | None = None,
+        trace: str | PathLike[str] | None = None,
     ) -> Self:
         """Measure the curves that the run lacks, and then the temperatures in `add` [K].
 
-        It behaves as `ivtlab.measure` does, and returns this run, read afresh.
+        It behaves as `ivtlab.measure` does, and returns this run, read afresh. `set` changes how
+        the run waits and reacts from now on, as in ``{"bench.patience": "1 h"}``.
         """
         from ivtlab.api.following import carry_out
         from ivtlab.procedures.runner import Runner
 
         try:
-            carry_out(Runner.resume(self.database, self.number, add=names_of(add), trace=trace))
+            carry_out(
+                Runner.resume(self.database, self.number, add=names_of(add), set=set, trace=trace)
+            )
         finally:
             with suppress(StorageError):
                 self._read(self.number)

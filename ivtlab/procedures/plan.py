@@ -109,7 +109,7 @@ def read_plan_text(path: Path, on_warning: Callable[[str], object] = lambda text
     raise InvalidPlan({"plan": f"{path} is not a plan. `ivtlab init` writes one."})
 
 
-def with_key(text: str, table: str, name: str, value: str) -> str:
+def with_key(text: str, table: str, name: str, value: object) -> str:
     """A plan's text with one key set, and its comments kept."""
     import tomlkit
 

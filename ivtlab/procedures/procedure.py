@@ -16,7 +16,7 @@ from ivtlab.pipeline.live.process import LiveAnalysis
 from ivtlab.procedures.bench.bench import Bench, simulate
 from ivtlab.procedures.bench.checking import bench_warnings, plan_warnings
 from ivtlab.procedures.plan import parse_plan, read_plan_text
-from ivtlab.procedures.plans import grid
+from ivtlab.procedures.plans import adjusting, grid
 from ivtlab.procedures.plans.timing import Forecast
 from ivtlab.procedures.run import recording
 from ivtlab.procedures.run.additions import check_controller, store_additions, within_limits
@@ -111,22 +111,28 @@ class IVTProcedure(Procedure):
             undo.pop_all()
 
     def prepare_resumed(
-        self, run_id: int | None, simulated: SimulatedBench | None = None, add: Sequence[float] = ()
+        self,
+        run_id: int | None,
+        simulated: SimulatedBench | None = None,
+        add: Sequence[float] = (),
+        adjustments: adjusting.Adjustments | None = None,
     ) -> None:
         """Take up a stored run, by default the newest, to measure the curves that it lacks.
 
-        The temperatures in `add` [K] are stored only when every check has passed.
+        The temperatures in `add` [K] and the adjustments are stored only when every check has
+        passed.
         """
+        lines = adjusting.as_lines({} if adjustments is None else adjustments)
         self._path = Path(self.database).absolute()
         with Store(self.database, "write") as store, ExitStack() as undo:
             run = store.runs.get(run_id)
             self.run_id, name = run.id, f"Run {run.id} of {self.database}"
             if run.plan is None:
                 raise StorageError(f"{name} was imported, so there is nothing to resume.")
-            self.plan = plan = parse_plan(run.plan)
+            self.plan = plan = parse_plan(adjusting.adjusted_plan(store, run.id, lines))
             self._lock_run(undo)
             add = grid.not_yet_added(plan, store, run.id, within_limits(plan, add))
-            edits = grid.plan_file_edits(store, run.id, add)
+            edits = grid.plan_file_edits(store, run.id, add, plan)
             steps = len(grid.run_setpoints(plan, store, run.id))
             ahead = [*grid.missing_setpoints(plan, store, run.id), *add]
             if not ahead and (run.status == "finished" or not steps):
@@ -142,6 +148,8 @@ class IVTProcedure(Procedure):
             journal = self._journal
             journal.run_id = run.id
             journal.report(steps=steps + len(add))
+            for line in lines:
+                journal.note("info", adjusting.ADJUSTED, line)
             if edits:
                 journal.note("warning", "plan edited", edits.message)
             with store.transaction():

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Self
@@ -69,16 +69,18 @@ class Runner:
         live: bool = True,
         *,
         add: Sequence[float] = (),
+        set: Mapping[str, object] | None = None,
         simulated: SimulatedBench | None = None,
         trace: str | PathLike[str] | None = None,
     ) -> Self:
         """A runner for the curves that a stored run lacks; by default the newest run's.
 
-        The temperatures in `add` [K] follow those, also in a run that has finished.
+        The temperatures in `add` [K] follow those, also in a run that has finished. `set`
+        changes how the run waits and reacts from now on, as in ``{"bench.patience": "1 h"}``.
         """
         procedure = IVTProcedure(database=str(database))
         procedure.trace = Path(trace) if trace else None
-        procedure.prepare_resumed(run_id, simulated, add)
+        procedure.prepare_resumed(run_id, simulated, add, set)
         runner = cls.__new__(cls)
         runner._adopt(procedure, live)
         return runner

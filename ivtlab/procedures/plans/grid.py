@@ -9,6 +9,7 @@ from ivtlab.core.curve import Branch
 from ivtlab.core.errors import IvtlabError, PlanError
 from ivtlab.core.formatting import temperature_list
 from ivtlab.procedures.plan import Plan, parse_plan, read_plan_text
+from ivtlab.procedures.plans.adjusting import ADJUSTABLE, adjusted_plan
 from ivtlab.storage.store import Store
 
 SINGLE_SWEEP = "single sweep"
@@ -86,10 +87,12 @@ def plan_edits(
     edited_text: str,
     name: str = "The plan",
     adding: Sequence[float] = (),
+    adjusted: Plan | None = None,
 ) -> PlanEdits | None:
     """What a resume would ignore in an edited plan; None if nothing.
 
-    `adding` are the temperatures [K] that are about to be added to the run.
+    `adding` are the temperatures [K] that are about to be added to the run, and `adjusted`
+    is the plan that it is about to follow.
     """
     stored = parse_plan(store.runs.get(run_id).plan or "")
     ignored = "A resumed run follows the plan that it began with."
@@ -99,6 +102,8 @@ def plan_edits(
         return PlanEdits((), (), f"{name} has been edited, and now has a mistake. {ignored}")
     before, after = _by_key(stored), _by_key(edited)
     keys = [key for key in {**before, **after} if before.get(key) != after.get(key)]
+    followed = _by_key(adjusted or parse_plan(adjusted_plan(store, run_id)))
+    keys = [key for key in keys if followed.get(key) != after.get(key)]
     planned, wanted = stored.temperature.setpoints(), edited.temperature.setpoints()
     added = [*store.runs.added_temperatures(run_id), *adding]
     new = _without(wanted, [*planned, *added])
@@ -112,6 +117,8 @@ def plan_edits(
     message = f"{name} has been edited since the run began: {', '.join(keys)}. {ignored}"
     if new:
         message += f" It does not measure {temperature_list(new)} unless you use resume --add."
+    if adjustable := [key for key in keys if key in ADJUSTABLE]:
+        message += f" resume --set changes {', '.join(adjustable)}."
     return PlanEdits(tuple(keys), tuple(new), message)
 
 
@@ -125,7 +132,9 @@ def _by_key(plan: Plan) -> dict[str, object]:
     return values | {"bench.simulate": bool(plan.bench.simulate), "smu.terminals": None}
 
 
-def plan_file_edits(store: Store, run_id: int, adding: Sequence[float] = ()) -> PlanEdits | None:
+def plan_file_edits(
+    store: Store, run_id: int, adding: Sequence[float] = (), adjusted: Plan | None = None
+) -> PlanEdits | None:
     """The edits in the file that a run's plan came from, if that is known and still there."""
     for path in map(Path, store.runs.messages(run_id, PLAN_FILE)):
         try:
@@ -133,5 +142,5 @@ def plan_file_edits(store: Store, run_id: int, adding: Sequence[float] = ()) -> 
         except (IvtlabError, OSError):
             text = None
         if text is not None:
-            return plan_edits(store, run_id, text, path.name, adding)
+            return plan_edits(store, run_id, text, path.name, adding, adjusted)
     return None
