@@ -36,7 +36,15 @@ ThermalFault = Literal[
     "surge of flow",
 ]
 PanelFault = Literal["heater switched off"]
-SampleFault = Literal["open contact", "shorted contact", "open sense lead", "degraded diode"]
+SampleFault = Literal[
+    "open contact",
+    "shorted contact",
+    "open sense lead",
+    "degraded diode",
+    "stray light",
+    "surface leakage",
+    "sound sample",
+]
 
 
 class Config(BaseModel):

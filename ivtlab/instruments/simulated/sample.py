@@ -12,6 +12,10 @@ _SHORT = 0.5
 """[ohm]"""
 _DEGRADATION = 0.03
 """What a degraded diode has lost of its barrier [eV]."""
+_PHOTOCURRENT = 1e-6
+"""In stray light [A]."""
+_SURFACE = 1e7
+"""The resistance of a surface that leaks [ohm]."""
 
 
 class Drive(NamedTuple):
@@ -53,8 +57,15 @@ class Sample:
             return current * (leads + ohms), current
         if self.fault == "degraded diode":
             diode = diode.model_copy(update={"barrier_eV": diode.barrier_eV - _DEGRADATION})
+        if self.fault == "surface leakage":
+            shunt = 1 / (1 / _SURFACE + 1 / (diode.shunt_ohm or math.inf))
+            diode = diode.model_copy(update={"shunt_ohm": shunt})
         self.cryostat.advance()
-        return operating_point(diode, aim, limit, self.cryostat.sample, leads)
+        light = _PHOTOCURRENT if self.fault == "stray light" else 0.0
+        # The limit holds for what is left at the terminals.
+        room = max(limit + math.copysign(light, aim), 0.0)
+        voltage, current = operating_point(diode, aim, room, self.cryostat.sample, leads)
+        return voltage, max(current - light, -limit)
 
     def _senses_nothing(self, drive: Drive) -> bool:
         return drive.four_wire and self.fault == "open sense lead"

@@ -280,6 +280,7 @@ class Temperature(PlanTable):
     dwell: Seconds = key(
         "Dwell", "To settle, the stage must stay in the band for this long.", "2 min", "s", ge=0
     )
+    probe: bool = key("Probe", "In the dwell, read the diode to see whether the sample lags.", True)
     timeout: Seconds = key("Timeout", "The wait for settling, after the ramp.", "1 h", "s", gt=0)
     if_unsettled: Literal["measure", "skip", "stop"] = key(
         "If unsettled", "After the timeout: measure and flag, skip, or end the run.", "measure"

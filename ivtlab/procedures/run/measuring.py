@@ -7,23 +7,21 @@ from functools import partial
 
 from ivtlab.core.curve import CurveFlag
 from ivtlab.instruments.troubles import Fault, Trouble
-from ivtlab.procedures.bench.bench import Bench, sources
+from ivtlab.procedures.bench.bench import Bench
 from ivtlab.procedures.plans.grid import Curves, missing_curves, run_setpoints
-from ivtlab.procedures.plans.keys import NO_CONTROLLER, Probe
+from ivtlab.procedures.plans.keys import NO_CONTROLLER
 from ivtlab.procedures.plans.timing import Forecast
 from ivtlab.procedures.run.journal import PAUSED, Journal, Paused, Skipped
 from ivtlab.procedures.run.upsets import Upsets
-from ivtlab.procedures.stage.settling import ProbeSettling
 from ivtlab.procedures.stage.stage import POLL_INTERVAL, stage_of
 from ivtlab.procedures.sweep.guards import SampleWatch
+from ivtlab.procedures.sweep.probe import SampleProbe
 from ivtlab.procedures.sweep.sweeper import Sweeper
 from ivtlab.storage.records import Point
 from ivtlab.storage.store import Store
 
 MOST_ATTEMPTS = 3
 """How often a curve is measured while the temperature drifts, before it is kept and flagged."""
-LOW_SENSITIVITY = 1e-3
-"""A diode's dV/dT, assumed low until two temperatures have given the true one [V/K]."""
 
 
 class Measurement:
@@ -35,7 +33,7 @@ class Measurement:
     def __init__(
         self, bench: Bench, store: Store, journal: Journal, on_point: Callable[[float, Point], None]
     ) -> None:
-        self._plan, self._smu, self._sources = bench.plan, bench.smu, sources(bench.plan)
+        self._plan = bench.plan
         self._store, self._journal = store, journal
         self._clock, self._rules = journal.clock, bench.plan.temperature
         self._setpoints = run_setpoints(self._plan, store, journal.run_id)
@@ -47,6 +45,7 @@ class Measurement:
         self._sweeper = Sweeper(bench, journal, self._stage.read)
         self._sample = SampleWatch(self._plan, store, journal, self._sweeper)
         self._sample.on_point = on_point
+        self._probe = SampleProbe(bench, journal, self._sweeper, self._stage)
         self._upsets = Upsets(
             self._plan,
             store,
@@ -59,8 +58,6 @@ class Measurement:
         self._by_hand = not bench.controller
         self._headed_for: int | None = None
         """The step whose temperature the stage was last asked for."""
-        self._probed: tuple[float, float] | None = None
-        """The last temperature [K] at which the probe settled, and its voltage there [V]."""
 
     def _remaining(self) -> float:
         return self._forecast.remaining(self._clock.now() - self._arrived)
@@ -123,6 +120,8 @@ class Measurement:
         if not math.isnan(self._stage.setpoint):
             self._hold(self._stage.read)
         self._journal.checkpoint()
+        if self._headed_for == step:
+            self._probe.lose_track()
         # After an upset a ramp starts again, but a person is not asked again.
         if not (self._by_hand and self._headed_for == step):
             self._stage.head_for(self._setpoints[step])
@@ -188,8 +187,7 @@ class Measurement:
             self._hold(self._stage.read)
             self._journal.report(phase="settling")
             try:
-                probe = self._plan.probe
-                if self._stage.settle() and (not probe or self._probe(probe)):
+                if self._probe.settle():
                     return True
                 break
             except Paused:
@@ -203,33 +201,3 @@ class Measurement:
             raise Fault(message, trouble=Trouble.UNSETTLED)
         self._journal.note("warning", "unsettled", f"{message}: its curves are flagged.")
         return False
-
-    def _probe(self, probe: Probe) -> bool:
-        """Wait until the diode's own voltage says that it has caught up with the sensor."""
-        level, settling = math.copysign(probe.current, self._plan.forward.stop), ProbeSettling()
-        with self._sweeper.output(self._sources["probe"], "probing the sample"):
-            self._journal.wait_for("the diode's voltage to come to rest")
-            while self._clock.now() < self._stage.deadline:
-                temperature, reading = self._stage.poll(), self._smu.measure(level)
-                if reading.flags:
-                    message = (
-                        f"At {self._stage.setpoint:g} K the probe needs more than forward.stop, "
-                        "so ivtlab waited only for the thermometer. Lower probe.current."
-                    )
-                    self._journal.note("warning", "probe", message)
-                    return True
-                left = settling.add(self._clock.now(), reading.voltage)
-                allowed = probe.tolerance * self._sensitivity(temperature, reading.voltage)
-                if left <= allowed and self._stage.is_in_band():
-                    self._probed = (temperature, reading.voltage)
-                    return True
-        message = f"At {self._stage.setpoint:g} K the diode's voltage did not come to rest."
-        self._journal.note("warning", "probe", message)
-        self._stage.obstacle = "the diode's voltage was still drifting"
-        return False
-
-    def _sensitivity(self, temperature: float, voltage: float) -> float:
-        """The diode's dV/dT [V/K], from the last temperature if that is far enough away."""
-        if self._probed and abs(temperature - self._probed[0]) >= 10 * self._rules.band:
-            return abs((voltage - self._probed[1]) / (temperature - self._probed[0]))
-        return LOW_SENSITIVITY

@@ -4,8 +4,6 @@ import math
 from collections import deque
 from statistics import fmean, linear_regression
 
-import numpy as np
-
 from ivtlab.procedures.plans.keys import Temperature
 
 
@@ -96,38 +94,3 @@ class Oscillation:
             f"the stage oscillates by ±{latest:.2g} K every {2 * span / (len(times) - 1):.0f} s: "
             "tune the controller's PID values, or widen temperature.band"
         )
-
-
-class ProbeSettling:
-    """How far a diode's voltage at a fixed current still has to go.
-
-    A slow drift may be the end of a short lag or the middle of a long one. So the readings are
-    fitted with V∞ + A·exp(−t/τ) for a row of τ, and the answer is the largest remainder among
-    the τ that the readings allow.
-    """
-
-    LAGS = np.geomspace(5.0, 1800.0, 48)
-    """[s]"""
-    LEAST_READINGS = 15
-
-    def __init__(self) -> None:
-        self._readings: list[tuple[float, float]] = []
-
-    def add(self, time: float, voltage: float) -> float:
-        """Take a reading [s, V], and give an upper bound of what is left to drift [V]."""
-        self._readings.append((time, voltage))
-        if len(self._readings) < self.LEAST_READINGS:
-            return math.inf
-        # The oldest readings hold the stage's own ringing and any faster lags.
-        start = min(len(self._readings) // 3, len(self._readings) - self.LEAST_READINGS)
-        times, voltages = np.array(self._readings[start:]).T
-        voltages -= voltages.mean()
-        decays = np.exp(-(times - times[0]) / self.LAGS[:, None])
-        centred = decays - decays.mean(axis=1, keepdims=True)
-        weights = np.sum(centred**2, axis=1)
-        amplitudes = centred @ voltages / weights
-        misfits = np.maximum(voltages @ voltages - amplitudes**2 * weights, 0.0)
-        variance = misfits.min() / (len(times) - 3)
-        allowed = misfits <= misfits.min() + 4 * variance
-        bounds = (np.abs(amplitudes) + 2 * np.sqrt(variance / weights)) * decays[:, -1]
-        return float(bounds[allowed].max())

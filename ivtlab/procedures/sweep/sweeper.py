@@ -91,10 +91,10 @@ class Sweeper:
                 points.append(Point(position, voltage, *measured, now, reading.current_range))
                 on_point(points[-1])
                 path.add(reading)
-                self._watch_if_due()
+                self.watch_if_due()
         return Swept(points, path.breakdown)
 
-    def _watch_if_due(self) -> None:
+    def watch_if_due(self) -> None:
         if self._clock.now() - self._watched >= WATCH_INTERVAL:
             self._watched = self._clock.now()
             self._watch()
@@ -104,7 +104,7 @@ class Sweeper:
         while (left := end - self._clock.now()) > 1e-6:
             self._journal.wait(min(left, WATCH_INTERVAL))
             self._journal.checkpoint()
-            self._watch_if_due()
+            self.watch_if_due()
 
     def quick(self, branch: Branch) -> PlannedSweep:
         """A short form of the plan's sweep. It stays inside that sweep's voltage and current."""

@@ -101,10 +101,14 @@ def test_an_adaptive_sweep_is_even_in_the_logarithm(lab, name, kelvin):
     assert curve.flags[-1] or curve.voltage[-1] == pytest.approx(4, abs=1e-3)
 
 
-@pytest.mark.parametrize(("tables", "low", "high"), [({}, 1, 5), ({"probe": {}}, 0, 0.1)])
-def test_the_probe_waits_for_a_sample_that_lags(lab, tables, low, high):
+@pytest.mark.parametrize(
+    ("probe", "tables", "low", "high"),
+    [(False, {}, 1, 5), (True, {}, 0.1, 0.35), (False, {"probe": {}}, 0, 0.05)],
+)
+def test_the_probe_waits_for_a_sample_that_lags(lab, probe, tables, low, high):
     bench = lab.bench(cryostat={"sample_lag_s": 100.0})
-    runner = lab.runner(bench, temperature={"points": ["290 K"], "dwell": "10 s"}, **tables)
+    rules = {"points": ["290 K"], "dwell": "10 s", "probe": probe}
+    runner = lab.runner(bench, temperature=rules, **tables)
     samples = []
     lab.at_point(runner, 1, lambda: samples.append(bench.cryostat.sample))
     lab.finish(runner)
