@@ -156,7 +156,7 @@ def test_a_stop_while_the_sensor_is_in_doubt_leaves_no_heater_on(lab, rig):
 
 def test_cooling_that_is_faster_than_the_ramp_is_no_fault(lab, rig):
     bench = rig(block={"mass": 0.5, "loss": 0.2}, controller={"watts": 25})
-    assert lab.run(bench, temperature=grid(190)).status == "finished"
+    assert lab.run(bench, temperature=grid(190), forward=FORWARD).status == "finished"
     assert lab.events() == []
 
 
