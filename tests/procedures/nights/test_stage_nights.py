@@ -58,7 +58,7 @@ def test_a_point_just_under_the_top_is_waited_for(lab, rig):
 def test_more_cooling_than_the_heater_can_match_passes(lab, rig, seconds, changes, is_upset, at):
     bench = rig(controller={"on": 3})
     change_for(bench, lambda: bench.elapsed > at, seconds, **changes)
-    outcome = lab.run(bench, temperature=points(305, 306))
+    outcome = lab.run(bench, temperature=points(305, 306, probe=not is_upset))
     assert (outcome.status, measured(lab)) == ("finished", [305, 306])
     assert min(lab.column("SELECT temperature_K FROM temperature_log")[20:]) < 301
     assert ("upset" in lab.events()) == is_upset
