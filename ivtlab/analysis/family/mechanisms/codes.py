@@ -150,7 +150,7 @@ class MechanismCode(Catalogue):
     )
     NOT_ONE_JUNCTION = Entry(
         "warning",
-        "Most curves have too high an n or turn-on voltage for one p-n junction in forward bias.",
+        "Most curves have too high an n or turn-on voltage for one junction in forward bias.",
         "Give --cells for junctions in series, and check that the sweeps are not reverse ones.",
     )
     BARRIER_NEAR_GAP = Entry(

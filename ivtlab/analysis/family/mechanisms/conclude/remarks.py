@@ -25,6 +25,10 @@ LOW_IDEALITY, LEAST_LOW_CURVES = 0.996, 2
 HIGH_IDEALITY = 1.3
 """The image force and ordinary interface states give less."""
 
+STEADY_IDEALITY = 1.15
+"""The largest n over the smallest, for cells in series. A Schottky diode's large n rises on
+cooling by far more."""
+
 MISFIT_TO_IMPLY = 0.02
 """A rejected rival that misses by more is given up early, so its doping is not even its best."""
 
@@ -88,14 +92,14 @@ def suspicions(verdicts: Sequence[RivalVerdict], fits: Sequence[FitResult]) -> I
             f"The ideality n is below 1 (down to {lowest:.3f}) at {where}, which no mechanism "
             "gives: the sample may be colder there than its sensor."
         )
-    if best.problem.setting.device.junction == "pn":
-        if sum(_is_too_flat(fit) for fit in fits) > len(fits) / 2:
-            yield MechanismCode.NOT_ONE_JUNCTION(
-                "Most curves rise too slowly, or too late, for one forward junction: check for "
-                "cells in series (give their number), or for reverse breakdown stored as forward."
-            )
+    is_pn = best.problem.setting.device.junction == "pn"
+    if sum(map(_is_too_flat, fits)) > len(fits) / 2 and (is_pn or _has_steady_ideality(fits)):
+        yield MechanismCode.NOT_ONE_JUNCTION(
+            "Most curves rise too slowly, or too late, for one forward junction: check for cells "
+            "in series (give their number), or for reverse breakdown stored as forward."
+        )
         return
-    if not candidates_of(verdicts):
+    if is_pn or not candidates_of(verdicts):
         return
     material = best.problem.setting.material
     if material and values["barrier_height"] > HIGHEST_BARRIER * material.band_gap:
@@ -147,6 +151,11 @@ def details(
 
 def _is_too_flat(fit: FitResult) -> bool:
     return any(code.among(fit.messages) for code in (FitCode.HIGH_IDEALITY, FitCode.HIGH_TURN_ON))
+
+
+def _has_steady_ideality(fits: Sequence[FitResult]) -> bool:
+    found = [each.value for fit in fits if (each := fit.parameters.get("ideality"))]
+    return bool(found) and max(found) < STEADY_IDEALITY * min(found)
 
 
 def _determines_doping(verdict: RivalVerdict) -> bool:

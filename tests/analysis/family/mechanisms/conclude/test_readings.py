@@ -98,6 +98,13 @@ def test_a_sample_that_does_not_follow_its_sensor(diode, conclude, true, unchang
     assert ("curves_unchanged" in codes(conclude(curves).conclusion)) == unchanged
 
 
+@pytest.mark.parametrize(("ideality", "module"), [(6.0, True), (lambda t: 1500 / t, False)])
+def test_a_large_steady_ideality_asks_for_the_number_of_cells(diode, ideality, module):
+    analysis = analysed(diode((250, 300, 350), ideality=ideality))
+    assert "cells in series" in analysis.fits[0].messages[0]
+    assert ("not_one_junction" in codes(analysis.conclusion)) == module
+
+
 def test_a_device_that_does_not_rectify_is_one_device():
     bias = np.linspace(-1, 1, 81)
     curves = [
