@@ -179,7 +179,7 @@ def _aligned(row: Row, columns: list[Column], filled: list[Column], spaced: bool
         cells[0] = COMMENT.sub("", cells[0], count=1)
     cells[0] = _LEAD_IN.sub("", cells[0])
     given = [cell for cell in cells if cell]
-    counted = len(filled) > 2 and filled[0].values[:3].tolist() in ([0, 1, 2], [1, 2, 3])
+    counted = len(filled) > 2 and _counts_rows(filled[0])
     if not spaced and (len(given) > 1 or not cells[0]):
         if counted and len(cells) == len(columns) - 1 and _quantities(cells)[0]:
             return ["", *cells]  # R gives its row numbers no heading
@@ -223,9 +223,11 @@ def _first_header_row(rows: list[list[str]], filled: list[Column]) -> int | None
         # Any other corner may begin a setting, such as `Points, 20, 40`, unless the numbers follow.
         names = [cells[column.number - 1] for column in filled]
         corner = (
-            cells is rows[-1] or _quantities(names[:1]) == ["temperature"] or not any(names[:1])
+            (cells is rows[-1] and filled and not _counts_rows(filled[0]))
+            or _quantities(names[:1]) == ["temperature"]
+            or not any(names[:1])
         )
-        return corner and _is_temperature_row(names)
+        return bool(corner) and _is_temperature_row(names)
 
     for test in (_has_both, wide, temperature_row, all_named):
         reach = range(
@@ -243,6 +245,10 @@ def _first_header_row(rows: list[list[str]], filled: list[Column]) -> int | None
                 at = higher
         return at
     return None
+
+
+def _counts_rows(column: Column) -> bool:
+    return column.values[:3].tolist() in ([0, 1, 2], [1, 2, 3])
 
 
 def _is_other_unit(cell: str) -> bool:
