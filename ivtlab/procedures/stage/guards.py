@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from ivtlab.instruments.controllers.controller import StageReading
+from ivtlab.instruments.controllers.controller import FULL_POWER, StageReading
 from ivtlab.instruments.troubles import Fault, Trouble
 from ivtlab.procedures.plans.keys import Limits, Temperature
 from ivtlab.procedures.stage.heater_ranges import OSCILLATES_BELOW
@@ -184,7 +184,7 @@ class StageWatch:
     def _astray(self, time: float, reading: StageReading) -> Fault | None:
         kelvin, runaway = reading.temperature, self._rules.runaway
         distance, too_warm = abs(kelvin - self._setpoint), kelvin > self._setpoint
-        if time < self._recovered and not too_warm:
+        if time < self._recovered and not too_warm and (reading.share or 0) < FULL_POWER / 100:
             self._nearest = max(self._nearest, distance - runaway / 2)
         if distance <= self._nearest + runaway or distance < self._farthest - TURNED:
             self._nearest = distance if self._farthest else min(self._nearest, distance)

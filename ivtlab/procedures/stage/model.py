@@ -168,6 +168,11 @@ class StageModel:
         return self._spare_heat(limit, ramp) > self._allowance(limit, ramp) / 5
 
     @property
+    def latest(self) -> list[Observation]:
+        """The last three readings, or as many as there are."""
+        return list(self._record)[-3:]
+
+    @property
     def has_doubts(self) -> bool:
         """Whether a fit could clear up any heat."""
         return self.unseen > SLACK * heat_capacity(self._record[-1].kelvin)
@@ -176,29 +181,38 @@ class StageModel:
         """To the readings since the first of these times [s] that fits well, or else the last."""
         least = LEAST_RESPONSE / self._response_time
         if (kelvin := self._record[-1].kelvin) > QUICK_BELOW:
-            least = max(least, self.reads_power * self._measured_gain / GAIN_LOSS)
-            least /= heat_capacity(kelvin)
+            earlier = self._measured_gain
+            if not self.reads_power:
+                # The guess may have grown while the true power could not.
+                earlier *= min(self._measured_power / self._most_power(starts[-1]), 1.0)
+            least = max(least, earlier / GAIN_LOSS) / heat_capacity(kelvin)
         fit = None
         for fit in fit_stage(self._record, starts, self._response_time, least):
             if fit.is_good:
                 break
         return fit
 
+    def _most_power(self, since: float) -> float:
+        return max([1e-9, *(each.power for each in self._record if each.time >= since)])
+
     def accept(self, fit: StageFit) -> None:
         """Start anew from a fit that shows the sensor to be attached."""
         kelvin = self._record[-1].kelvin
-        powers = [each.power for each in self._record if each.time >= fit.since - fit.lag]
         if kelvin > QUICK_BELOW:
             capacity = heat_capacity(kelvin)
             believable = max(self._prior, GAIN_LOSS * fit.lowest_gain * capacity)
             cautious = self._gain / max(GAIN_LOSS, fit.response / FAINT)
             self._gain = max(min(fit.highest_gain * capacity, believable), cautious)
             self._measured_gain = fit.lowest_gain * capacity
-            self._measured_power = max(*powers, 1e-9)
+            self._measured_power = self._most_power(fit.since - fit.lag)
         self._lag, self.longest_lag = fit.lag, fit.longest_lag
-        self._holding = max(fit.holding, 0.0) / kelvin
-        self.unseen, self.undecided = 0.0, False
+        self.clear(fit.holding)
         self._arrived, before = self._record[0].power, self._record[0].time
         for time, _, power in self._record:
             self._arrived += (power - self._arrived) * -math.expm1((before - time) / fit.lag)
             before = time
+
+    def clear(self, holding: float) -> None:
+        """Take the sensor to be attached, and this power to hold the stage still."""
+        self._holding = max(holding, 0.0) / self._record[-1].kelvin
+        self.unseen, self.undecided = 0.0, False

@@ -75,7 +75,9 @@ class Smoother:
         weights = np.sin(math.pi * np.array(times) / (times[-1] + times[0])) ** 2
 
         def mean(values: tuple[float | None, ...]) -> float | None:
-            return None if None in values else float(np.average(np.array(values), weights=weights))
+            if None in values or len(set(values)) == 1:
+                return values[-1]
+            return float(np.average(np.array(values), weights=weights))
 
         first, *others = map(mean, zip(*readings, strict=True))
         sensors = np.array([(each.temperature, each.sample or 0.0) for each in readings])

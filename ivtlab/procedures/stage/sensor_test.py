@@ -17,6 +17,10 @@ LAG_PRECISION = 6.0
 """A fit is good enough once its lag is known within a factor of 2 and this [s]."""
 GAIN_PRECISION = 3.0
 """And its gain within this factor."""
+DEEP = 3.0
+"""Neither is waited for once the sensor has fallen this far [K]."""
+SHARP, PROMPT = 1.5, 6.0
+"""To fall below its course by this much [K] this soon [s] needs no fit."""
 
 
 def _is_proof(fit: StageFit) -> bool:
@@ -39,14 +43,24 @@ class SensorTest:
     def __init__(self, model: StageModel, began: float, response_time: float) -> None:
         self._model, self._began, self._response_time = model, began, response_time
         self._next_fit, self._unseen = 2.0, model.unseen
-        self.fit: StageFit | None = None
-        """Set once the sensor has been shown to be attached."""
+        *earlier, self._start = model.latest
+        slopes = ((self._start.kelvin - k) / (self._start.time - t) for t, k, _ in earlier)
+        self._slope = min(slopes, default=0.0)
+        self.finding = "the heat was too little to tell"
         self.failed = False
         """Whether it has been shown to be loose, or two tests in a row could not tell."""
 
     def is_over(self, time: float) -> bool:
         """After each reading. A test that ends tells the model what it found."""
         model, seconds = self._model, time - self._began
+        fallen = self._start.kelvin - model.latest[-1].kelvin
+        below_course = fallen + min(self._slope, 0.0) * (time - self._start.time)
+        if seconds <= PROMPT and below_course >= SHARP:
+            # That slope took at most its share of the power, beside the fall without any.
+            rising = max(self._slope, 0.0)
+            model.clear(self._start.power * (1 - rising / (rising + below_course / PROMPT)))
+            self.finding = "it responded at once"
+            return True
         if seconds < self._next_fit:
             return False
         longest = LONGEST_TEST * self._response_time
@@ -54,8 +68,8 @@ class SensorTest:
         if not (fit := model.fit([self._began - lead for lead in LEADS])):
             return False
         is_late = seconds >= SHORTEST_FAILURE * self._response_time
-        if _is_proof(fit) or (is_late and not fit.may_be_loose):
-            self.fit = fit
+        if _is_proof(fit) or ((is_late or fallen > DEEP) and not fit.may_be_loose):
+            self.finding = f"it lags by {fit.lag:.0f} s"
             model.accept(fit)
             return True
         if not is_late or (seconds < longest and fit.may_be_attached):

@@ -219,10 +219,9 @@ class ControlledStage(SampleStage):
         self._bench.sensor_in_doubt = False
         self._restart_ramp()
         self._disturbed()
-        found = (
-            f"it lags by {test.fit.lag:.0f} s" if test.fit else "the heat was too little to tell"
+        message = (
+            f"The heater was held back for {seconds:.0f} s to test the sensor: {test.finding}."
         )
-        message = f"The heater was held back for {seconds:.0f} s to test the sensor: {found}."
         self._journal.note("info", "sensor test", message)
 
     def leave(self) -> None:

@@ -85,8 +85,9 @@ def test_a_stage_at_room_temperature_comes_down_to_a_cold_plan(lab, rig):
     assert measured(lab) == [260]
 
 
-def test_with_no_stated_limit_a_loose_sensor_leaves_the_stage_near_the_plan(lab, rig):
-    bench = rig(block={"mass": 0.1, "start": 190.0})
+@pytest.mark.parametrize("ripple", [0.0, 0.2])
+def test_with_no_stated_limit_a_loose_sensor_leaves_the_stage_near_the_plan(lab, rig, ripple):
+    bench = rig(block={"mass": 0.1, "start": 190.0}, controller={"ripple": (ripple, 1.0)})
     bench.when(lambda: bench.block.sensor > 198, lambda: setattr(bench.block, "sensor_lag", 2e4))
     assert "does not respond" in lab.run(bench, temperature=points(200)).message
     assert bench.block.hottest < 210
