@@ -31,6 +31,8 @@ COPPER = (
 )
 """Temperatures [K], and the specific heat there [J/kg/K]."""
 SPECIFIC_HEAT = np.interp(range(3000), *COPPER).tolist()
+RIPPLING = 0.15
+"""The share of the cryostats whose readings have a cold head's ripple."""
 SWEEP = 20.0
 """The time that the curves take at each temperature [s]."""
 PLAN = """
@@ -75,6 +77,7 @@ class Cryostat(StageDriver):
         self.loose_at = math.inf
         # A driver that cannot read the heater cannot tell a lag of minutes from a slow loop.
         self.loose_lag = chance.choice([300, 2000, 20_000, 1e9][not self.is_read :])
+        self.ripple, self.hertz = 0.2 * (chance.random() < RIPPLING), between(0.5, 2.5)
 
     def now(self) -> float:
         return self.time
@@ -100,7 +103,8 @@ class Cryostat(StageDriver):
 
     def temperature(self) -> float:
         self.sleep(0.02)
-        return round(self.chance.gauss(self.sensor, self.noise), 3)
+        ripple = self.ripple * math.sin(2 * math.pi * self.hertz * self.time)
+        return round(self.chance.gauss(self.sensor + ripple, self.noise), 3)
 
     def heater_output(self) -> float | None:
         return round(self.output, 1) if self.is_read else None

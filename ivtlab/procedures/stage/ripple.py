@@ -39,6 +39,11 @@ class Smoother:
         """The wait before a reading that is due in about `interval` [s]."""
         return 0.0 if self.averaging else self._jittered(interval)
 
+    @property
+    def delay(self) -> float:
+        """What averaging adds to the time from one reading until the next can be acted on [s]."""
+        return 1.5 * SPAN * self.averaging
+
     def _jittered(self, seconds: float) -> float:
         return seconds * self._chance.uniform(1 - JITTER, 1 + JITTER)
 

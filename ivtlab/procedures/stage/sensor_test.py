@@ -19,21 +19,21 @@ GAIN_PRECISION = 3.0
 """And its gain within this factor."""
 DEEP = 3.0
 """Neither is waited for once the sensor has fallen this far [K]."""
+FALL = 0.5
+"""A poor fit may hold the moment at which the sensor came loose, so it also needs this fall [K]."""
 SHARP, PROMPT = 1.5, 6.0
 """To fall below its course by this much [K] this soon [s] needs no fit."""
 
 
-def _is_proof(fit: StageFit) -> bool:
-    knows_lag = fit.longest_lag <= 2 * fit.lag + LAG_PRECISION
-    return (
-        not fit.may_be_loose and knows_lag and fit.highest_gain <= GAIN_PRECISION * fit.lowest_gain
-    )
+def _is_precise(fit: StageFit) -> bool:
+    knows_gain = fit.highest_gain <= GAIN_PRECISION * fit.lowest_gain
+    return knows_gain and fit.longest_lag <= 2 * fit.lag + LAG_PRECISION
 
 
 def prove_in_passing(model: StageModel, time: float) -> None:
     """Let the loop's own changes of power stand in for a test, if they show enough."""
     fit = model.fit([time - span for span in PASSING_SPANS])
-    if fit and fit.is_good and _is_proof(fit):
+    if fit and fit.is_good and _is_precise(fit) and not fit.may_be_loose:
         model.accept(fit)
 
 
@@ -68,7 +68,10 @@ class SensorTest:
         if not (fit := model.fit([self._began - lead for lead in LEADS])):
             return False
         is_late = seconds >= SHORTEST_FAILURE * self._response_time
-        if _is_proof(fit) or ((is_late or fallen > DEEP) and not fit.may_be_loose):
+        is_enough = (
+            is_late or fallen > DEEP or (_is_precise(fit) and (fit.is_good or fallen > FALL))
+        )
+        if is_enough and not fit.may_be_loose:
             self.finding = f"it lags by {fit.lag:.0f} s"
             model.accept(fit)
             return True

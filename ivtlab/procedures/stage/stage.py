@@ -98,7 +98,8 @@ class ControlledStage(SampleStage):
         return min(max(self.setpoint, start - reach), start + reach) - self._reading.temperature
 
     def _seconds_left(self) -> float:
-        return self._model.seconds_left(self._watch.limits.warmest, self._rate)
+        left = self._model.seconds_left(self._watch.limits.warmest, self._rate)
+        return left - self._smoother.delay
 
     def _pause(self) -> float:
         return self._smoother.pause(
