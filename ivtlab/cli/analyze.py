@@ -10,6 +10,7 @@ from ivtlab.cli.flags import Span, device_flags, device_from, json_flag, stored_
 from ivtlab.cli.rival_flags import mechanisms_from, rival_flags
 from ivtlab.cli.sections import SectionedCommand, section
 from ivtlab.cli.tables import print_json, progress_bar, refuse_failed
+from ivtlab.core.errors import StorageError
 from ivtlab.core.formatting import printable
 
 
@@ -66,7 +67,7 @@ def command(
     flags hold for this analysis alone: `ivtlab edit` makes a correction that lasts.
     """
     from ivtlab.cli.summary import print_analysis
-    from ivtlab.pipeline.analyses import analyse_run
+    from ivtlab.pipeline.analyses import make_analysis, store_analysis
     from ivtlab.pipeline.corrections.editing import dropped_work, honoured
     from ivtlab.pipeline.corrections.history import run_settings
     from ivtlab.storage.store import Store
@@ -88,12 +89,20 @@ def command(
             honoured(store, run.id, settings),
         )
         with progress_bar("Fitting") as show:
-            analysis = analyse_run(store, run.id, settings, show)
+            analysis = make_analysis(store, run.id, settings, show)
+        refusal = None
+        try:
+            analysis = store_analysis(store, analysis)
+        except StorageError as error:
+            refusal = error
     if dropped:
         click.secho(printable(dropped), err=True, fg="yellow")
     if as_json:
         print_json(analysis.to_dict())
     else:
         print_analysis(analysis, corrections, flags["details"], every_method=bool(methods))
+    if refusal:
+        # The answer is shown all the same. The status tells a script that no report will use it.
+        raise StorageError(f"This analysis was not stored. {refusal}") from refusal
     if flags["strict"]:
         refuse_failed([result for _, result in analysis.fits])

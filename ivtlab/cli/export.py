@@ -61,6 +61,6 @@ def command(
             raise InputError(f"{flag} belongs to --format {owner}: leave it out for {kind}.")
     if output.suffix.lower()[1:] in {"csv", "xlsx", "json"} - {kind} and kind != "surface":
         raise InputError(f"{output} would not hold what its name says: end it in another suffix.")
-    with Store(database, "read" if kind == "csv" and not chosen else "write") as store:
+    with Store(database) as store:
         told = export_run(store, run_id, kind, output, force, analysis_id=analysis_id, **chosen)
     click.echo(printable(told, lines=True), err=True)

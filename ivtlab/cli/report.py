@@ -25,14 +25,14 @@ def command(
     """Write an analysis of a run as one HTML file that works offline.
 
     A run that has no analysis, or has gained curves or corrections since its newest, is analysed
-    first.
+    first. That analysis is not stored.
     """
     from ivtlab.pipeline.analyses import chosen_analysis
     from ivtlab.report.html import check_page, write_report
     from ivtlab.storage.store import Store
 
     figures = figures_from(flags)
-    with Store(database, "read" if analysis_id else "write") as store:
+    with Store(database) as store:
         if analysis_id is None:
             run_id = store.runs.get(run_id).id
             default = f"{database.stem}-run{run_id}.html"

@@ -36,7 +36,7 @@ def print_analysis(
     run, family = analysis.run, analysis.family
     assert family
     branches = [record.branch for record, _ in analysis.curves]
-    title = f"Run {run.id} ({run.sample}), analysis {analysis.record.id}"
+    title = f"Run {run.id} ({run.sample}), analysis {analysis.record.id or 'not stored'}"
     head = [_heading(printable(f"{title}: {wording.count_curves(branches)}"))]
     if corrections:
         head += wrapped(f"With the run's corrections: {'; '.join(corrections)}.")

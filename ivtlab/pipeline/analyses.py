@@ -179,7 +179,7 @@ def newest_analysis(
     """A run's newest analysis; a new one if there is none, or if curves or corrections have come.
 
     With `concluded`, also if it was stored before analyses had a conclusion. A new one is stored
-    where the database can be written.
+    only if the database was opened for writing, and can be written.
     """
     run = store.runs.get(run_id)
     record = store.analyses.newest(run.id)

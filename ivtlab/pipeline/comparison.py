@@ -17,7 +17,6 @@ from ivtlab.core.errors import FitError, InputError
 from ivtlab.core.messages import Message
 from ivtlab.pipeline.analyses import AnalysedRun, OnProgress, newest_analysis
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.connection import is_writable
 from ivtlab.storage.store import Store
 
 Source = tuple[Path, int]
@@ -124,10 +123,10 @@ def compare_runs(
 def analyses_of(
     sources: Sequence[Source], on_progress: OnProgress | None = None
 ) -> list[tuple[Path | None, AnalysedRun]]:
-    """Each run's newest analysis. One that is out of date is made again, and stored."""
+    """Each run's newest analysis. One that is out of date is made again, in memory."""
     analyses: list[tuple[Path | None, AnalysedRun]] = []
     for done, (path, run_id) in enumerate(sources, 1):
-        with Store(path, "write" if is_writable(path) else "read") as store:
+        with Store(path) as store:
             analyses.append((path, newest_analysis(store, run_id, concluded=True)))
         if on_progress:
             on_progress(done, len(sources))

@@ -4,10 +4,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from sqlite_utils import Database
-
 from ivtlab.core.errors import StorageError
-from ivtlab.storage.connection import LOCK_TIMEOUT, _archived
+from ivtlab.storage.looking import Look
 from ivtlab.storage.migrations import format_version
 
 
@@ -18,16 +16,12 @@ def copy_database(source: Path, target: Path) -> tuple[int, int]:
     """
     if not source.is_file():
         raise StorageError(f"There is no database at {source}.")
-    address = _archived(source)
     try:
-        with (
-            closing(sqlite3.connect(address or source, LOCK_TIMEOUT, uri=bool(address))) as old,
-            closing(sqlite3.connect(target)) as new,
-        ):
-            if not format_version(Database(old, execute_plugins=False), source):
+        with closing(Look(source)) as look, closing(sqlite3.connect(target)) as new:
+            if not look.read(lambda old: format_version(old, source)):
                 raise StorageError(f"{source} is empty: it holds no ivtlab run.")
             # In one step, so that the copy is of one moment. It does not block a writer.
-            old.backup(new)
+            look.read(lambda old: old.backup(new))
             (verdict,) = new.execute("PRAGMA quick_check(1)").fetchone()
             if verdict != "ok":
                 raise StorageError(f"{source} is damaged ({verdict}): try sqlite3's .recover.")

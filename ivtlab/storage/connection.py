@@ -1,8 +1,10 @@
-"""An open database file: transactions, and SQLite's errors in plain words."""
+"""An open database file: looking, converting to write, and SQLite's errors in plain words."""
 
+import logging
 import os
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+import stat
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
@@ -10,13 +12,15 @@ from typing import Any, Literal
 from sqlite_utils import Database
 
 from ivtlab.core.errors import StorageError
-from ivtlab.storage.locking import is_being_measured
+from ivtlab.core.formatting import printable
+from ivtlab.storage.locking import is_being_measured, is_measured_elsewhere
+from ivtlab.storage.looking import LOCK_TIMEOUT, Look, Result, beside, in_memory, is_writable
 from ivtlab.storage.migrations import MIGRATIONS, format_version, migrate
+
+log = logging.getLogger(__name__)
 
 Mode = Literal["read", "write", "create"]
 
-LOCK_TIMEOUT = 30.0
-"""How long a write waits for another program's lock [s]."""
 SYNCHRONOUS = "FULL"
 """NORMAL would keep the file sound through a power cut, but lose its last points."""
 CHECKPOINT_ROWS = 500
@@ -42,76 +46,117 @@ def has_wal_reset_bug(version: tuple[int, int, int]) -> bool:
     return version < first_mended
 
 
-def _archived(path: Path) -> str | None:
-    """The address of a closed file in a read-only folder, where WAL cannot make its side files."""
-    path = path.resolve()
-    if os.access(path.parent, os.W_OK) or path.with_name(f"{path.name}-wal").exists():
-        return None
-    return f"{path.as_uri()}?immutable=1"
-
-
-def is_writable(path: Path) -> bool:
-    return all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
-
-
 class Connection:
-    """Belongs to the thread that opened it. Each write is on disk when its call returns."""
+    """Belongs to the thread that opened it. Each write is on disk when its call returns.
+
+    Until its first write it only looks: the file stays as it is, and one of an older format is
+    read through a converted copy in memory. The mode "read" refuses every write, and "create"
+    opens the file for writing at once.
+    """
 
     def __init__(self, path: Path, mode: Mode) -> None:
-        self.path = path
+        self.path, self.mode = path, mode
+        self.conversion: str | None = None
+        """What to tell the user, once this connection has converted the file."""
         self._own_checkpoints = has_wal_reset_bug(sqlite3.sqlite_version_info)
         self._checkpointed = 0
+        self._look: Look | None = None
+        self._copy: sqlite3.Connection | None = None
+        self._writer: sqlite3.Connection | None = None
         if mode != "create" and not path.is_file():
             raise StorageError(f"There is no database at {path}.")
-        with self._explained():
-            address = _archived(path) if mode != "create" else None
-            self._sqlite = sqlite3.connect(
-                address or path, timeout=LOCK_TIMEOUT, isolation_level=None, uri=bool(address)
-            )
         try:
             with self._explained():
-                self.database = Database(self._sqlite, execute_plugins=False)
-                self._prepare(mode)
+                if mode == "create":
+                    self._for_writing()
+                else:
+                    self._start_looking()
         except BaseException:
-            self._sqlite.close()
+            self.close()
             raise
 
-    def _prepare(self, mode: Mode) -> None:
-        version = format_version(self.database, self.path)
-        if self._own_checkpoints:
-            self._sqlite.execute("PRAGMA wal_autocheckpoint = 0")
-        if version == 0 and mode != "create":
+    def _start_looking(self) -> None:
+        self._look = look = Look(self.path)
+        version = look.read(lambda sqlite: format_version(sqlite, self.path))
+        if version == 0:
             raise StorageError(f"{self.path} is empty: it holds no ivtlab run.")
         if version < len(MIGRATIONS):
-            self._upgrade(mode, empty=version == 0)
-        self._sqlite.execute("PRAGMA foreign_keys = ON")
-        self._sqlite.execute(f"PRAGMA synchronous = {SYNCHRONOUS}")
-        self._sqlite.execute(f"PRAGMA query_only = {int(mode == 'read')}")
+            self._copy = look.read(in_memory)
+            if self.mode != "read":
+                self._refuse_if_measured(self._copy, is_being_measured)
+            migrate(self._copy, self.path)
+            self._copy.execute("PRAGMA query_only = 1")
 
-    def _upgrade(self, mode: Mode, empty: bool) -> None:
-        """Upgrade the file. Where it must stay as it is, a reader gets an upgraded copy."""
-        runs = [] if empty else self.rows("SELECT id FROM runs WHERE status = 'running'")
-        # The earlier release that is measuring could not store its next point in the new format.
-        in_use = any(is_being_measured(self.path, run_id) for (run_id,) in runs)
-        if in_use and mode != "read":
+    def _stop_looking(self) -> None:
+        for each in filter(None, (self._copy, self._look)):
+            each.close()
+        self._copy = self._look = None
+
+    def catch_up(self) -> None:
+        """Renew the copy of an older file that has changed. Any other is always read as it is."""
+        if self._copy and self._look and self._look.has_changed:
+            self._stop_looking()
+            with self._explained():
+                self._start_looking()
+
+    def _for_writing(self) -> sqlite3.Connection:
+        """The connection that writes. The first call opens it, and converts an older file."""
+        if self._writer:
+            return self._writer
+        if self.mode == "read":
+            raise StorageError(f"{self.path} was opened read-only.")
+        if self.path.is_file():
+            # SQLite would find out only after making side files that are read-only too.
+            if not is_writable(self.path):
+                raise StorageError(f"{self.path} {_CAUSES[sqlite3.SQLITE_READONLY]}.")
+            _free_side_files(self.path.resolve())
+        sqlite = sqlite3.connect(self.path, timeout=LOCK_TIMEOUT, isolation_level=None)
+        try:
+            version = format_version(sqlite, self.path)
+            if self._own_checkpoints:
+                sqlite.execute("PRAGMA wal_autocheckpoint = 0")
+            sqlite.execute(f"PRAGMA synchronous = {SYNCHRONOUS}")
+            if version < len(MIGRATIONS):
+                self._convert(sqlite, version)
+            sqlite.execute("PRAGMA foreign_keys = ON")
+        except BaseException:
+            sqlite.close()
+            raise
+        self._writer, self._checkpointed = sqlite, sqlite.total_changes
+        self._stop_looking()
+        return sqlite
+
+    def _convert(self, sqlite: sqlite3.Connection, version: int) -> None:
+        if version:
+            # A resume has taken its run's lock by now.
+            self._refuse_if_measured(sqlite, is_measured_elsewhere)
+        Database(sqlite, execute_plugins=False).enable_wal()
+        migrate(sqlite, self.path)
+        if version:
+            self.conversion = (
+                f"Converted {self.path} from format {version} to {len(MIGRATIONS)}, to write to "
+                "it. The ivtlab that made it can no longer open it: upgrade that one too."
+            )
+            log.warning("%s", printable(self.conversion))
+
+    def _refuse_if_measured(
+        self, old: sqlite3.Connection, is_measured: Callable[[Path, int], bool]
+    ) -> None:
+        """An earlier release that is measuring could not store its next point in the new format."""
+        runs = old.execute("SELECT id FROM runs WHERE status = 'running'").fetchall()
+        if any(is_measured(self.path, run_id) for (run_id,) in runs):
             raise StorageError(
                 f"An earlier ivtlab is measuring into {self.path}: wait for that run to end."
             )
-        if in_use or (mode == "read" and not is_writable(self.path)):
-            copy = sqlite3.connect(":memory:", isolation_level=None)
-            with closing(self._sqlite):
-                self._sqlite.backup(copy)
-            self._sqlite, self.database = copy, Database(copy, execute_plugins=False)
-        else:
-            self.database.enable_wal()
-        migrate(self.database, self.path)
-        self._checkpointed = self._sqlite.total_changes
 
     def _checkpoint_if_due(self) -> None:
+        sqlite = self._writer
+        if sqlite and self._own_checkpoints and not sqlite.in_transaction:
+            self._checkpoint(sqlite, CHECKPOINT_ROWS)
+
+    def _checkpoint(self, sqlite: sqlite3.Connection, after_rows: int) -> None:
         """Checkpoint while holding the write lock, so that no commit can fall into it."""
-        sqlite = self._sqlite
-        due = sqlite.total_changes - self._checkpointed >= CHECKPOINT_ROWS
-        if not (due and self._own_checkpoints) or sqlite.in_transaction:
+        if sqlite.total_changes - self._checkpointed < after_rows:
             return
         self._checkpointed = sqlite.total_changes
         # A checkpoint that fails loses nothing: the rows stay in the WAL file.
@@ -120,7 +165,14 @@ class Connection:
             second.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
     def close(self) -> None:
-        self._sqlite.close()
+        self._stop_looking()
+        if sqlite := self._writer:
+            # Whoever has the file open after this may only be looking, and make no checkpoint.
+            with suppress(sqlite3.Error):
+                if not sqlite.in_transaction and self.path.is_file():
+                    sqlite.execute("PRAGMA busy_timeout = 0")
+                    self._checkpoint(sqlite, 1)
+            sqlite.close()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -133,38 +185,60 @@ class Connection:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All of the block's writes or none. A block inside another joins it."""
-        if self._sqlite.in_transaction:
+        if self._writer and self._writer.in_transaction:
             yield
             return
-        with self._explained(), self._sqlite:
-            self._sqlite.execute("BEGIN IMMEDIATE")
+        with self._explained(), self._for_writing() as sqlite:
+            sqlite.execute("BEGIN IMMEDIATE")
             yield
         self._checkpoint_if_due()
 
-    def rows(self, sql: str, *parameters: Any) -> list[Any]:
-        """Run one statement and return its rows as tuples."""
+    def _read(self, reading: Callable[[sqlite3.Connection], Result]) -> Result:
         with self._explained():
-            rows = self._sqlite.execute(sql, parameters).fetchall()
-        self._checkpoint_if_due()
-        return rows
+            if sqlite := self._writer or self._copy:
+                return reading(sqlite)
+            if not self._look:
+                raise StorageError(f"{self.path} has been closed.")
+            return self._look.read(reading)
+
+    def rows(self, sql: str, *parameters: Any) -> list[Any]:
+        """Run a query and return its rows as tuples."""
+        return self._read(lambda sqlite: sqlite.execute(sql, parameters).fetchall())
 
     def records(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
         """Run a query and return its rows by column name."""
+
+        def by_name(sqlite: sqlite3.Connection) -> list[dict[str, Any]]:
+            cursor = sqlite.execute(sql, parameters)
+            names = [column[0] for column in cursor.description]
+            return [dict(zip(names, row, strict=True)) for row in cursor]
+
+        return self._read(by_name)
+
+    def write(self, sql: str, *parameters: Any) -> int:
+        """Run a statement that changes the database. For an INSERT, return the new row's id."""
         with self._explained():
-            return list(self.database.query(sql, parameters))
+            row_id = self._for_writing().execute(sql, parameters).lastrowid or 0
+        self._checkpoint_if_due()
+        return row_id
 
     def insert(self, table: str, row: Mapping[str, Any], verb: str = "INSERT") -> int:
         """Add a row and return its id. Only the values may come from a user."""
         sql = f"{verb} INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
-        with self._explained():
-            row_id = self._sqlite.execute(sql, tuple(row.values())).lastrowid or 0
-        self._checkpoint_if_due()
-        return row_id
+        return self.write(sql, *row.values())
 
     def insert_many(self, sql: str, rows: Iterator[Sequence[Any]]) -> None:
         with self.transaction():
-            self._sqlite.executemany(sql, rows)
+            self._for_writing().executemany(sql, rows)
 
     def update(self, table: str, row_id: int, changes: Mapping[str, Any]) -> None:
         assignments = ", ".join(f"{column} = ?" for column in changes)
-        self.rows(f"UPDATE {table} SET {assignments} WHERE id = ?", *changes.values(), row_id)
+        self.write(f"UPDATE {table} SET {assignments} WHERE id = ?", *changes.values(), row_id)
+
+
+def _free_side_files(path: Path) -> None:
+    """Let us write to the side files that a program left while the database was read-only."""
+    for side in (beside(path, "-wal"), beside(path, "-shm")):
+        with suppress(OSError):
+            if not os.access(side, os.W_OK):
+                side.chmod(side.stat().st_mode | stat.S_IWUSR)

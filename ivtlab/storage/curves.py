@@ -62,7 +62,7 @@ class Curves:
 
     def add_point(self, curve_id: int, point: Point) -> None:
         """Commit one point."""
-        self._connection.rows(_ADD_POINT, curve_id, *point)
+        self._connection.write(_ADD_POINT, curve_id, *point)
 
     def finish(
         self,
@@ -86,7 +86,7 @@ class Curves:
     def abandon(self, run_id: int) -> None:
         """Mark as partial whatever curve of the run was left open."""
         sql = "UPDATE curves SET status = 'partial' WHERE run_id = ? AND status = 'measuring'"
-        self._connection.rows(sql, run_id)
+        self._connection.write(sql, run_id)
 
     def add(self, run_id: int, curve: Curve, branch: Branch, file_id: int | None = None) -> int:
         """Store a whole curve that was measured elsewhere."""

@@ -8,6 +8,9 @@ from filelock import FileLock, Timeout
 
 from ivtlab.core.errors import StorageError
 
+_held: set[Path] = set()
+"""The locks that this process has."""
+
 
 def _lock_path(database: str | os.PathLike[str], run_id: int) -> Path:
     path = Path(database).resolve()
@@ -29,14 +32,21 @@ class RunLock:
             ) from None
         except OSError as error:
             raise StorageError(f"{self._path} cannot be made: {error.strerror}.") from error
+        _held.add(self._path)
 
     def release(self) -> None:
+        _held.discard(self._path)
         # The file must never go while another process holds it: POSIX allows that, so there it
         # goes first; Windows refuses to remove an open file, so there it goes last.
         steps = (self._path.unlink, self._lock.release)
         for step in reversed(steps) if os.name == "nt" else steps:
             with suppress(OSError):
                 step()
+
+
+def is_measured_elsewhere(database: str | os.PathLike[str], run_id: int) -> bool:
+    """Whether another live process holds the run."""
+    return _lock_path(database, run_id) not in _held and is_being_measured(database, run_id)
 
 
 def is_being_measured(database: str | os.PathLike[str], run_id: int) -> bool:

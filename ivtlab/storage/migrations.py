@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 
-from sqlite_utils import Database
-
 from ivtlab.core.errors import StorageError
 
 APPLICATION_ID = int.from_bytes(b"IVTL")
@@ -18,7 +16,7 @@ MIGRATIONS = [
 """SQL scripts; entry k takes a file from version k to k + 1."""
 
 
-def format_version(database: Database, path: Path) -> int:
+def format_version(database: sqlite3.Connection, path: Path) -> int:
     """The file's version, 0 if it is empty. Refuses a newer or a foreign file, writing nothing."""
     owner, version, objects = database.execute(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
@@ -34,16 +32,16 @@ def format_version(database: Database, path: Path) -> int:
     return int(version)
 
 
-def migrate(database: Database, path: Path) -> None:
+def migrate(database: sqlite3.Connection, path: Path) -> None:
     """Bring the file to the newest version in one transaction, or leave it as it was."""
-    with database.conn:
+    with database:
         database.execute("BEGIN IMMEDIATE")
         # Read again under the lock: another process may have been here first.
         for script in MIGRATIONS[format_version(database, path) :]:
             for statement in _statements(script):
-                database.conn.execute(statement)
-        database.conn.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-        database.conn.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+                database.execute(statement)
+        database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
 
 def _statements(script: str) -> Iterator[str]:

@@ -12,7 +12,10 @@ from ivtlab.storage.runs import Runs
 
 
 class Store:
-    """One thread's connection to a database. Only `mode="create"` makes a missing file."""
+    """One thread's connection to a database, which stays as it is until the first write.
+
+    Only `mode="create"` makes a missing file.
+    """
 
     def __init__(self, path: str | PathLike[str], mode: Mode = "read") -> None:
         self.path = Path(path)

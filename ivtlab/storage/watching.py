@@ -31,6 +31,7 @@ class RunWatcher:
         store = self._store
         # In this order: a run ends before its lock goes, and after all else is written.
         alive = is_being_measured(store.path, self._run_id)
+        store.connection.catch_up()
         run = store.runs.get(self._run_id)
         # A resume after a correction starts a new live analysis.
         live = store.analyses.live_id(run.id)

@@ -60,20 +60,12 @@ def contents(path):
 
 def test_an_upgrade_keeps_every_row_and_every_column_in_its_place(first_format):
     before = contents(first_format)
-    with Store(first_format) as store:
+    with Store(first_format, "create") as store:
         assert store.connection.rows("PRAGMA foreign_key_check") == []
     after = contents(first_format)
     assert "corrections" in after
     for name, rows in before.items():
         assert [new[: len(old)] for old, new in zip(rows, after[name], strict=True)] == rows
-
-
-def test_a_read_only_file_is_read_without_an_upgrade(first_format, monkeypatch):
-    before = first_format.read_bytes()
-    monkeypatch.setattr("os.access", lambda *_: False)
-    with Store(first_format) as store:
-        assert load_analysis(store, 1).fits
-    assert first_format.read_bytes() == before
 
 
 def test_a_file_that_an_earlier_release_is_measuring_into_is_not_upgraded(first_format):

@@ -79,10 +79,10 @@ def test_a_migration_is_whole_or_nothing(path, sound):
     migrations.MIGRATIONS.append(script)
     try:
         if sound:
-            Store(path).close()
+            Store(path, "create").close()
         else:
             with pytest.raises(StorageError):
-                Store(path)
+                Store(path, "create")
     finally:
         migrations.MIGRATIONS.pop()
     assert execute(path, "PRAGMA user_version") == [(version + sound,)]

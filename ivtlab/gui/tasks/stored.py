@@ -180,6 +180,6 @@ def report(database: Path, run_id: int, analysis_id: int | None, path: Path) -> 
     """Write the report of an analysis; by default of the run's newest."""
     from ivtlab.report.html import write_report
 
-    with Store(database, "read" if analysis_id else "write") as store:
+    with Store(database) as store:
         write_report(store, chosen_analysis(store, run_id, analysis_id), path, overwrite=True)
     return path

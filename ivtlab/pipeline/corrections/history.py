@@ -128,23 +128,35 @@ def live_analysis(store: Store, run_id: int, planned: AnalysisSettings) -> int:
 
 def correct(store: Store, run_id: int, changes: Values) -> list[Correction]:
     """Change values of a run, all or none, and return the corrections that this took."""
+    # A transaction converts an older file, which a refused or empty correction must not do.
+    if not _work_out(store, run_id, changes)[0]:
+        return []
     with store.transaction():
-        run, last = store.runs.get(run_id), store.corrections.last(run_id)
-        before = run_settings(store, run)
-        after = with_values(before, changes)
-        _check(store, run, after, changes)
-        labels = {Key("name"): run.sample, Key("note"): run.note, Key("hidden"): run.hidden}
-        new_labels = {key: changes.get(key, value) for key, value in labels.items()}
-        old, new = labels | values_of(before), new_labels | values_of(after)
-        made = differences(old, new)
-        # The next report starts from the newest analysis, whose flags must give way too.
-        flagged = differences(values_of(newest_settings(store, run)), values_of(after))
-        made |= {key: value for key, value in flagged.items() if key in changes}
-        now = time.time()
-        for key, value in made.items():
-            store.corrections.add(run.id, key.curve_id, now, key.field, _value(old, key), value)
-        store.runs.describe(run.id, after.device, *new_labels.values())
-        return store.corrections.of_run(run.id, last)
+        last, now = store.corrections.last(run_id), time.time()
+        made, described = _work_out(store, run_id, changes)
+        for key, (previous, value) in made.items():
+            store.corrections.add(run_id, key.curve_id, now, key.field, previous, value)
+        store.runs.describe(run_id, *described)
+        return store.corrections.of_run(run_id, last)
+
+
+def _work_out(
+    store: Store, run_id: int, changes: Values
+) -> tuple[dict[Key, tuple[Any, Any]], tuple[Any, ...]]:
+    """Check changes, and return the old and new values, and the run's new device and labels."""
+    run = store.runs.get(run_id)
+    before = run_settings(store, run)
+    after = with_values(before, changes)
+    _check(store, run, after, changes)
+    labels = {Key("name"): run.sample, Key("note"): run.note, Key("hidden"): run.hidden}
+    new_labels = {key: changes.get(key, value) for key, value in labels.items()}
+    old, new = labels | values_of(before), new_labels | values_of(after)
+    made = differences(old, new)
+    # The next report starts from the newest analysis, whose flags must give way too.
+    flagged = differences(values_of(newest_settings(store, run)), values_of(after))
+    made |= {key: value for key, value in flagged.items() if key in changes}
+    pairs = {key: (_value(old, key), value) for key, value in made.items()}
+    return pairs, (after.device, *new_labels.values())
 
 
 def _check(store: Store, run: RunRecord, settings: AnalysisSettings, changes: Values) -> None:

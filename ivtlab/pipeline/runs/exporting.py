@@ -43,7 +43,7 @@ def export_run(
 
     A "csv" holds the points, or with `results` the fits; "xlsx" and "json" hold both. "spice" is a
     model called `name`, and "surface" the fitted I(V, T) of the kind `surface`. All but the points
-    come from the analysis `analysis_id`, or else from the newest, which is made if need be.
+    come from the analysis `analysis_id`, or else from the newest, made in memory if need be.
     """
     if kind not in KINDS:
         raise InputError(unknown_name("format", kind, KINDS))
@@ -99,7 +99,7 @@ def _write_both(analysis: "AnalysedRun", curves: export.Curves, kind: str, path:
         "sample": run.sample,
         "device": asdict(analysis.settings.device),
         "program_version": __version__,
-        "analysis": analysis.record.id,
+        "analysis": analysis.record.id or None,
     }
     if kind == "json":
         export.write_json(curves, about | analysis.to_dict(), path)
