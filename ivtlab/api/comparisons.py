@@ -96,7 +96,7 @@ def compare(
     ----------
     diodes : list of Analysis, Run or path
         A database's path stands for all its runs that are not hidden. A run is taken with its
-        newest analysis, which is made and stored if it is missing or out of date.
+        newest analysis, which is made in memory if it is missing or out of date.
     temperature : float, optional
         At which the curves are compared [K]; by default the common one nearest to 300 K.
     """

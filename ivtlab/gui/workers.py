@@ -36,6 +36,7 @@ class Worker(QObject):
     """A job that has no handler of its own went wrong."""
     changed = Signal()
     progressed = Signal(int, int)
+    noticed = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -131,6 +132,8 @@ class Worker(QObject):
         for kind, value in self._messages():
             if kind == "progress":
                 self.progressed.emit(*value)
+            elif kind == "notice":
+                self.noticed.emit(value)
             else:
                 self._conclude(kind == "done", value)
 

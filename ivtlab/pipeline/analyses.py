@@ -192,8 +192,10 @@ def newest_analysis(
     return analysis
 
 
-def chosen_analysis(store: Store, run_id: int | None, analysis_id: int | None) -> AnalysedRun:
-    """The analysis with this number, or else the run's newest."""
+def chosen_analysis(
+    store: Store, run_id: int | None, analysis_id: int | None, concluded: bool = False
+) -> AnalysedRun:
+    """The analysis with this number, or else the run's newest, as `newest_analysis` gives it."""
     if analysis_id is None:
-        return newest_analysis(store, run_id)
+        return newest_analysis(store, run_id, concluded)
     return load_analysis(store, store.analyses.of(run_id, analysis_id).id)

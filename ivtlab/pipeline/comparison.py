@@ -21,6 +21,8 @@ from ivtlab.storage.store import Store
 
 Source = tuple[Path, int]
 """A database, and the number of a run in it."""
+Known = dict[Source, tuple[object, AnalysedRun]]
+"""The analyses of the last comparison, each with the state of its run at the time."""
 
 _SPREAD = {"ideality": "", "barrier_height": "eV", "series_resistance": "ohm"}
 _ENDS = ("value", "low", "high")
@@ -113,21 +115,36 @@ def choose_runs(databases: Sequence[Path], run_ids: Sequence[int] = ()) -> list[
 
 
 def compare_runs(
-    sources: Sequence[Source], kelvin: float | None = None, on_progress: OnProgress | None = None
+    sources: Sequence[Source],
+    kelvin: float | None = None,
+    on_progress: OnProgress | None = None,
+    known: Known | None = None,
 ) -> ComparedRuns:
     """Compare the runs' newest analyses at a temperature [K]; by default near 300 K."""
     _require_several(len(sources))
-    return compare_analyses(analyses_of(sources, on_progress), kelvin)
+    return compare_analyses(analyses_of(sources, on_progress, known), kelvin)
 
 
 def analyses_of(
-    sources: Sequence[Source], on_progress: OnProgress | None = None
+    sources: Sequence[Source], on_progress: OnProgress | None = None, known: Known | None = None
 ) -> list[tuple[Path | None, AnalysedRun]]:
     """Each run's newest analysis. One that is out of date is made again, in memory."""
     analyses: list[tuple[Path | None, AnalysedRun]] = []
-    for done, (path, run_id) in enumerate(sources, 1):
+    known = {} if known is None else known
+    for source in known.keys() - set(sources):
+        del known[source]
+    for done, source in enumerate(sources, 1):
+        path, run_id = source
         with Store(path) as store:
-            analyses.append((path, newest_analysis(store, run_id, concluded=True)))
+            state = (
+                store.runs.get(run_id),
+                store.curves.complete(run_id),
+                store.corrections.last(run_id),
+                store.analyses.count(run_id),
+            )
+            if source not in known or known[source][0] != state:
+                known[source] = state, newest_analysis(store, run_id, concluded=True)
+        analyses.append((path, known[source][1]))
         if on_progress:
             on_progress(done, len(sources))
     return analyses

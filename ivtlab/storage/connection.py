@@ -56,8 +56,6 @@ class Connection:
 
     def __init__(self, path: Path, mode: Mode) -> None:
         self.path, self.mode = path, mode
-        self.conversion: str | None = None
-        """What to tell the user, once this connection has converted the file."""
         self._own_checkpoints = has_wal_reset_bug(sqlite3.sqlite_version_info)
         self._checkpointed = 0
         self._look: Look | None = None
@@ -133,11 +131,11 @@ class Connection:
         Database(sqlite, execute_plugins=False).enable_wal()
         migrate(sqlite, self.path)
         if version:
-            self.conversion = (
+            news = (
                 f"Converted {self.path} from format {version} to {len(MIGRATIONS)}, to write to "
                 "it. The ivtlab that made it can no longer open it: upgrade that one too."
             )
-            log.warning("%s", printable(self.conversion))
+            log.warning("%s", printable(news))
 
     def _refuse_if_measured(
         self, old: sqlite3.Connection, is_measured: Callable[[Path, int], bool]

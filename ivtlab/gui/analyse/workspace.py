@@ -282,9 +282,9 @@ class Workspace(QObject):
             self.edit(**vars(self.source.settings))
 
     def when_saved(self, then: Callable[[stored.OpenRun], object]) -> None:
-        """Files are made from a stored analysis, so that their numbers can be traced."""
-        if self.source and self.source.results and not self.modified:
-            then(self.source)
+        """Save any changes, so that the numbers in a file can be traced to the database."""
+        if self.source and not self.modified and (self.source.results or self.source.is_newest):
+            then(self.source if self.source.results else replace(self.source, analysis_id=None))
         else:
             self.save(then)
 

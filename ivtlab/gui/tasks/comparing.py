@@ -6,12 +6,15 @@ from pathlib import Path
 
 from ivtlab.core.chart import Chart
 from ivtlab.gui.tasks.worker_process import report_progress
-from ivtlab.pipeline.comparison import Source, compare_runs
+from ivtlab.pipeline.comparison import Known, Source, compare_runs
 from ivtlab.pipeline.runs.listing import RunSummary, summarise
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
 from ivtlab.report.wording import ReportTable
 from ivtlab.storage.store import Store
+
+_known: Known = {}
+"""So that another temperature, or the report, does not analyse the same runs again."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,8 @@ def list_runs(database: Path) -> list[RunSummary]:
 
 
 def compare(sources: Sequence[Source], kelvin: float | None) -> Compared:
-    """A run whose analysis is missing or out of date is analysed, and that is stored."""
-    comparison = compare_runs(sources, kelvin, report_progress)
+    """A run whose analysis is missing or out of date is analysed in memory."""
+    comparison = compare_runs(sources, kelvin, report_progress, _known)
     parts = comparison_charts(comparison)
     charts = [*parts.pop("overlays"), *(chart for each in parts.values() for chart in each)]
     return Compared(comparison.temperature, list(comparison_tables(comparison).values()), charts)
@@ -45,5 +48,7 @@ def compare(sources: Sequence[Source], kelvin: float | None) -> Compared:
 def write_report(sources: Sequence[Source], kelvin: float | None, path: Path) -> Path:
     from ivtlab.report.html import write_comparison
 
-    write_comparison(compare_runs(sources, kelvin, report_progress), path, None, overwrite=True)
+    write_comparison(
+        compare_runs(sources, kelvin, report_progress, _known), path, None, overwrite=True
+    )
     return path

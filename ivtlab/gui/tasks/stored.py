@@ -73,6 +73,11 @@ class OpenRun:
     outdated: bool
     """The analysis was asked for, and lacks corrections that were made after it."""
 
+    @property
+    def is_newest(self) -> bool:
+        """Whether it has the settings that a fresh analysis of the run would have."""
+        return not self.outdated and (not self.analyses or self.analysis_id == self.analyses[-1].id)
+
 
 def open_run(database: Path, run_id: int | None, analysis_id: int | None) -> OpenRun:
     """Read a run and one of its analyses; by default the newest of each. Nothing is written.
@@ -160,13 +165,20 @@ def windows_by_current(
 
 
 def export(
-    database: Path, run_id: int, analysis_id: int, kind: str, path: Path, choices: dict[str, Any]
+    database: Path,
+    run_id: int,
+    analysis_id: int | None,
+    kind: str,
+    path: Path,
+    choices: dict[str, Any],
 ) -> str:
-    """Write a file from a saved analysis, and return what to say."""
+    """Write a file from an analysis, by default the run's newest, and return what to say."""
     from ivtlab.pipeline.runs.exporting import export_run
 
     with Store(database) as store:
-        return export_run(store, run_id, kind, path, True, analysis_id=analysis_id, **choices)
+        return export_run(
+            store, run_id, kind, path, True, analysis_id=analysis_id, concluded=True, **choices
+        )
 
 
 def example_files(database: Path, run_id: int, folder: Path) -> None:
@@ -181,5 +193,7 @@ def report(database: Path, run_id: int, analysis_id: int | None, path: Path) -> 
     from ivtlab.report.html import write_report
 
     with Store(database) as store:
-        write_report(store, chosen_analysis(store, run_id, analysis_id), path, overwrite=True)
+        write_report(
+            store, chosen_analysis(store, run_id, analysis_id, concluded=True), path, overwrite=True
+        )
     return path

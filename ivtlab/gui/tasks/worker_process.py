@@ -5,6 +5,7 @@ to stop, and waited for.
 """
 
 import ctypes
+import logging
 import os
 import pickle
 import signal
@@ -45,6 +46,17 @@ def _send(kind: str, value: Any) -> None:
             pipe.write(encode((kind, value)))
 
 
+class _Notices(logging.Handler):
+    """Keeps what the storage has to tell, to follow the task's answer so that nothing covers it."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.waiting: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.waiting.append(record.getMessage())
+
+
 def _answer(request: bytes) -> None:
     try:
         function, arguments = pickle.loads(request)
@@ -79,9 +91,12 @@ def main() -> None:
 
 
 def _serve(requests: BinaryIO) -> None:
+    logging.getLogger("ivtlab.storage").addHandler(notices := _Notices())
     try:
         while len(header := requests.read(LENGTH.size)) == LENGTH.size:
             _answer(requests.read(LENGTH.unpack(header)[0]))
+            while notices.waiting:
+                _send("notice", notices.waiting.pop(0))
     finally:
         _leave()
         _wait_for_run()

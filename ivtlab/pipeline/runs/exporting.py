@@ -35,6 +35,7 @@ def export_run(
     overwrite: bool = False,
     *,
     analysis_id: int | None = None,
+    concluded: bool = False,
     results: bool = False,
     name: str = "DUT",
     surface: str = "log",
@@ -43,7 +44,8 @@ def export_run(
 
     A "csv" holds the points, or with `results` the fits; "xlsx" and "json" hold both. "spice" is a
     model called `name`, and "surface" the fitted I(V, T) of the kind `surface`. All but the points
-    come from the analysis `analysis_id`, or else from the newest, made in memory if need be.
+    come from the analysis `analysis_id`, or else from the newest, made in memory if need be:
+    with `concluded`, also if the stored one has no conclusion.
     """
     if kind not in KINDS:
         raise InputError(unknown_name("format", kind, KINDS))
@@ -60,7 +62,7 @@ def export_run(
 
         from ivtlab.pipeline.analyses import chosen_analysis  # points alone need no fitting code
 
-        analysis = chosen_analysis(store, run.id, analysis_id)
+        analysis = chosen_analysis(store, run.id, analysis_id, concluded)
         if kind == "spice":
             return f"{_write_spice(analysis, name, scratch)}\nWrote {path}"
         if kind == "surface":
