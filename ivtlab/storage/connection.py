@@ -86,8 +86,9 @@ class Connection:
             self._copy.execute("PRAGMA query_only = 1")
 
     def _stop_looking(self) -> None:
-        for each in filter(None, (self._copy, self._look)):
-            each.close()
+        for each in (self._copy, self._look):
+            if each:
+                each.close()
         self._copy = self._look = None
 
     def catch_up(self) -> None:

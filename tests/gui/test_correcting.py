@@ -12,6 +12,7 @@ from PySide6.QtCore import Qt
 from ivtlab.gui.analyse.device import DeviceDialog
 from ivtlab.gui.analyse.history import HistoryDialog
 from ivtlab.gui.analyse.table import TITLES
+from ivtlab.gui.tasks.corrections import edit_run
 from ivtlab.pipeline.corrections.editing import Edit, apply_edit
 from ivtlab.storage.store import Store
 
@@ -160,3 +161,19 @@ def test_hand_work_in_an_analysis_of_the_last_release(student, window):
     student.wait()
     assert ("window", "[0.2, 0.4]") in student.sql(CORRECTIONS)
     assert not page.caveat.isVisible()
+
+
+def test_an_older_file_is_converted_only_to_write_and_the_window_says_so(student, window):
+    path, dump = student.folder / "old.db", Path(__file__).parents[1] / "storage" / "format_1.sql"
+    with closing(sqlite3.connect(path)) as old:
+        old.executescript(dump.read_text(encoding="utf-8"))
+    before = path.read_bytes()
+    window.open([path])
+    student.until(lambda: window.workspace.view)
+    window.analyse.export("Fits as CSV")
+    student.name_file(student.folder / "fits.csv")
+    student.wait()
+    assert (student.folder / "fits.csv").is_file()
+    assert path.read_bytes() == before
+    window.workspace.correct(edit_run, Edit(note="cleaved"))
+    student.until(lambda: "from format 1" in student.message)

@@ -15,7 +15,9 @@ import pytest
 
 import ivtlab
 from ivtlab.gui.tasks import stored
+from ivtlab.pipeline.comparison import analyses_of
 from ivtlab.storage.locking import RunLock
+from ivtlab.storage.looking import Look
 from ivtlab.storage.migrations import MIGRATIONS
 from ivtlab.storage.store import Store
 from ivtlab.storage.watching import RunWatcher
@@ -196,8 +198,6 @@ def test_a_watcher_sees_writers_come_and_go(folder, dump):
 
 
 def test_a_query_that_a_writer_overtakes_is_made_again(folder):
-    from ivtlab.storage.looking import Look
-
     path, seen = made(folder), []
 
     def overtaken(sqlite):
@@ -218,3 +218,11 @@ def test_a_writer_that_ends_under_a_look_leaves_the_main_file_whole(folder, tmp_
         look = Store(path)
     with look:
         assert ivtlab.open_run(shutil.copy(path, tmp_path)).name == "newer"
+
+
+def test_a_comparison_keeps_an_analysis_until_its_run_changes(folder):
+    path, known = made(folder), {}
+    first, second = (analyses_of([(path, 1)], None, known)[0][1] for _ in range(2))
+    assert first is second
+    ivtlab.open_run(path).edit(area_cm2=0.5)
+    assert analyses_of([(path, 1)], None, known)[0][1].settings.device.area_cm2 == 0.5

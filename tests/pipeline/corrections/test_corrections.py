@@ -203,14 +203,15 @@ def test_a_backup_holds_what_a_plain_copy_of_a_database_in_use_lacks(cli, write_
     database, plain, backup = (tmp_path / name for name in ("a.db", "plain.db", "backup.db"))
     with Store(database, "create") as measuring:
         cli("import", write_curves(tmp_path / "diode", (300, 360)), "--db", database)
+        measuring.runs.log_event(1, 0.0, "info", "note", "committed")
         with measuring.transaction():
             measuring.runs.log_event(1, 0.0, "info", "note", "not committed yet")
             plain.write_bytes(database.read_bytes())
             assert "1 run with 2 curves" in cli("backup", database, backup).stderr
     assert [path.name for path in tmp_path.glob("*backup*")] == ["backup.db"]
-    assert query(plain, "SELECT name FROM sqlite_master") == []
+    assert query(plain, "SELECT message FROM events") == []
     assert query(backup, "SELECT * FROM iv_points") == query(database, "SELECT * FROM iv_points")
-    assert query(backup, "SELECT * FROM events") == []
+    assert query(backup, "SELECT message FROM events") == [("committed",)]
     for target in (backup, database):
         assert "replaces nothing" in cli("backup", database, target, status=1).stderr
 
