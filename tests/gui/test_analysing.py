@@ -213,7 +213,7 @@ def test_files_are_written_from_what_is_shown(student, page, monkeypatch):
         student.name_file(student.folder / f"out{export.suffix}")
         student.wait()
         assert (student.folder / f"out{export.suffix}").is_file(), student.message
-    assert student.sql("SELECT count(*) FROM analyses") == [(2,)]
+    assert student.sql("SELECT count(*) FROM analyses") == [(1,)]
     surface = json.loads((student.folder / "out-surface.json").read_text(encoding="utf-8"))
     assert surface["kind"] == "polynomial"
     page.surface_tab.kind.choose("log")

@@ -169,7 +169,8 @@ def test_an_older_file_is_converted_only_to_write_and_the_window_says_so(student
         old.executescript(dump.read_text(encoding="utf-8"))
     before = path.read_bytes()
     window.open([path])
-    student.until(lambda: window.workspace.view)
+    student.wait()
+    assert window.workspace.source.database == path
     window.analyse.export("Fits as CSV")
     student.name_file(student.folder / "fits.csv")
     student.wait()

@@ -1,11 +1,11 @@
 """A day at the bench by clicks, with each step checked in the database."""
 
-import json
 import math
 
 import pytest
 from PySide6.QtGui import QDesktopServices
 
+from ivtlab import open_run
 from ivtlab.core.device import Device
 from ivtlab.formats.reading.files import ReadOptions, read_file
 from ivtlab.gui.analyse.device import DeviceDialog
@@ -81,9 +81,10 @@ def test_a_working_day(student, window, plan, files, monkeypatch):
     student.name_file(student.folder / "other.db")
     student.click(compare.compare)
     student.until(lambda: compare.result)
-    [(stored,)] = student.sql("SELECT conclusion FROM analyses", "other.db")
+    assert student.sql("SELECT id FROM analyses", "other.db") == []
+    other = open_run(student.folder / "other.db").analyze().conclusion
     tables = compare.tables.toPlainText()
-    assert f"{json.loads(stored)['barrier_height']['value']:.3f} (" in tables
+    assert f"{other.barrier_height.value:.3f} (" in tables
     assert "<b>Mo</b> & Si" in tables
     assert "0.0628" in tables
     assert len(compare.view.chart.marks) == 2
