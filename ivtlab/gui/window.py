@@ -67,7 +67,7 @@ class MainWindow(QMainWindow):
 
         for worker in workers:
             worker.failed.connect(self.banner.error)
-            worker.noticed.connect(lambda text: self.banner.notice(text, lasting=True))
+            worker.noticed.connect(self.banner.notice)
         workers.jobs.changed.connect(self._show_activity)
         workers.jobs.progressed.connect(self._show_progress)
         for source in (self.measure, self.compare):

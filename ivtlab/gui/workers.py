@@ -36,7 +36,8 @@ class Worker(QObject):
     """A job that has no handler of its own went wrong."""
     changed = Signal()
     progressed = Signal(int, int)
-    noticed = Signal(str)
+    noticed = Signal(str, bool)
+    """News for the user, and whether it must stay until it is dismissed."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -133,7 +134,7 @@ class Worker(QObject):
             if kind == "progress":
                 self.progressed.emit(*value)
             elif kind == "notice":
-                self.noticed.emit(value)
+                self.noticed.emit(value, True)
             else:
                 self._conclude(kind == "done", value)
 
