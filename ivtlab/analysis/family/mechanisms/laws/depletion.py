@@ -25,6 +25,14 @@ MOBILITY_POWER = Unknown(
 )
 """Phonons give −1.5 to −2.5, and ionised impurities up to 1.5."""
 
+INJECTION = Unknown(
+    "minority_velocity", "Minority carriers' velocity", "cm/s", 1e3, 1.0, 1e7, log=True, spread=2.5
+)
+"""Their diffusivity over the diffusion length, or over the layer's thickness if that is less."""
+
+_GAP_FALL = 2.2e-4
+"""[eV/K]. The mean fall of silicon's gap from 0 K to a hot diode's temperature."""
+
 IMAGE_SHARE = Unknown(
     "image_share", "Share of the image-force lowering", "", 1.0, 0.0, 1.0, spread=0.5
 )
@@ -60,7 +68,8 @@ def peak_field(state: State, values: Values, bending: Floats) -> Floats:
 def contact_current(state: State, values: Values, bias: Floats, tunnelling: bool) -> Floats:
     """ln |I| of a uniform barrier with image-force lowering, and tunnelling if asked for.
 
-    If `values` has a mobility, the carriers must first cross the depletion layer.
+    If `values` has a mobility, the carriers must first cross the depletion layer. If it has a
+    velocity of minority carriers, their current is added.
     """
     thermal, bending = state.thermal, band_bending(state, values, bias)
     field = peak_field(state, values, bending)
@@ -77,7 +86,25 @@ def contact_current(state: State, values: Values, bias: Floats, tunnelling: bool
         flux = under + flux * unreflected
     if MOBILITY.name in values:
         flux = flux / (1 + _hindrance(state, values, bending))
+    if INJECTION.name in values:
+        flux = flux + _injection(state, values, bias)
     return log_emission(state, values) + np.log(flux)
+
+
+def _injection(state: State, values: Values, bias: Floats) -> Floats:
+    """The flux of minority carriers over A*·T². It counts where the barrier nears the gap."""
+    kelvin, material, doping = state.temperature, state.material, values["doping"]
+    # The other band's density of states is taken to be the same. The velocity makes up for that.
+    states = Semiconductor(material, 1.0).band_states(kelvin)
+    gap = material.band_gap - _GAP_FALL * kelvin
+
+    def minority(volts: Floats | float) -> Floats:
+        """The root of p·(p + N) = ni²·exp(V/kT) [cm⁻³]."""
+        product = states**2 * np.exp(np.minimum((volts - gap) / state.thermal, 0))
+        return 2 * product / (doping + np.sqrt(doping**2 + 4 * product))
+
+    excess = minority(np.maximum(bias, 0)) - minority(0.0)
+    return ELEMENTARY_CHARGE * values[INJECTION.name] * excess / (material.richardson * kelvin**2)
 
 
 def _hindrance(state: State, values: Values, bending: Floats) -> Floats:
@@ -151,8 +178,9 @@ def contact_forms(sign: int) -> list[LawVariant]:
     def lowering_alone(state: State, values: Values) -> Floats:
         return contact_current(state, values, sign * state.voltage, tunnelling=False)
 
-    # The field of a reverse bias sweeps the carriers through.
-    drift, weaker = ([MOBILITY, MOBILITY_POWER], [IMAGE_SHARE]) if sign > 0 else ([], [])
+    # The field of a reverse bias sweeps the carriers through, and injects none.
+    drift = [MOBILITY, MOBILITY_POWER, INJECTION] if sign > 0 else []
+    weaker = [IMAGE_SHARE] if sign > 0 else []
     return [
         LawVariant("image force and tunnelling", with_tunnelling, [DOPING, *drift], DOPINGS),
         LawVariant("image force alone", lowering_alone, [DOPING, *drift, *weaker], DOPINGS[:3]),

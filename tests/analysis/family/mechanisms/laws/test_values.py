@@ -158,6 +158,21 @@ formula("image_force: image force and tunnelling", error=0.06, biases=(0.03, 1, 
 )
 
 
+@pytest.mark.parametrize("bias", [0.05, 0.3, 0.7])
+def test_a_high_barrier_on_light_doping_injects_minority_carriers(bias):
+    kelvin, doping, velocity, one = 450.0, 1e14, 5e3, np.ones(1)
+    material = Material("", 26.4, STATIC, OPTICAL, MASS, STATES_MASS, 1.0)
+    state = State(bias * one, kelvin * one, ENERGY * one, 0 * one, 0 * one, material, AREA)
+    law, values = RIVALS["ideal"].forms[0].law, {"prefactor": SCALE, "doping": doping}
+    added = np.exp(law(state, values | {"minority_velocity": velocity})) - np.exp(
+        law(state, values)
+    )
+    states = 2e-6 * (2 * np.pi * STATES_MASS * si.m_e * si.k * kelvin / si.h**2) ** 1.5
+    square = states**2 * np.exp(-(1.0 - 2.2e-4 * kelvin) / (K * kelvin))
+    holes = [np.roots([1, doping, -square * np.exp(v / (K * kelvin))]).max() for v in (0, bias)]
+    assert added == pytest.approx(AREA * si.e * velocity * (holes[1] - holes[0]), rel=1e-4)
+
+
 def behind(resistance, unhindered, slope):
     """The root of I = unhindered·exp(−I·resistance/slope) [A]."""
     return slope / resistance * wrightomega(np.log(unhindered * resistance / slope))
