@@ -64,7 +64,7 @@ def time_with_shortest_dwell() -> float:
     short, long, time = 5 * SAMPLE_LAG, 7 * SAMPLE_LAG, None
     while long - short > 0.01 * long:
         dwell = (short + long) / 2
-        taken, error = settle(f'temperature.dwell = "{dwell} s"')
+        taken, error = settle(f'temperature.dwell = "{dwell} s"\ntemperature.probe = false')
         if error < LARGEST_ERROR:
             long = dwell
         else:

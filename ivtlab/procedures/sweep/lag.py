@@ -119,6 +119,13 @@ class SampleLag:
             most, _ = self._fit(max(KEPT_READINGS, count // 2), least)
         return most
 
+    def wary_bound(self) -> float:
+        """The same for a sample that may be no thermometer: it can show a lag, but not deny one."""
+        known = self._shortest
+        most = self.bound()
+        self._shortest = max(self._shortest, known)
+        return max(most, self.foreseen()) if self._readings else most
+
     def _fit(self, count: int, least: float) -> tuple[float, bool]:
         """The bound by the newest readings, and whether the best lag leaves only noise in them."""
         size = count // MOST_GROUPS + 1

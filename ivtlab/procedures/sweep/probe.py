@@ -93,9 +93,7 @@ class SampleProbe:
     def _wait_for_sample(self) -> bool:
         stage, lag, self._due = self._stage, self._lag, -math.inf
         while True:
-            # A shunt's share of the current tells nothing of the temperature.
-            share = 1 - 1 / self._point.steepness if self._point else 1.0
-            left = lag.foreseen() if self._is_blind else lag.bound(share)
+            left = self._distance()
             if left <= self._tolerance and stage.is_in_band():
                 break
             if self._clock.now() >= stage.deadline:
@@ -118,6 +116,16 @@ class SampleProbe:
             )
             self._journal.note("info", "probe", message)
         return True
+
+    def _distance(self) -> float:
+        """The most that the sample can be from the stage [K]."""
+        lag, point = self._lag, self._point
+        if self._is_blind:
+            return lag.foreseen()
+        if point and point.steepness <= LINEAR:
+            return lag.wary_bound()
+        # A shunt's share of the current tells nothing of the temperature.
+        return lag.bound(1 - 1 / point.steepness if point else 1.0)
 
     def _obstacle(self, left: float) -> str:
         if left <= self._tolerance:
@@ -175,7 +183,9 @@ class SampleProbe:
         self._lag.start_readings()
         self._point = self._find_point()
         if not self._point:
-            self._give_up("the sample does not conduct as a diode up to forward.stop")
+            self._give_up("the sample carries too little current up to forward.stop")
+        elif self._point.steepness <= LINEAR:
+            self._warn("the sample is nearly a resistor", "so the probe may miss a lag.")
         return None
 
     def _current_at(self, voltage: float) -> float:
@@ -212,14 +222,19 @@ class SampleProbe:
         def merit(point: _Point) -> float:
             return (point.steepness - 1) / point.voltage * min(point.current / wanted, 1.0) ** 0.5
 
-        return max((each for each in points if each.steepness > LINEAR), key=merit, default=None)
+        if curved := [each for each in points if each.steepness > LINEAR]:
+            return max(curved, key=merit)
+        # A junction behind a large resistance still shifts the line with its temperature.
+        line = [replace(each, steepness=1.0) for each in points]
+        return min(line, key=lambda each: abs(math.log(each.current / wanted)), default=None)
 
     def _give_up(self, reason: str, advice: str = "") -> None:
         self._is_blind = True
+        waits = "Wherever that is so, the run waits only for a lag seen before."
+        self._warn(reason, f"so it cannot show whether the sample lags. {waits}{advice}")
+
+    def _warn(self, reason: str, consequence: str) -> None:
         if reason not in self._told:
             self._told.add(reason)
-            message = (
-                f"At {self._stage.setpoint:g} K {reason}, so it cannot show whether the sample "
-                f"lags. Wherever that is so, the run waits only for a lag seen before.{advice}"
-            )
+            message = f"At {self._stage.setpoint:g} K {reason}, {consequence}"
             self._journal.note("warning", "probe", message)
