@@ -63,7 +63,7 @@ class MechanismCode(Catalogue):
     ONLY_DESCRIBED = Entry(
         "note",
         "One rival fits, but is not named: its law is empirical, it is at a physical limit, it "
-        "fits only roughly, or it carries the current at under four temperatures.",
+        "fits only roughly, it carries under four curves, or cells in series could imitate it.",
         "Measure more temperatures, and check the thermometer with a second sensor.",
     )
     NO_RIVAL_FITS = Entry(

@@ -43,7 +43,7 @@ def conclude(
     device, kelvin = setting.device, contest.points.temperatures
     interval = spanning(interval_of(form) for each in candidates or forward for form in each.near)
     best, measured = forward[0], [sweep.temperature for sweep in family.forward]
-    messages = [summary.finding(forward, all_tried)]
+    messages = [summary.finding(forward, all_tried, remarks.may_be_cells(fits))]
     if candidates:
         messages = [summary.carriers(best), *messages, summary.misfit(best)]
     details = [
@@ -90,7 +90,7 @@ def conclude(
         assumptions=assumptions,
         worst_misfit=_rounded(forward[0].worst_curve[1]),
         worst_temperature=forward[0].worst_curve[0],
-        rests_on=forward[0].rests_on,
+        rests_on=summary.rests_on(best),
     )
 
 

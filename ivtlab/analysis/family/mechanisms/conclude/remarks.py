@@ -93,7 +93,7 @@ def suspicions(verdicts: Sequence[RivalVerdict], fits: Sequence[FitResult]) -> I
             "gives: the sample may be colder there than its sensor."
         )
     is_pn = best.problem.setting.device.junction == "pn"
-    if sum(map(_is_too_flat, fits)) > len(fits) / 2 and (is_pn or _has_steady_ideality(fits)):
+    if may_be_cells(fits) or (is_pn and _are_too_flat(fits)):
         yield MechanismCode.NOT_ONE_JUNCTION(
             "Most curves rise too slowly, or too late, for one forward junction: check for cells "
             "in series (give their number), or for reverse breakdown stored as forward."
@@ -149,13 +149,15 @@ def details(
         yield MechanismCode.DOPING_IMPLIED(f"The doping would be {listed(implied, 'and')}.")
 
 
-def _is_too_flat(fit: FitResult) -> bool:
-    return any(code.among(fit.messages) for code in (FitCode.HIGH_IDEALITY, FitCode.HIGH_TURN_ON))
+def _are_too_flat(fits: Sequence[FitResult]) -> bool:
+    codes = FitCode.HIGH_IDEALITY, FitCode.HIGH_TURN_ON
+    return sum(any(code.among(fit.messages) for code in codes) for fit in fits) > len(fits) / 2
 
 
-def _has_steady_ideality(fits: Sequence[FitResult]) -> bool:
+def may_be_cells(fits: Sequence[FitResult]) -> bool:
+    """Whether n is too large for one junction, and as steady as that of several in series."""
     found = [each.value for fit in fits if (each := fit.parameters.get("ideality"))]
-    return bool(found) and max(found) < STEADY_IDEALITY * min(found)
+    return _are_too_flat(fits) and bool(found) and max(found) < STEADY_IDEALITY * min(found)
 
 
 def _determines_doping(verdict: RivalVerdict) -> bool:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import AREA_FACTOR, THERMOMETER_OFFSET
-from ivtlab.analysis.family.mechanisms.conclude.phrases import listed, stretches
+from ivtlab.analysis.family.mechanisms.conclude.phrases import kelvins, listed, stretches
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.paths import MAIN, path_words
 from ivtlab.analysis.family.mechanisms.result import Assumption, Interval
@@ -14,6 +16,9 @@ from ivtlab.core.messages import Message
 TEMPERATURES_TO_NAME, MISFIT_TO_NAME = 4, 0.05
 """Three temperatures only fix a rival's unknowns. With a larger misfit, a cause that was not
 tried is as likely as the one that remains."""
+
+MISSED_CURVE = 0.4
+"""In ln I. A fit that misses half of a curve's points by more says nothing about that curve."""
 
 TELLING_TEMPERATURE = 120.0
 """[K]. The rivals differ most when cold, and liquid nitrogen reaches below this."""
@@ -34,11 +39,27 @@ def candidates_of(verdicts: Sequence[RivalVerdict]) -> list[RivalVerdict]:
     return [each for each in verdicts if each.standing == "candidate"]
 
 
+def missed(best: RivalVerdict) -> list[float]:
+    """The temperatures [K] of the curves that a rival does not describe at all."""
+    points = best.solution.problem.points
+    return [
+        kelvin
+        for kelvin, rows in zip(points.temperatures.tolist(), points.rows, strict=True)
+        if np.median(np.abs(best.residuals[rows])) > MISSED_CURVE
+    ]
+
+
+def rests_on(best: RivalVerdict) -> tuple[float, ...]:
+    """The temperatures [K] of the curves that a rival both carries and describes."""
+    return tuple(sorted(set(best.rests_on) - set(missed(best))))
+
+
 def carriers(best: RivalVerdict) -> Message:
     """Which path carries most of the current at which temperatures, in the best rival's fit."""
     kelvin = [each.temperature for each in best.paths]
-    main = [each.temperature for each in best.paths if each.shares[MAIN] >= 1 / 2]
-    others = [each for each in best.paths if each.temperature not in main]
+    described = [each for each in best.paths if each.temperature not in missed(best)] or best.paths
+    main = [each.temperature for each in described if each.shares[MAIN] >= 1 / 2]
+    others = [each for each in described if each.temperature not in main]
     own = "emission across the main barrier" if others else "emission across the barrier"
     if best.solution.problem.setting.device.junction == "pn":
         own = _title(best)
@@ -77,7 +98,7 @@ def _fitted_as(names: Sequence[str]) -> str:
     return f"{paths}, fitted as {listed(list(map(path_words, names)), 'and')}"
 
 
-def finding(verdicts: Sequence[RivalVerdict], all_tried: bool) -> Message:
+def finding(verdicts: Sequence[RivalVerdict], all_tried: bool, maybe_cells: bool) -> Message:
     """The best explanation, those that fit as well, and whether that is enough to name it."""
     candidates, best = candidates_of(verdicts), verdicts[0]
     if not candidates:
@@ -105,9 +126,11 @@ def finding(verdicts: Sequence[RivalVerdict], all_tried: bool) -> Message:
         doubt = f"it is empirical: it is usually put down to {_title(best)}, and does not prove one"
     elif not all_tried:
         return MechanismCode.ONLY_CHOSEN_RIVALS(f"{text}, but not every mechanism was tried.")
+    elif maybe_cells:
+        doubt = "several cells in series could look the same"
     elif best.is_strained:
         doubt = "it is at the limit of what is physical, so the cause may be another"
-    elif len(best.rests_on) < TEMPERATURES_TO_NAME:
+    elif len(rests_on(best)) < TEMPERATURES_TO_NAME:
         doubt = "it carries too few of the curves to be named as the cause"
     elif best.misfit > MISFIT_TO_NAME:
         doubt = "it fits too roughly to be named as the cause"
@@ -117,10 +140,13 @@ def finding(verdicts: Sequence[RivalVerdict], all_tried: bool) -> Message:
 
 
 def misfit(best: RivalVerdict) -> Message:
-    kelvin, worst = best.worst_curve
+    (kelvin, worst), lost = best.worst_curve, missed(best)
+    ending = ", which it does not describe" * bool(lost)
+    if lost and lost != [kelvin]:
+        ending = f"; it does not describe the current at {kelvins(lost)}"
     return MechanismCode.MISFIT_FOUND(
         f"Its median misfit is {percent(best.misfit)}, and {percent(worst)} on the worst curve, at "
-        f"{kelvin:.0f} K."
+        f"{kelvin:.0f} K{ending}."
     )
 
 
@@ -134,9 +160,9 @@ def value_found(interval: Interval | None, best: RivalVerdict) -> Message:
     if not fits:
         return MechanismCode.BARRIER_APPARENT(f"The apparent {what} {at} is {interval}.")
     basis = "though a side path carries most of every curve"
-    if best.rests_on:
+    if carried := rests_on(best):
         kelvin = [each.temperature for each in best.paths]
-        basis = f"and rests on the curves {stretches(best.rests_on, kelvin)}"
+        basis = f"and rests on the curves {stretches(carried, kelvin)}"
     if what == "band gap":
         return MechanismCode.BAND_GAP_FOUND(
             f"The band gap, extrapolated to 0 K, is {interval}, {basis}."

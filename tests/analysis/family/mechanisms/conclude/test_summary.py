@@ -68,6 +68,13 @@ def test_the_figure_draws_the_true_paths(leaky):
     assert "Dotted: recombination or edge leakage." in chart.caption
 
 
+def test_a_curve_that_the_fit_misses_supports_nothing(diode, conclude):
+    cold = diode((60,), barrier=0.9, ideality=3.0)
+    found = conclude([*cold, *diode()], DEVICE).conclusion
+    assert found.rests_on == (120, 160, 200, 250, 300, 350)
+    assert found.summary.startswith("From 120 to 350 K most of the current")
+
+
 def test_one_path_is_drawn_as_one_line(diode, conclude):
     chart = rival_charts(conclude(diode()), "uniform")[0]
     assert {marks.style for marks in chart.marks} == {"dots", "line"}
