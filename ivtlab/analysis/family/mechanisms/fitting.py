@@ -12,12 +12,7 @@ from ivtlab.analysis.family.mechanisms.conclude.concluding import candidate_name
 from ivtlab.analysis.family.mechanisms.conclude.readings import with_other_readings
 from ivtlab.analysis.family.mechanisms.conclude.repeats import reverse_repeats
 from ivtlab.analysis.family.mechanisms.conclude.screening import screen
-from ivtlab.analysis.family.mechanisms.conclude.verdict import (
-    RivalVerdict,
-    allowing_for_image_force,
-    judge,
-    led_by_agreement,
-)
+from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict, judge
 from ivtlab.analysis.family.mechanisms.fit.contest import (
     LEAST_TEMPERATURES,
     Contest,
@@ -108,9 +103,8 @@ def _fit(
         )
     else:
         hold("forward", conducted)
-        allowed = allowing_for_image_force(verdicts["forward"], verdicts["reverse"])
-        verdicts["forward"] = led_by_agreement(allowed)
-        all_tried = len(allowed) == len(_rivals("forward", device, MechanismOptions()))
+        contests["forward"] = contests["forward"].led_by(verdicts["forward"][0].solution)
+        all_tried = len(verdicts["forward"]) == len(_rivals("forward", device, MechanismOptions()))
         conclusion = conclude(
             contests["forward"], verdicts["forward"], verdicts["reverse"], fits, family, all_tried
         )

@@ -12,8 +12,10 @@ from ivtlab.analysis.family.temperature.registry import ANALYSES
 
 
 def test_a_law_that_gives_no_finite_current_is_a_failed_fit(conclude, diode, monkeypatch):
-    residuals = RivalProblem.residuals
-    monkeypatch.setattr(RivalProblem, "residuals", lambda *given: residuals(*given) * np.nan)
+    residuals = RivalProblem.residuals_of_each
+    monkeypatch.setattr(
+        RivalProblem, "residuals_of_each", lambda *given: residuals(*given) * np.nan
+    )
     assert [each.code for each in conclude(diode()).conclusion.messages] == ["family_fit_failed"]
 
 

@@ -64,13 +64,12 @@ def test_platinum_on_silicon_carbide(platinum, conclude):
     curves, device = platinum
     found = conclude(curves, device, (), fits=ivtlab.fit_many(curves, "auto", device))
     conclusion, barrier = found.conclusion, found.conclusion.barrier_height
-    assert 20 < conclusion.temperature_range[0] <= 180
-    assert conclusion.temperature_range[1] >= 460
+    assert conclusion.temperature_range == (20, 500)
     assert conclusion.misfit < 0.12
     assert found.rivals["uniform"].standing == "rejected"
     assert conclusion.mechanism is None
-    assert 1.35 < barrier.low < 1.46 < 1.55 < barrier.high < barrier.low + 0.3
-    assert {"ideality_below_one", "part_left_out", "deciding_measurement"} <= codes(found)
+    assert 1.35 < barrier.low < 1.45 < barrier.high <= barrier.low + 0.15
+    assert {"ideality_below_one", "deciding_measurement"} <= codes(found)
 
 
 def test_a_stated_doping_does_not_stall_the_fit(platinum, conclude):
@@ -79,10 +78,12 @@ def test_a_stated_doping_does_not_stall_the_fit(platinum, conclude):
     assert found.conclusion.misfit < 0.015
 
 
-def test_the_barrier_is_one_that_most_candidates_allow(platinum, conclude):
-    found = conclude(*platinum, ("gaussian", "patches", "interfacial"), span=(100, 500))
-    assert found.conclusion.barrier_height.low < found.rivals["interfacial"].interval.value < 1.3
-    assert 1.4 < found.conclusion.barrier_height.value < 1.5
+def test_the_barrier_hardly_moves_without_the_cold_curves(platinum, conclude):
+    whole, *others = (
+        conclude(*platinum, (), span=(coldest, 500)).conclusion.barrier_height.value
+        for coldest in (10, 100, 220)
+    )
+    assert others == pytest.approx([whole, whole], abs=0.03)
 
 
 @pytest.mark.parametrize("name", ["nmos~Diode_area", "pmos~Diode_area", "pmos~Diode_perim"])

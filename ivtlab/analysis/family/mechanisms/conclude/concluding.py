@@ -8,7 +8,6 @@ from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude import remarks, summary
 from ivtlab.analysis.family.mechanisms.conclude.interval import (
     assumptions_of,
-    interval_of,
     spanning,
 )
 from ivtlab.analysis.family.mechanisms.conclude.repeats import (
@@ -16,7 +15,7 @@ from ivtlab.analysis.family.mechanisms.conclude.repeats import (
     repeats_differ,
     reverse_repeats,
 )
-from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
+from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict, agreed_interval
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
 from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.registry import UNITS
@@ -41,7 +40,7 @@ def conclude(
     """From the verdicts on both branches. `all_tried` is whether every forward rival was fitted."""
     setting, candidates = forward[0].solution.problem.setting, summary.candidates_of(forward)
     device, kelvin = setting.device, contest.points.temperatures
-    interval = spanning(interval_of(form) for each in candidates or forward for form in each.near)
+    interval = agreed_interval(forward)
     best, measured = forward[0], [sweep.temperature for sweep in family.forward]
     messages = [summary.finding(forward, all_tried, remarks.may_be_cells(fits))]
     if candidates:
@@ -55,7 +54,7 @@ def conclude(
         shift = max(BOLTZMANN * at * difference for at, difference in differences.items())
         wider = replace(interval, low=max(interval.low - shift, 0.0), high=interval.high + shift)
         interval = spanning([wider])
-    assumptions = assumptions_of(interval, [each.solution for each in forward])
+    assumptions = assumptions_of(interval, forward[0].solution)
     messages.append(summary.value_found(interval, best))
     if interval and candidates:
         messages += summary.assumed(assumptions, interval)
@@ -66,7 +65,7 @@ def conclude(
             f"{name} = {value:g} {UNITS[name]}".strip() for name, value in setting.fixed.items()
         ]
         messages.append(MechanismCode.PARAMETERS_FIXED(f"This assumes {', '.join(held)}."))
-    messages += [*remarks.curves_left_out(contest), *remarks.suspicions(forward, fits)]
+    messages += remarks.suspicions(forward, fits)
     details += reverse_repeats(family, device.cells)
     if reverse:
         # Patches raise the reverse current too, and no reverse law here has them.
@@ -116,7 +115,7 @@ def record(verdict: RivalVerdict, contest: Contest) -> RivalFit:
             for name, unknown in problem.unknowns.items()
             if name not in hidden
         },
-        spanning(map(interval_of, verdict.near or [solution])),
+        spanning(verdict.intervals),
         tuple(tuple(verdict.residuals[rows].round(5).tolist()) for rows in contest.points.rows),
         _rounded(verdict.worst_curve[1]),
         solution.model,

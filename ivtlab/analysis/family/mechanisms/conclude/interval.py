@@ -1,39 +1,23 @@
-"""The 95 % interval of a barrier or a band gap."""
+"""The 95 % interval of a barrier or a band gap, and what it takes as given."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
+from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution, solve
+from ivtlab.analysis.family.mechanisms.laws.registry import ASSUMPTIONS, EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.laws.rival import BAND_GAP, BARRIER, BARRIER_SLOPE, GAP_SLOPE
+from ivtlab.analysis.family.mechanisms.paths import MAIN
 from ivtlab.analysis.family.mechanisms.result import Assumption, Interval
 from ivtlab.core.constants import BOLTZMANN
-from ivtlab.core.curve import Floats
 
 COVERAGE = 1.96
-
-CORRELATION = 2.0
-"""A model's errors run smoothly from curve to curve too, so the fit's own error is too small."""
 
 RICHARDSON_ERROR = 0.2
 """In ln A*, unless the user states it. Published values for one material scatter this much."""
 
-LEAST_ERROR = 0.002
-"""[eV]. The textbooks' variants of one law differ by this much in the barrier."""
-
-CORRECTION_ERROR, LARGEST_CORRECTION_ERROR = 0.12, 0.6
-"""The error of ln(a rival's correction to the apparent barrier), for a model that fits to the
-tolerances. It grows with what the model misses, up to the second: on a real diode, two models of
-one spread give corrections that differ threefold."""
-
-LARGEST_SHIFT = 0.15
-"""[eV]. Models of one spread differ by about this much at most."""
-
-MISFIT_ERROR = 5.0
-"""A model that misses ln I by a median m may be off by this many times m in its level."""
-
 POWER_ERROR = 0.5
-"""Mobility and lifetime change the power of T in a p-n junction's current by about this much."""
+"""A band gap at 0 K is an extrapolation, and as uncertain as this in the current's power of T."""
 
 THERMOMETER_OFFSET = 5.0
 """[K]. A sensor on the stage is often this far from the sample, and nobody notices."""
@@ -41,94 +25,136 @@ THERMOMETER_OFFSET = 5.0
 AREA_FACTOR = 10.0
 """A slip of a unit, or a contact that conducts on a part of its face, is about this large."""
 
+WIDEST_SHARE = 0.5
+"""An interval that is wider than this share of its value says nothing about the diode."""
 
-def interval_of(solution: RivalSolution) -> Interval | None:
-    """Of one form's barrier or gap; None if it has neither."""
+_RESOLUTION, _MOST_REFITS = 0.003, 5
+"""An end of a profile is sought to the first [eV], or for the second."""
+
+
+def interval_of(solution: RivalSolution, dispersion: float, score: float | None) -> Interval | None:
+    """Of one form's barrier or gap; None if it has neither.
+
+    It holds the values at which the cost rises by no more than chance and the model's own error
+    allow, widened by the stated uncertainties. For a candidate, that rise counts from the best
+    fit, `score` below it, and the ends are found by fitting again. Otherwise it is a parabola's.
+    """
     problem, values = solution.problem, solution.values
-    energy, device = problem.rival.energy, problem.setting.device
+    energy, setting = problem.rival.energy, problem.setting
     if energy not in (BARRIER, BAND_GAP):
         return None
-    value, kelvin = values[energy.name], problem.setting.reference
+    value = values[energy.name]
     if energy.name in problem.held:
         return Interval(value, value, value)
-    thermal, below, above = BOLTZMANN * kelvin, 0.0, 0.0
-    errors = [
-        CORRELATION * solution.errors("attenuation").get(energy.name, value),
-        LEAST_ERROR,
-        MISFIT_ERROR * thermal * float(np.median(np.abs(solution.residuals))),
-    ]
-    # An offset of the thermometer scales a barrier once, and a slope against 1/T twice.
-    offset_error = value * (device.temperature_uncertainty or 0.0) / kelvin
-    if energy is BAND_GAP:
-        errors += [POWER_ERROR * values["ideality"] * thermal, 2 * offset_error]
-    elif problem.setting.prefactor is None:
+    rise = max(COVERAGE**2 - (score or 0.0), 0.0) * dispersion
+    reach = np.full(2, np.sqrt(rise) * solution.errors().get(energy.name, value))
+    if score is not None and rise:
+        reach = np.array([_profile(solution, side, reach[0], rise) for side in (-1, 1)])
+    if {"attenuation", BARRIER_SLOPE.name} <= set(problem.names):
+        # More attenuation, with a barrier that falls faster, gives exactly the same curves.
+        slope, kelvin = values[BARRIER_SLOPE.name], setting.reference
+        valley = slope - GAP_SLOPE, min(-slope, values["attenuation"] * BOLTZMANN)
+        reach = np.maximum(reach, kelvin * np.array(valley))
+    down, up = np.hypot(reach, COVERAGE * _stated_error(solution)).tolist()
+    if energy is BARRIER and setting.prefactor is None:
         # Only the barrier's extrapolation to 0 K is measured. It may fall as fast as the gap.
-        errors, below = [*errors, 2 * offset_error], -GAP_SLOPE * kelvin
-    else:
-        stated = device.richardson_uncertainty
-        errors += [
-            offset_error,
-            thermal * (RICHARDSON_ERROR if stated is None else stated),
-            thermal * (device.area_uncertainty or 0.0),
-        ]
-        if {"attenuation", BARRIER_SLOPE.name} <= set(problem.names):
-            # More attenuation, with a barrier that falls faster, gives the same curves.
-            below = (values[BARRIER_SLOPE.name] - GAP_SLOPE) * kelvin
-            above = min(-values[BARRIER_SLOPE.name] * kelvin, values["attenuation"] * thermal)
-    shifts = _doubt_of_correction(solution) if energy is BARRIER else np.zeros(2)
-    down, up = np.hypot(COVERAGE * np.linalg.norm(errors), shifts).tolist()
-    return Interval(value, max(value - down - below, 0.0), min(value + up + above, energy.high))
+        down -= GAP_SLOPE * setting.reference
+    elif problem.rival.name in EVEN_BARRIERS:
+        below, above = demanded_by_slope(values[BARRIER_SLOPE.name])
+        down, up = down + below * setting.reference, up + above * setting.reference
+    return Interval(value, max(value - down, 0.0), min(value + up, energy.high))
 
 
-def assumptions_of(
-    interval: Interval | None, solutions: Sequence[RivalSolution]
-) -> tuple[Assumption, ...]:
-    """Where the interval would reach without each assumption. The best solution comes first."""
-    problem, setting = solutions[0].problem, solutions[0].problem.setting
-    if interval is None or problem.rival.energy.name in problem.held:
-        return ()
-    thermal = BOLTZMANN * setting.reference
-    offset = interval.value * THERMOMETER_OFFSET / setting.reference
-    shifts = {"thermometer": (2 * offset, 2 * offset)}
-    if problem.rival.energy is BARRIER and setting.prefactor:
-        area = thermal * np.log(AREA_FACTOR)
-        fall = max(solutions[0].values[BARRIER_SLOPE.name] - GAP_SLOPE, 0) * setting.reference
-        shifts = {"layer": (fall, 0.0), "thermometer": (offset, offset), "area": (area, area)}
-    return tuple(
-        Assumption(name, round(max(interval.low - down, 0), 5), round(interval.high + float(up), 5))
-        for name, (down, up) in shifts.items()
-    )
+def demanded_by_slope(slope: float) -> tuple[float, float]:
+    """How far below and above the fitted slope [eV/K] an even barrier's true one may lie.
+
+    A barrier falls on warming, but no faster than the gap. Any other slope shows that S·A* is not
+    as stated, and the true one may lie as far inside that range as the fitted one lies outside.
+    """
+    return 2 * max(slope, 0.0), 2 * max(GAP_SLOPE - slope, 0.0)
 
 
 def spanning(intervals: Iterable[Interval | None]) -> Interval | None:
-    """The first one's value, and the ends of all."""
+    """The first one's value, and the ends of all; None if that is too wide to be a number."""
     known = [each for each in intervals if each]
     if not known:
         return None
     ends = min(each.low for each in known), max(each.high for each in known)
     value, low, high = (round(float(each), 5) for each in (known[0].value, *ends))
-    return Interval(value, low, high)
+    return Interval(value, low, high) if high - low <= WIDEST_SHARE * value else None
 
 
-def _doubt_of_correction(solution: RivalSolution) -> Floats:
-    """How far the correction to the apparent barrier may be off, down and up [eV]."""
-    values, thermal = solution.values, BOLTZMANN * solution.problem.setting.reference
-    missed = solution.scale * np.sqrt(solution.unexplained / solution.cost)
-    share = np.clip(CORRECTION_ERROR * missed, CORRECTION_ERROR, LARGEST_CORRECTION_ERROR)
-    # The doubt about an attenuation is allowed for separately.
-    effective = values[BARRIER.name] + thermal * values.get("attenuation", 0)
-    factors = np.expm1(COVERAGE * share * np.array([-1, 1]))
-    shifts = np.sort((effective - _apparent_barrier(solution)) * factors)
-    return np.minimum(np.abs(shifts), LARGEST_SHIFT)
+def assumptions_of(interval: Interval | None, best: RivalSolution) -> tuple[Assumption, ...]:
+    """Where the interval would reach without each assumption that the best fit makes."""
+    problem, setting = best.problem, best.problem.setting
+    if interval is None or problem.rival.energy.name in problem.held:
+        return ()
+    offset = interval.value * THERMOMETER_OFFSET / setting.reference
+    shifts = {"thermometer": (2 * offset, 2 * offset)}
+    if problem.rival.energy is BARRIER and setting.prefactor:
+        area = BOLTZMANN * setting.reference * float(np.log(AREA_FACTOR))
+        # More attenuation, with a barrier that falls faster, gives the same curves.
+        fall = max(min(best.values[BARRIER_SLOPE.name], 0) - GAP_SLOPE, 0) * setting.reference
+        shifts = {"layer": (fall, 0.0), "thermometer": (offset, offset), "area": (area, area)}
+    return tuple(
+        Assumption(name, round(max(interval.low - down, 0), 5), round(interval.high + up, 5))
+        for name, (down, up) in shifts.items()
+        if name != ASSUMPTIONS.get(problem.rival.name) and down + up
+    )
 
 
-def _apparent_barrier(solution: RivalSolution) -> float:
-    """That of the steepest tangent to each curve, at the reference temperature [eV]."""
-    points, setting = solution.problem.points, solution.problem.setting
-    if solution.problem.rival.branch == "reverse":
-        return solution.values[BARRIER.name]
-    at = [rows[np.argmin(np.abs(points.departure[rows]))] for rows in points.rows]
-    saturation = (points.log_current - points.slope * points.voltage)[at]
-    emitted = np.log(solution.values["prefactor"] * points.temperatures**2)
-    barriers = BOLTZMANN * points.temperatures * (emitted - saturation)
-    return float(np.interp(setting.reference, points.temperatures, barriers))
+def _stated_error(solution: RivalSolution) -> float:
+    """The standard error [eV] that the thermometer, the area and A* bring."""
+    problem, setting = solution.problem, solution.problem.setting
+    device, energy, thermal = setting.device, problem.rival.energy, BOLTZMANN * setting.reference
+    # An offset of the thermometer scales a barrier once, and a slope against 1/T twice.
+    offset = (
+        solution.values[energy.name] * (device.temperature_uncertainty or 0) / setting.reference
+    )
+    if energy is BAND_GAP:
+        return float(np.hypot(2 * offset, thermal * POWER_ERROR))
+    if setting.prefactor is None:
+        return float(np.hypot(2 * offset, thermal * RICHARDSON_ERROR))
+    stated = device.richardson_uncertainty
+    scale = np.hypot(RICHARDSON_ERROR if stated is None else stated, device.area_uncertainty or 0)
+    return float(np.hypot(offset, thermal * scale))
+
+
+def _seen(solution: RivalSolution) -> float:
+    """The main path's largest share of the current."""
+    return float(solution.shares[MAIN].max()) if solution.problem.form.paths else 1.0
+
+
+def _profile(solution: RivalSolution, side: int, guess: float, rise: float) -> float:
+    """How far the energy moves down (−1) or up (1), with all else fitted, for a rise of cost."""
+    problem, name = solution.problem, solution.problem.rival.energy.name
+    value, at = solution.values[name], problem.names.index(name)
+    most = min(abs((problem.high if side > 0 else problem.low)[at] - value), WIDEST_SHARE * value)
+    near, near_root, far, far_root = 0.0, 0.0, np.inf, np.inf
+    step, start = min(max(guess, _RESOLUTION), 0.1 * value, most), solution
+    vector, trend = solution.vector, solution.trend(name)
+    for _ in range(_MOST_REFITS if most else 0):
+        moved = vector + side * (step - near) * trend
+        held = problem.holding(name, value + side * step)
+        start = solve(held, np.delete(moved, at), solution.scale, solution.merit + rise)
+        # The root of the rise is nearly linear in the step.
+        root = np.sqrt(max(start.cost - solution.cost, 0) / rise)
+        if _seen(start) < _seen(solution) / 2:
+            # A barrier that hides behind lower ones is the assumption about the area.
+            root = max(root, _seen(solution) / 2 / max(_seen(start), 0.1 * _seen(solution)))
+        if root < 1:
+            fitted = np.insert(start.vector, at, value + side * step)
+            trend = (fitted - vector) / (side * (step - near))
+            near, near_root, vector = step, root, fitted
+        else:
+            far, far_root = step, root
+        tried = step
+        if np.isfinite(far):
+            step = near + (far - near) * (1 - near_root) / (far_root - near_root)
+            if root > 2 and far - near > 4 * _RESOLUTION:
+                step = max(step, (2 * near + far) / 3)  # a bound makes a wall, not a line
+        else:
+            step = min(near / max(near_root, 1 / 3), most)
+        if abs(step - tried) < max(_RESOLUTION, step / 10):
+            break
+    return float(step)

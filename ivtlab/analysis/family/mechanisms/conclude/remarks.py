@@ -40,19 +40,11 @@ STEEPEST_FALL = -5.5e-4
 
 _IN_SERIES = {
     "space_charge": "a space-charge limit in series",
+    "traps": "a space-charge limit with traps in series",
     "modulation": "a series resistance that falls with the current",
     "heating": "self-heating",
     "back_contact": "a blocking back contact",
 }
-
-
-def curves_left_out(contest: Contest) -> Iterator[Message]:
-    dropped = np.setdiff1d(contest.offered.temperatures, contest.points.temperatures)
-    if len(dropped):
-        yield MechanismCode.PART_LEFT_OUT(
-            f"The fit leaves out the curve{'s' * (len(dropped) > 1)} at {kelvins(dropped)}, which "
-            "no mechanism describes."
-        )
 
 
 def points_left_out(contest: Contest, measured: Sequence[float]) -> Iterator[Message]:

@@ -6,46 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
-from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of
+from ivtlab.analysis.family.mechanisms.conclude.interval import interval_of, spanning
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
-from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution
+from ivtlab.analysis.family.mechanisms.fit.solver import CHANCE, RivalSolution
 from ivtlab.analysis.family.mechanisms.laws import parasitics
+from ivtlab.analysis.family.mechanisms.laws.registry import ASSUMPTIONS, EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER_SLOPE
-from ivtlab.analysis.family.mechanisms.result import PathShares, Standing
+from ivtlab.analysis.family.mechanisms.result import Interval, PathShares, Standing
 from ivtlab.core.curve import Floats
 from ivtlab.core.formatting import percent
 from ivtlab.core.messages import Message
 
-PARAMETER_COST = 2.0
-"""Akaike's price of one more parameter."""
-
-CHANCE = 12.0
-"""Noise gives a wrong rival this lead in χ² less than once in a thousand families."""
-
-IDLE_LEAD = 2 * CHANCE
-"""An effect that looks negligible is not, if its fit leads all others by this much."""
-
-SYSTEMATIC = 1.5
-"""What the best rival leaves unexplained is an error of the models or the measurement, and could
-as well have fallen on a right rival. The margin grows by this many times its cost."""
-
 LARGEST_MISFIT, LARGEST_TEMPERATURE_SCATTER = 0.12, 3.0
 """A rival does not fit if its median error of the current is larger than the first, or if it needs
 the curves' temperatures to be wrong by the second [K, rms]."""
-
-SAME_BARRIER, SAME_DOPING = 0.03, 2.0
-"""The two branches agree if their barriers are this near [eV], and their dopings by this factor."""
-
-IDEAL_LAW_ERROR = 0.01
-"""The textbooks' forms of the ideal contact miss each other's curves by up to this median error.
-It has no free n to make up for that, so a more flexible rival would win on the difference."""
-
-IDEAL_SHARE_LEFT = 0.25
-"""The ideal contact is what the curves show if it leaves under this share of the excess cost of a
-constant n. On a thermometer error or a spread of barriers it leaves more."""
-
-_SENSITIVITY = 15.0
-"""A forward current that can be measured goes as about this power of T."""
 
 
 @dataclass(frozen=True)
@@ -53,13 +27,14 @@ class RivalVerdict:
     """One rival's standing, with its best solution."""
 
     solution: RivalSolution
-    near: Sequence[RivalSolution]
-    """Those of its forms that are within the margin of the best rival."""
     score: float
+    """Its price above the best rival's, over the dispersion. A candidate's is within `CHANCE`."""
     residuals: Floats
     """ln(measured / modelled current)"""
     standing: Standing
     reason: Message
+    intervals: tuple[Interval | None, ...] = ()
+    """Of each of its forms that the data allow, or else of its best form."""
 
     @property
     def name(self) -> str:
@@ -112,136 +87,110 @@ class RivalVerdict:
 
 def judge(contest: Contest) -> list[RivalVerdict]:
     """A verdict on each rival: the candidates first, and the best first."""
-    solutions = sorted(contest.solutions, key=_price)
-    active = [each for each in solutions if not _is_idle(each)] or solutions
-    least = _price(active[0]) - IDLE_LEAD
-    active = [each for each in solutions if each in active or _price(each) < least]
-    best = active[0]
-    margin = CHANCE * max(best.temperature_scatter, 1.0) + SYSTEMATIC * best.unexplained
-    limit = _price(best) + margin
+    solutions = contest.solutions
+    dispersion = solutions[0].dispersion
+    margin = CHANCE * dispersion
+    # An effect that looks negligible is not, if no fit without it comes near.
+    least = min((each.price for each in solutions if not each.is_idle), default=np.inf) - margin
+    active = [each for each in solutions if not each.is_idle or each.price < least]
+    needed = called_for(active, margin)
+    best = needed[0]
+    allowed = [each for each in needed if each.price <= best.price + margin]
     verdicts = []
-    for name in dict.fromkeys(each.problem.rival.name for each in (*active, *solutions)):
-        own = [each for each in solutions if each.problem.rival.name == name]
-        near = [each for each in own if _price(each) <= limit and each in active]
-        solution = (near or own)[0]
+    for name in dict.fromkeys(each.problem.rival.name for each in (*allowed, *solutions)):
+        own = [each for each in allowed if each.problem.rival.name == name]
+        solution = (own or [each for each in solutions if each.problem.rival.name == name])[0]
         residuals = -solution.problem.exact_residuals(solution.vector)
         residuals = np.clip(np.nan_to_num(residuals, nan=99.0), -99, 99)
-        score = max(_price(solution) - _price(best), 0.0)
+        score = max(solution.price - best.price, 0.0) / dispersion
         fits = MechanismCode.RIVAL_FITS("It fits.")
-        verdict = RivalVerdict(solution, near, score, residuals, "candidate", fits)
-        verdicts.append(_with_objection(verdict, _price(solution) <= limit))
-    return _ordered(verdicts)
+        verdict = RivalVerdict(solution, score, residuals, "candidate", fits)
+        if objection := _miss(verdict) or (score > CHANCE and _shortfall(verdict, best)):
+            verdict = replace(verdict, standing="rejected", reason=objection)
+        elif not own:
+            verdict = replace(verdict, standing="not_needed", reason=_needless(solution, active))
+        intervals = [interval_of(solution, dispersion, None)]
+        if own and solution.problem.rival.branch == "forward":
+            intervals = [
+                interval_of(e, dispersion, (e.price - best.price) / dispersion) for e in own
+            ]
+        verdicts.append(replace(verdict, intervals=tuple(intervals)))
+    return sorted(verdicts, key=lambda each: each.standing != "candidate")
 
 
-def allowing_for_image_force(
-    forward: Sequence[RivalVerdict], reverse: Sequence[RivalVerdict]
-) -> list[RivalVerdict]:
-    """Keep `ideal` where it misses only by its law's own error, and set aside its imitations.
+def agreed_interval(verdicts: Sequence[RivalVerdict]) -> Interval | None:
+    """The span of the candidates' intervals, or else the nearest rival's interval.
 
-    No contact escapes the image force and tunnelling. If the curves are good enough to show them,
-    since a constant n fails, and they are as large as the doping predicts, there is nothing left to
-    explain. The doping must be known apart from the forward curves: given, or from the reverse
-    branch.
+    The value is the candidates' mean. Each one's weight fades to nothing at the margin, so the
+    value does not jump when two of them change places, or one drops out.
     """
-    by_name = {each.name: each for each in (*forward, *reverse)}
-    ideal, uniform, blocking = map(by_name.get, ("ideal", "uniform", "image_force"))
-    if not (ideal and uniform):
-        return list(forward)
-    confirmed = bool(blocking and _confirms(blocking, ideal))
-    close = ideal.misfit < IDEAL_LAW_ERROR
-    outdone = MechanismCode.RIVAL_FITS_WORSE.among([ideal.reason])
-    if outdone and close and (confirmed or ideal.score < IDEAL_SHARE_LEFT * uniform.score):
-        fits = MechanismCode.RIVAL_FITS("It fits within the error of its law.")
-        ideal = replace(ideal, near=[ideal.solution], standing="candidate", reason=fits)
-        forward = [ideal if each.name == ideal.name else each for each in forward]
-    known = confirmed or ideal.solution.problem.setting.doping
-    sufficient = (known and ideal.score <= CHANCE) or (confirmed and close)
-    if not sufficient or (ideal.standing, uniform.standing) != ("candidate", "rejected"):
-        return _ordered(forward)
-    reason = MechanismCode.RIVAL_IMITATES(
-        "It only imitates the image force and tunnelling, which the doping accounts for."
-    )
-    return _ordered(
-        [
-            replace(each, standing="not_needed", reason=reason)
-            if each.standing == "candidate" and each is not ideal
-            else each
-            for each in forward
-        ]
-    )
+    chosen = [each for each in verdicts if each.standing == "candidate"] or verdicts[:1]
+    valued = [(each.score, first) for each in chosen if (first := each.intervals[0])]
+    whole = spanning(own for each in chosen for own in each.intervals)
+    if whole is None or len(valued) < 2:
+        return whole
+    weights = [(1 - score / CHANCE) ** 2 + 1e-9 for score, _ in valued]
+    value = np.average([interval.value for _, interval in valued], weights=weights)
+    return replace(whole, value=round(float(value), 5))
 
 
-def led_by_agreement(verdicts: Sequence[RivalVerdict]) -> list[RivalVerdict]:
-    """Put first the best of the candidates whose barrier the most candidates allow.
+def called_for(solutions: Sequence[RivalSolution], margin: float) -> list[RivalSolution]:
+    """Set aside the rivals that hold an even barrier within them and are no better than it.
 
-    Where even the best leaves much unexplained, as on a real diode, its lead says little.
+    Low barriers must beat it by more than chance. A layer or a wrong thermometer can imitate almost
+    anything, so it must beat it by the whole margin, and be as good as any uneven barrier.
     """
-    if verdicts[0].solution.unexplained < CHANCE:
-        return list(verdicts)
-    intervals = {
-        each.name: found
-        for each in verdicts
-        if each.standing == "candidate" and (found := interval_of(each.solution))
-    }
-    if verdicts[0].name not in intervals:
-        return list(verdicts)
-    first = max(
-        intervals,
-        key=lambda name: sum(e.low <= intervals[name].value <= e.high for e in intervals.values()),
-    )
-    return sorted(verdicts, key=lambda each: each.name != first)
+    plain = [each for each in solutions if each.problem.rival.name not in ASSUMPTIONS]
+    even = min((e.price for e in plain if e.problem.rival.name in EVEN_BARRIERS), default=np.inf)
+    uneven = min((each.price for each in plain), default=np.inf)
+
+    def limit(solution: RivalSolution) -> float:
+        if solution not in plain:
+            return min(even - margin, uneven + CHANCE)
+        return even - CHANCE if solution.problem.form.paths else np.inf
+
+    return [each for each in solutions if each.price < limit(each)]
 
 
-def _confirms(reverse: RivalVerdict, forward: RivalVerdict) -> bool:
-    ours, theirs = forward.solution.values, reverse.solution.values
-    return bool(
-        reverse.standing == "candidate"
-        and abs(ours["barrier_height"] - theirs["barrier_height"]) < SAME_BARRIER
-        and abs(np.log(ours["doping"] / theirs["doping"])) < np.log(SAME_DOPING)
-    )
+def _needless(solution: RivalSolution, active: Sequence[RivalSolution]) -> Message:
+    if solution in active:
+        return MechanismCode.RIVAL_IMITATES("It fits, but the curves do not call for it.")
+    if solution.problem.rival.junction == "pn":
+        return MechanismCode.RIVAL_IDLE("It carries the smaller part of the current.")
+    return MechanismCode.RIVAL_IDLE("It fits only by shrinking to a uniform barrier.")
 
 
-def _ordered(verdicts: Sequence[RivalVerdict]) -> list[RivalVerdict]:
-    return sorted(
-        verdicts, key=lambda each: (each.standing != "candidate", not each.near, each.score)
-    )
-
-
-def _with_objection(verdict: RivalVerdict, within_margin: bool) -> RivalVerdict:
-    solution, error = verdict.solution, percent(verdict.misfit)
+def _miss(verdict: RivalVerdict) -> Message | None:
+    """Why a rival does not follow the curves, however the others do."""
+    solution = verdict.solution
     scatter = np.sqrt(np.mean(solution.problem.temperature_errors(solution.vector) ** 2))
     if verdict.misfit > LARGEST_MISFIT:
-        reason = MechanismCode.RIVAL_MISSES(f"It misses the current by {error}.")
-    elif scatter > LARGEST_TEMPERATURE_SCATTER:
-        reason = MechanismCode.RIVAL_MISSES(f"It needs temperatures that are {scatter:.0f} K off.")
-    elif not within_margin:
-        reason = MechanismCode.RIVAL_FITS_WORSE(f"It {_worst(verdict)}.")
-    elif not verdict.near:
-        reason = MechanismCode.RIVAL_IDLE("It fits only by shrinking to a uniform barrier.")
-        return replace(verdict, standing="not_needed", reason=reason)
+        return MechanismCode.RIVAL_MISSES(f"It misses the current by {percent(verdict.misfit)}.")
+    if scatter > LARGEST_TEMPERATURE_SCATTER:
+        return MechanismCode.RIVAL_MISSES(f"It needs temperatures that are {scatter:.0f} K off.")
+    return None
+
+
+def _shortfall(verdict: RivalVerdict, best: RivalSolution) -> Message:
+    """What costs a rival most against the best. Its median error may well be the smaller."""
+    solution, problem = verdict.solution, verdict.solution.problem
+    ours, theirs, points = solution.costs, best.costs, problem.points
+    part = max(ours, key=lambda name: ours[name].sum() - theirs[name].sum())
+    if part == "parameters":
+        unknown = problem.free[np.argmax(ours[part])]
+        value = f"{solution.values[unknown.name]:.2g} {unknown.unit}".strip()
+        words = f"needs an unlikely {unknown.name}, {value}"
+    elif part == "complexity":
+        words = "needs more parameters and side paths for no better fit"
     else:
-        return verdict
-    return replace(verdict, standing="rejected", reason=reason)
-
-
-def _worst(verdict: RivalVerdict) -> str:
-    """Where a rival does worst. Its median error may be small if it misses only a few curves."""
-    problem = verdict.solution.problem
-    points, shifts = problem.points, problem.temperature_errors(verdict.solution.vector)
-    errors = np.abs(np.expm1(-verdict.residuals))
-    # The upper quartile, so that one noisy point does not set it.
-    misses = np.array([np.quantile(errors[rows], 0.75) for rows in points.rows])
-    at, moved = np.argmax(misses), np.argmax(np.abs(shifts))
-    if abs(shifts[moved]) * _SENSITIVITY / points.temperatures[moved] > misses[at]:
-        return f"needs {abs(shifts[moved]):.1f} K of error at {points.temperatures[moved]:.0f} K"
-    return f"misses part of the {points.temperatures[at]:.0f} K curve by {percent(misses[at])}"
-
-
-def _price(solution: RivalSolution) -> float:
-    return solution.cost + PARAMETER_COST * len(solution.problem.free)
-
-
-def _is_idle(solution: RivalSolution) -> bool:
-    problem = solution.problem
-    test = problem.form.is_idle
-    return bool(test and test(problem.state(solution.vector), solution.values))
+        at = int(np.argmax(ours[part] - theirs[part]))
+        curve = f"the {points.temperatures[at]:.0f} K curve"
+        shift = abs(problem.temperature_errors(solution.vector)[at])
+        # The upper quartile, so that one noisy point does not set it.
+        miss = np.quantile(np.abs(np.expm1(-verdict.residuals[points.rows[at]])), 0.75)
+        words = {
+            "currents": f"misses part of {curve} by {percent(miss)}",
+            "temperatures": f"fits only with each temperature shifted, {curve} by {shift:.1f} K",
+            "resistances": f"needs a resistance that jumps at {curve}",
+        }[part]
+    return MechanismCode.RIVAL_FITS_WORSE(f"It {words}.")

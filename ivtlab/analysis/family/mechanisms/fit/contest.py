@@ -1,236 +1,189 @@
-"""Fit all the rivals of a branch to the same points, with the same parasitics, at one scale."""
+"""Fit all the rivals of a branch to the same points, and at last at one scale."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints
-from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting, RivalProblem
-from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution, scale_of, solve
-from ivtlab.analysis.family.mechanisms.fit.starts import (
-    carried_over,
-    first_vector,
-    parasitic_starts,
-    space_charge_start,
+from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting
+from ivtlab.analysis.family.mechanisms.fit.search import (
+    WORTH_ADDING,
+    Search,
+    best_of_each_form,
+    cheapest,
 )
+from ivtlab.analysis.family.mechanisms.fit.solver import CHANCE, RivalSolution
 from ivtlab.analysis.family.mechanisms.laws import parasitics
+from ivtlab.analysis.family.mechanisms.laws.discrete import is_discrete
 from ivtlab.analysis.family.mechanisms.laws.parasitics import OPTIONAL, Parasitic
-from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER, LawVariant, Rival, Values
-from ivtlab.core.curve import Floats
+from ivtlab.analysis.family.mechanisms.laws.registry import EVEN_BARRIERS
+from ivtlab.analysis.family.mechanisms.laws.rival import Rival
+from ivtlab.analysis.family.mechanisms.laws.uniform import UNIFORM
+from ivtlab.core.chart import evenly_spaced
 
 LEAST_TEMPERATURES = 3
 """Two temperatures lie on any line."""
 
-WORTH_ADDING, WORTH_ADDING_SHARE = 10.0, 0.2
-"""Parasitics are kept if they lower the cost by more than chance would, and by this share."""
+BLOCKED_SCALES = 4.0
+"""The top of a curve is blocked if it lies so many usual residuals below the best fit."""
 
-MISSED_SCALES = 4.0
-"""The end of a curve is not described if it is off by this many times the usual residual."""
+_WITHIN_REACH = 4.0
+"""A fit that is so many margins behind the best is not worth the time to build on."""
 
-MISSED_CURVE, LARGEST_TEMPERATURE_MISS = 0.15, 5.0
-"""A whole curve is not described if most of it is also off by the first in ln I, or if it fits
-only at a temperature that is off by the second [K]."""
+_FORMS_TO_GROW = 2
+"""Of one rival: its best ones."""
 
-POOR_FIT, WARM_GAIN = 0.08, 4.0
-"""With a median error of ln I above the first, the warmest third of the curves is fitted alone.
-It leads if that lowers the error so many times: any rival gains a little from a narrower range."""
+_SEARCH_POINTS = 8
+"""Of one curve."""
 
-LEAST_WARM_CURVES = 4
-
-_MOST_CUTS = 3
-"""A part that is missed drags the fit a little, so cutting it off can show more."""
-
-
-_Entry = tuple[Rival, LawVariant]
+_MOST_TRIMS = 3
+"""A blocked top drags the fit a little, so trimming it can show more."""
 
 
 @dataclass(frozen=True)
 class Contest:
-    """Every form of every rival, fitted to `points`, by rising cost."""
+    """Every form of every rival, fitted to `points`, by rising price."""
 
     solutions: Sequence[RivalSolution]
     points: BranchPoints
     offered: BranchPoints
-    """The points before any were left out."""
-    parasitics: tuple[Parasitic, ...]
-    """The optional ones that the best fit needs."""
+    """The points before any blocked tops were left out. No whole curve ever is."""
+    parasitics: tuple[Parasitic, ...] = ()
+    """The optional ones that the best rival needs. `led_by` finds them."""
 
-
-@dataclass(frozen=True)
-class _Round:
-    """The terms on which forms are fitted. Without a scale, each finds its own."""
-
-    setting: FitSetting
-    guide: BranchPoints
-    """The points from whose shapes the parasitics take their start values."""
-    points: BranchPoints
-    kinds: tuple[Parasitic, ...]
-    scale: float | None = None
-
-    def start(
-        self, forms: Iterable[_Entry], known: Values, bar: float = inf
-    ) -> list[RivalSolution]:
-        """Fit forms afresh, beginning at the `known` values of the parasitics."""
-        problems = [self._problem(*entry) for entry in forms]
-        return self._solve([(each, first_vector(each, known)) for each in problems], bar)
-
-    def resume(self, *solutions: RivalSolution) -> list[RivalSolution]:
-        """Fit forms again from where they stand, the best first."""
-        ranked = sorted(solutions, key=lambda each: each.merit)
-        pairs = [(each, self._problem(*_entry(each))) for each in ranked]
-        return self._solve([(new, carried_over(old, new)) for old, new in pairs], inf)
-
-    def restart(
-        self, solutions: Sequence[RivalSolution], chosen: Sequence[RivalSolution], known: Values
-    ) -> list[RivalSolution]:
-        """Replace each chosen solution by a fresh fit of its form, where that does better."""
-        fresh = self.start(map(_entry, chosen), known, _best(solutions).merit)
-        rival_of = dict(zip(chosen, fresh, strict=True))
-        return [_best([each, rival_of.get(each, each)]) for each in solutions]
-
-    def _solve(
-        self, starts: Sequence[tuple[RivalProblem, Floats]], bar: float
-    ) -> list[RivalSolution]:
-        solutions = []
-        for problem, vector in starts:
-            solutions.append(solve(problem, vector, self.scale, bar))
-            bar = min(bar, solutions[-1].merit)
-        return solutions
-
-    def _problem(self, rival: Rival, form: LawVariant) -> RivalProblem:
-        # Emission in reverse is its own saturation current.
-        kinds = () if rival.branch == "reverse" and rival.energy is BARRIER else self.kinds
-        reference = self.setting.reference
-        extras = [each for k in kinds for each in parasitic_starts(k, self.guide, reference)]
-        return RivalProblem(rival, form, self.points, self.setting, extras)
+    def led_by(self, best: RivalSolution) -> "Contest":
+        """With the parasitics that a fit cannot lose within the model's own error."""
+        search = Search(best.problem.setting, self.offered, self.points, best.scale)
+        kinds = search.pruned(best, CHANCE * best.dispersion).problem.kinds
+        return replace(self, parasitics=tuple(kind for kind in kinds if kind in OPTIONAL))
 
 
 def hold_contest(rivals: Sequence[Rival], offered: BranchPoints, setting: FitSetting) -> Contest:
-    """Fit each form, add parasitics if the best needs them, leave out what it misses, and refit."""
-    terms, solutions = _first_round(rivals, offered, setting)
-    best = _best(solutions)
+    """Fit each form alone, then with the parasitics that pay, and then all at the best's scale."""
+    search = Search(setting, offered, _sparse(offered))
+    solutions = _bare(search, rivals)
     if rivals[0].branch == "forward":
-        # A rival that describes under half of the curves is no judge of what to leave out.
-        terms, best = _cut(terms, best, len(offered.temperatures) / 2)
-        if _usual_miss(best) > POOR_FIT and (warm := _led_by_warm_curves(rivals, terms, best)):
-            terms, solutions = warm
-            terms, best = _cut(terms, _best(solutions), LEAST_WARM_CURVES)
-    terms = replace(terms, scale=scale_of(best.problem, best.residuals))
-    others = [each for each in solutions if each.problem.form is not best.problem.form]
-    solutions = terms.resume(best, *others)
-    if len(terms.kinds) > 1 or len(terms.points) < len(offered):
-        # A rival may have bent itself to a parasitic or to a part that is now left out.
-        leader = _best(solutions)
-        known = {name: leader.values[name] for name in parasitics.names(terms.kinds)}
-        behind = [each for each in solutions if each.cost > leader.cost + WORTH_ADDING / 2]
-        solutions = terms.restart(solutions, behind, known)
-    solutions.sort(key=lambda each: each.cost)
-    return Contest(solutions, terms.points, offered, _needed(terms, solutions[0]))
+        solutions = _with_parasitics(search, solutions)
+    search = replace(search, points=offered)
+    best = search.resumed(solutions[0])
+    if rivals[0].branch == "forward":
+        search, best = without_blocked_tops(search, best)
+    search, final = replace(search, scale=best.scale), [best]
+    for each in solutions[1:]:
+        first = all(each.problem.rival is not other.problem.rival for other in final)
+        if first or _is_near(each, solutions[0], 2):
+            final.append(search.resumed(each, bar=_bar(final)))
+    return Contest(best_of_each_form(final), search.points, offered)
 
 
-def _entry(solution: RivalSolution) -> _Entry:
-    return solution.problem.rival, solution.problem.form
+def _sparse(points: BranchPoints) -> BranchPoints:
+    """Enough of each curve to search on, which takes half the time."""
+    return points[
+        np.concatenate([rows[evenly_spaced(len(rows), _SEARCH_POINTS)] for rows in points.rows])
+    ]
 
 
-def _best(solutions: Sequence[RivalSolution]) -> RivalSolution:
-    return min(solutions, key=lambda each: each.merit)
+def _is_near(solution: RivalSolution, leader: RivalSolution, margins: float) -> bool:
+    return solution.price - leader.price < margins * CHANCE * leader.dispersion
 
 
-def _usual_miss(solution: RivalSolution) -> float:
-    return float(np.median(np.abs(solution.residuals)))
+def _bar(solutions: Sequence[RivalSolution]) -> float:
+    return min((each.merit for each in solutions), default=inf)
 
 
-def _first_round(
-    rivals: Sequence[Rival], points: BranchPoints, setting: FitSetting
-) -> tuple[_Round, list[RivalSolution]]:
-    forward = rivals[0].branch == "forward"
-    terms = _Round(setting, points, points, ("resistance",) if forward else ("saturation",))
-    solutions = terms.start([(rival, form) for rival in rivals for form in rival.forms], {})
-    return _with_parasitics(terms, solutions) if forward else (terms, solutions)
+def _bare(search: Search, rivals: Sequence[Rival]) -> list[RivalSolution]:
+    """Fit the forms with only the parasitics that they must have."""
+    found: list[RivalSolution] = []
+    forms = [(rival, form) for rival in rivals for form in rival.forms if not form.extends]
+    for rival, form in forms:
+        if not is_discrete(form):
+            found.append(search.afresh(rival, form, _bar(found)))
+    if discrete := [(rival, form) for rival, form in forms if is_discrete(form)]:
+        one = found[0] if rivals[0] is UNIFORM else search.afresh(UNIFORM, UNIFORM.forms[0], inf)
+        for rival, form in discrete:
+            found.append(search.grown(one, rival, form, _bar(found)))
+    for rival in rivals:
+        found += _extensions(search, rival, found)
+    return best_of_each_form(found)
 
 
-def _cut(terms: _Round, best: RivalSolution, least_curves: float) -> tuple[_Round, RivalSolution]:
-    """Leave out what the best rival misses, and fit it again."""
-    for _ in range(_MOST_CUTS):
-        kept = _described(best, least_curves)
+def _extensions(search: Search, rival: Rival, found: list[RivalSolution]) -> list[RivalSolution]:
+    """Extend a rival's best form for as long as that pays, and something is left to explain."""
+    best, added = cheapest(each for each in found if each.problem.rival is rival), []
+    while form := next((f for f in rival.forms if f.extends == best.problem.form.name), None):
+        leader = cheapest([*found, best])
+        far = not _is_near(best, leader, _WITHIN_REACH)
+        if far or best.is_idle or search.is_complete(leader):
+            break
+        more = search.grown(best, rival, form, leader.merit)
+        added.append(more)
+        if more.price > best.price - max(CHANCE, WORTH_ADDING * more.dispersion):
+            break
+        best = more
+    return added
+
+
+def _with_parasitics(search: Search, bare: list[RivalSolution]) -> list[RivalSolution]:
+    """Find the parasitics of the leader and of the simplest law, and offer both to every form.
+
+    Each form keeps the best of its fits, so more freedom never fits worse.
+    """
+    leader = bare[0]
+    # Discrete barriers can follow a side path to within the noise, so their lead settles nothing.
+    if search.is_complete(leader) and not is_discrete(leader.problem.form):
+        return bare
+    even = [each for each in bare if each.problem.rival.name in EVEN_BARRIERS] or [leader]
+    plain = search.enriched(even[0])
+    found = [*bare, plain]
+    if plain is not even[0] and _is_near(plain, leader, _WITHIN_REACH):
+        tried = Counter[str]()
+        for each in bare:
+            rival, form = each.problem.rival, each.problem.form
+            tried[rival.name] += not form.extends
+            if each is not even[0] and not form.extends and tried[rival.name] <= _FORMS_TO_GROW:
+                found.append(search.grown(plain, rival, form, _bar(found)))
+    # The leader may explain what the others gave to a parasitic.
+    for each in dict.fromkeys((cheapest(found), leader)):
+        if each not in (plain, even[0]) and not search.is_complete(cheapest(found)):
+            found.append(search.enriched(each))
+    if (best := cheapest(found)) not in bare:
+        found += _extensions(search, best.problem.rival, found)
+    return best_of_each_form([*found, *_levelled(search, best_of_each_form(found))])
+
+
+def _levelled(search: Search, solutions: list[RivalSolution]) -> list[RivalSolution]:
+    """Fit each rival with the best one's parasitics too, lest that win by those alone."""
+    (best, *others), added = solutions, list[RivalSolution]()
+    kinds, seen = best.problem.kinds, {best.problem.rival.name}
+    theirs = {name: best.values[name] for name in parasitics.names(kinds)}
+    for each in others:
+        rival = each.problem.rival
+        if not set(kinds) <= set(each.problem.kinds):
+            if rival.name in EVEN_BARRIERS:
+                added.append(search.grown(best, rival, each.problem.form, best.merit))
+            elif rival.name not in seen:
+                added.append(search.resumed(each, kinds, theirs, best.merit))
+        seen.add(rival.name)
+    return added
+
+
+def without_blocked_tops(search: Search, best: RivalSolution) -> tuple[Search, RivalSolution]:
+    """Leave out the tops of curves that something in series holds below the best fit.
+
+    A back contact does so when cold, and no simple law follows it.
+    """
+    for _ in range(_MOST_TRIMS):
+        points = best.problem.points
+        blocked = best.residuals > BLOCKED_SCALES * best.scale * points.tolerance
+        kept = np.ones(len(points), dtype=bool)
+        for rows in points.rows:
+            tops = np.logical_and.accumulate(blocked[rows[: LEAST_POINTS - 1 : -1]])
+            kept[rows[len(rows) - tops.sum() :]] = False
         if kept.all():
             break
-        terms = replace(terms, points=terms.points[kept])
-        (best,) = terms.resume(best)
-    return terms, best
-
-
-def _led_by_warm_curves(
-    rivals: Sequence[Rival], terms: _Round, best: RivalSolution
-) -> tuple[_Round, list[RivalSolution]] | None:
-    """Where so much is cold that it has dragged every rival, let the warm curves set the scale."""
-    offered = terms.guide
-    count = max(LEAST_WARM_CURVES, len(offered.temperatures) // 3)
-    if count >= len(offered.temperatures):
-        return None
-    chosen = offered[offered.temperature >= offered.temperatures[-count]]
-    warm, fits = _first_round(rivals, chosen, terms.setting)
-    if _usual_miss(_best(fits)) > _usual_miss(best) / WARM_GAIN:
-        return None
-    widened = replace(warm, points=offered, scale=_best(fits).scale)
-    return replace(widened, scale=None), widened.resume(*fits)
-
-
-def _with_parasitics(
-    bare: _Round, solutions: list[RivalSolution]
-) -> tuple[_Round, list[RivalSolution]]:
-    """Give every form the optional parasitics, if the best gains by it or the user fixed one."""
-    best = _best(solutions)
-    asked = not bare.setting.fixed.keys().isdisjoint(parasitics.names(OPTIONAL))
-    if best.unexplained < WORTH_ADDING and not asked:
-        return bare, solutions
-    terms = replace(bare, kinds=(*bare.kinds, *OPTIONAL))
-    richer = terms.resume(*solutions)
-    if (leader := _best(richer)).unexplained > WORTH_ADDING:
-        # A fit does not find its way from an ohmic drop to space charge, so a few also start there.
-        simplest = solutions[0].problem.form
-        few = [
-            each
-            for each in richer
-            if each is leader or each.problem.form is simplest or each.problem.form.holds_resistance
-        ]
-        richer = terms.restart(richer, few, space_charge_start(bare.points))
-        leader = _best(richer)
-    if leader.scale > 1:
-        # The right rival may have bent itself to the leakage before that was in the fit.
-        beside = {name: leader.values[name] for name in parasitics.names(("leakage", "shunt"))}
-        richer = terms.restart(richer, richer, beside)
-        leader = _best(richer)
-    if asked or best.merit - leader.merit > WORTH_ADDING + WORTH_ADDING_SHARE * leader.cost:
-        return terms, richer
-    return bare, solutions
-
-
-def _needed(terms: _Round, best: RivalSolution) -> tuple[Parasitic, ...]:
-    """Take from the best fit, one by one, the optional parasitics that it can do without."""
-    shares = best.problem.shares(best.vector)
-    for kind in sorted((kind for kind in terms.kinds if kind in OPTIONAL), key=shares.__getitem__):
-        fewer = replace(terms, kinds=tuple(each for each in terms.kinds if each != kind))
-        (trial,) = fewer.resume(best)
-        if trial.cost - best.cost < WORTH_ADDING:
-            terms, best = fewer, trial
-    return tuple(kind for kind in terms.kinds if kind in OPTIONAL)
-
-
-def _described(best: RivalSolution, least_curves: float) -> np.ndarray:
-    """Whether each point stays. Only whole curves and the ends of curves are left out."""
-    points, misses = best.problem.points, np.abs(best.residuals)
-    near = misses < MISSED_SCALES * best.scale * points.tolerance
-    kept, errors = np.zeros(len(points), dtype=bool), best.problem.temperature_errors(best.vector)
-    for rows, error in zip(points.rows, errors, strict=True):
-        good = rows[near[rows]]
-        if abs(error) > LARGEST_TEMPERATURE_MISS:
-            continue
-        if len(good) >= max(LEAST_POINTS, len(rows) / 2):
-            kept[good[0] : good[-1] + 1] = True
-        elif np.median(misses[rows]) < MISSED_CURVE and len(rows) > LEAST_POINTS + 2:
-            kept[rows] = True
-    enough = max(LEAST_TEMPERATURES, least_curves)
-    return kept if len(np.unique(points.curve[kept])) >= enough else np.ones(len(points), bool)
+        search = replace(search, points=points[kept])
+        best = search.resumed(best)
+    return search, best

@@ -15,6 +15,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     BARRIER_BEND,
     BARRIER_SLOPE,
+    COMMON_SHARE,
     DOPING,
     GAP_SLOPE,
     PREFACTOR,
@@ -24,7 +25,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     Unknown,
     Values,
 )
-from ivtlab.core.curve import Floats
+from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.device import Device
 from ivtlab.core.materials import Material
 
@@ -78,9 +79,10 @@ class RivalProblem:
         self.circuit = Circuit(rival, form, setting.reference, setting.material, area)
         unknowns, self.held = _unknowns(rival, form, setting, extras)
         self.free = [each for name, each in unknowns.items() if name not in self.held]
-        self.unknowns = unknowns
+        self.unknowns, self._extras = unknowns, extras
+        self.kinds = tuple(k for k, own in parasitics.UNKNOWNS.items() if own[0].name in unknowns)
         self.names = [each.name for each in self.free]
-        self._logs = np.array([each.log for each in self.free], dtype=bool)
+        self.logs = np.array([each.log for each in self.free], dtype=bool)
         self.low, self.high, self.centre = (
             self.scaled([getattr(each, field) for each in self.free])
             for field in ("low", "high", "start")
@@ -88,16 +90,25 @@ class RivalProblem:
         widths = self.high - self.low
         self.spread = np.array([e.spread or w for e, w in zip(self.free, widths, strict=True)])
         self._steps = _STEP * np.minimum(widths, 1.0)
-        in_law = {PREFACTOR.name, *(each.name for each in form.unknowns)} - {BARRIER_SLOPE.name}
+        in_law = {PREFACTOR.name, *(each.name for each in form.unknowns)}
+        in_law -= {BARRIER_SLOPE.name, COMMON_SHARE.name}
         self._in_law = [at for at, name in enumerate(self.names) if name in in_law]
         self.curves = len(points.temperatures)
         self._own_curve = np.eye(self.curves)[points.curve]
-        self._warmth = points.temperature / setting.reference
+
+    def on(self, points: BranchPoints) -> "RivalProblem":
+        """The same unknowns, set against other points."""
+        return RivalProblem(self.rival, self.form, points, self.setting, self._extras)
+
+    def holding(self, name: str, value: float) -> "RivalProblem":
+        """The same problem, with one parameter fixed."""
+        setting = replace(self.setting, fixed={**self.setting.fixed, name: value})
+        return RivalProblem(self.rival, self.form, self.points, setting, self._extras)
 
     def scaled(self, values: Sequence[float]) -> Floats:
         """Free parameters in their units, on their fitted scales."""
         vector = np.array(values, dtype=float)
-        vector[self._logs] = np.log(vector[self._logs])
+        vector[self.logs] = np.log(vector[self.logs])
         return vector
 
     def values(self, vector: Floats) -> dict[str, float]:
@@ -116,6 +127,15 @@ class RivalProblem:
         excess, stiffness = self._excess(vector, self.points.log_current)
         return _finite(excess / stiffness)
 
+    def residuals_of_each(self, trials: Floats) -> Floats:
+        """The residuals for each row of free parameters, with no errors of the curves."""
+        natural, none = self._natural(trials), np.zeros(len(self.points))
+        values = self.held | {name: natural[:, at, None] for at, name in enumerate(self.names)}
+        state, stiffness = self._state(values, none, none, self.points.log_current)
+        total = self._total(self.form.law(state, values), state, values)
+        residuals = _finite((total - self.points.log_current) / stiffness)
+        return np.broadcast_to(residuals, (len(trials), len(none)))
+
     def exact_residuals(self, vector: Floats) -> Floats:
         """The same, with the circuit solved for its current."""
         measured = self.points.log_current
@@ -129,14 +149,16 @@ class RivalProblem:
             far = far + np.clip(excess / np.maximum(slope, 1), -10, 1)
         return far - measured
 
-    def shares(self, vector: Floats) -> dict[Parasitic, float]:
+    def effects(self, vector: Floats) -> dict[Parasitic, float]:
         """The largest change of ln I that each optional parasitic makes."""
         values, state = self.values(vector), self.state(vector)
         paths = parasitics.side_currents(
             values, state.voltage, self.points.temperature, self.setting.reference
         )
         found = {name: np.exp(path - self.points.log_current) for name, path in paths.items()}
-        for name, (drop, _) in parasitics.series_drops(values, self._warmth, state.current).items():
+        for name, (drop, _) in parasitics.series_drops(
+            values, self.points.temperature, self.setting.reference, state.current
+        ).items():
             found[name] = drop * self.points.local_slope
         if "thermal_resistance" in values:
             rise = values["thermal_resistance"] * state.current * self.points.voltage
@@ -159,7 +181,11 @@ class RivalProblem:
         values = self.held | {name: natural[:, at, None] for at, name in enumerate(self.names)}
         warmer, stiffer = self._errors(vector)
         state, stiffness = self._state(
-            values, warmer + moves[:, -2:-1], stiffer + moves[:, -1:], self.points.log_current
+            values,
+            warmer + moves[:, -2:-1],
+            stiffer + moves[:, -1:],
+            self.points.log_current,
+            self._moved_drops(natural),
         )
         shape = (len(moves), len(self.points))
         inputs = _INPUTS if self.form.holds_resistance else _INPUTS[:-1]
@@ -180,8 +206,33 @@ class RivalProblem:
         blocks = [slopes[:, :count], *(self._own_curve * slopes[:, at, None] for at in (-2, -1))]
         return _finite(residuals[0]), np.hstack(blocks)
 
+    def _moved_drops(self, natural: Floats) -> parasitics.Drops:
+        """The series drops for each row of `linearised`. Most rows leave an element as it is."""
+        drops: parasitics.Drops = {}
+        for kind, (columns, expanded) in self._series_rows.items():
+            rows = [0, *(1 + at for at in columns)]
+            own = {name: self.held.get(name) for name in parasitics.names([kind])}
+            values = own | {self.names[at]: natural[rows, at, None] for at in columns}
+            kelvin, current = self.points.temperature, np.exp(self.points.log_current)
+            drop, local = parasitics.series_drops(values, kelvin, self.setting.reference, current)[
+                kind
+            ]
+            drops[kind] = (drop[expanded], local[expanded]) if columns else (drop, local)
+        return drops
+
+    @cached_property
+    def _series_rows(self) -> dict[Parasitic, tuple[list[int], Integers]]:
+        """For each series element its free parameters, and which of them each row moves."""
+        found = {}
+        for kind in (kind for kind in self.kinds if kind in parasitics.IN_SERIES):
+            columns = [at for at, name in enumerate(self.names) if name in parasitics.names([kind])]
+            expanded = np.zeros(len(self.free) + 3, dtype=np.int64)
+            expanded[[1 + at for at in columns]] = 1 + np.arange(len(columns))
+            found[kind] = columns, expanded
+        return found
+
     def _natural(self, scaled: Floats) -> Floats:
-        return np.where(self._logs, np.exp(np.where(self._logs, scaled, 0)), scaled)
+        return np.where(self.logs, np.exp(np.where(self.logs, scaled, 0)), scaled)
 
     def _errors(self, vector: Floats) -> tuple[Floats, Floats]:
         warmer, stiffer = vector[len(self.free) :].reshape(2, -1)
@@ -196,13 +247,21 @@ class RivalProblem:
         return self.circuit.total(own, state, values, self.points.temperature)
 
     def _state(
-        self, values: Values, warmer: Floats, stiffer: Floats, log_current: Floats
+        self,
+        values: Values,
+        warmer: Floats,
+        stiffer: Floats,
+        log_current: Floats,
+        drops: parasitics.Drops | None = None,
     ) -> tuple[State, Floats]:
         """The junction at a current, and how many times the series elements damp a change of it."""
         points = self.points
         state, damping = self.circuit.state(
-            values, points.voltage, points.temperature, log_current, warmer, stiffer
+            values, points.voltage, points.temperature, log_current, warmer, stiffer, drops
         )
+        if self.form.holds_resistance:
+            # The law's own slope is what the measured one leaves.
+            return state, 1 / np.maximum(1 - state.current * damping * points.local_slope, 0.2)
         # Capped by the measured slope, or a huge resistance would make any residual vanish.
         most = 1 + 1.5 * points.slope / points.local_slope
         return state, np.minimum(1 + state.current * damping * points.slope, most)

@@ -8,6 +8,7 @@ from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER_BEND,
     BARRIER_SLOPE,
+    COMMON_SHARE,
     LawVariant,
     Rival,
     State,
@@ -54,17 +55,24 @@ class Circuit:
         log_current: Floats,
         warmer: Floats,
         stiffer: Floats,
+        drops: parasitics.Drops | None = None,
     ) -> tuple[State, Floats]:
         """The junction at a bias [V] and a current, and the dV/dI [Ω] that the law leaves out.
 
-        The sample is `warmer` [K] than its label, and ln Rs is `stiffer` than its smooth law.
+        The sample is `warmer` [K] than its label, and ln Rs is `stiffer` than its smooth law. The
+        `drops` across the other series elements may be given, if they are known.
         """
         current, warmth, sample = np.exp(log_current), kelvin / self.reference, kelvin + warmer
         resistance = 0 * stiffer
         if "series_resistance" in values:
             resistance = parasitics.series_resistance(values, warmth) * np.exp(stiffer)
         voltage, damping = bias - current * resistance, resistance
-        for drop, local in parasitics.series_drops(values, warmth, current).values():
+        if self.form.holds_resistance:
+            damping = resistance * values.get(COMMON_SHARE.name, 0.0)
+            resistance = resistance - damping
+        if drops is None:
+            drops = parasitics.series_drops(values, kelvin, self.reference, current)
+        for drop, local in drops.values():
             voltage, damping = voltage - drop, damping + local
         if "thermal_resistance" in values:
             sample = sample + values["thermal_resistance"] * current * bias
@@ -73,7 +81,7 @@ class Circuit:
             barrier = barrier + _drift(values, sample, self.reference)
         material, area = self.material or TYPICAL_MATERIAL, self.area or TYPICAL_AREA
         state = State(voltage, sample, barrier, resistance, current, material, area)
-        return state, 0 * resistance if self.form.holds_resistance else damping
+        return state, damping
 
     def total(self, own: Floats, state: State, values: Values, kelvin: Floats) -> Floats:
         """ln I of all the paths, given that of the law's `own`."""
@@ -81,12 +89,20 @@ class Circuit:
             values, state.voltage, kelvin, self.reference
         ).values():
             own = np.maximum(own, path) + np.log1p(np.exp(-np.abs(own - path)))
-        return own
+        return own + self._overdrawn(state)
+
+    def _overdrawn(self, state: State) -> Floats:
+        """The bias that the series elements take beyond all there is, in kT and negative.
+
+        The laws level off at no bias. Without this, a fit could hide there.
+        """
+        held = state.current * state.resistance if self.form.holds_resistance else 0.0
+        return np.minimum(state.voltage + held, 0) / state.thermal
 
     def shares(self, state: State, values: Values, kelvin: Floats) -> dict[str, Floats]:
         """Each path's share of the current, the main one first."""
         own = self.form.law(state, values)
-        total = self.total(own, state, values, kelvin)
+        total = self.total(own, state, values, kelvin) - self._overdrawn(state)
         paths: dict[str, Floats] = {MAIN: own}
         if self.form.paths:
             paths = self.form.paths(state, values)
@@ -102,9 +118,7 @@ class Circuit:
             middle = (low + high) / 2
             state = self.state(values, bias, kelvin, middle, warmer, stiffer)[0]
             rising = self.total(self.form.law(state, values), state, values, kelvin) > middle
-            # A law that holds the resistance may pass more than its main path's resistance would.
-            held = state.current * state.resistance * self.form.holds_resistance
-            rising &= state.voltage + held > 0
+            rising &= self._overdrawn(state) == 0
             low, high = np.where(rising, middle, low), np.where(rising, high, middle)
         return self.state(values, bias, kelvin, low, warmer, stiffer)[0]
 

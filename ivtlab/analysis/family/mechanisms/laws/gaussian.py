@@ -4,6 +4,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
+    COMMON_SHARE,
     IDEALITY,
     LawVariant,
     Rival,
@@ -12,7 +13,6 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     Values,
     log_emission,
     log_rise,
-    normal_density,
     omega,
 )
 from ivtlab.core.curve import Floats
@@ -24,26 +24,39 @@ NARROWING = Unknown("narrowing", "Share of σ² that is lost at flat band", "", 
 """Above 1 the variance would turn negative before flat band. The bound leaves room for the law
 being only the first term in the bias."""
 
-_STEPS = np.linspace(-1, 1, 29)
-_REACH = 5.5
+CROWDING = Unknown(
+    "crowding", "Power of the area in a barrier's conductance", "", 1.0, 0.5, 1.0, spread=0.5
+)
+"""It is 1 where the current runs straight through the wafer, and ½ where it spreads from spots."""
+
+DEEPEST = Unknown(
+    "deepest_barrier", "Depth of the lowest barrier, in σ", "", 6.0, 2.5, 14.0, spread=5.0
+)
+"""A contact of finite size has a lowest barrier. It carries the coldest curves."""
+
+_ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_REACH = 5.0
 """Standard deviations on either side of the barriers that carry most of the current."""
 
 
 def _parallel(state: State, values: Values) -> Floats:
     """Each barrier lies behind its own share of the resistance, so the low ones saturate first."""
-    slope = values["ideality"] * state.thermal
+    slope, power = values["ideality"] * state.thermal, values["crowding"]
     applied = state.voltage + state.current * state.resistance
-    exponent = log_emission(state, values) - state.barrier / state.thermal
+    exponent = log_emission(state, values) - state.barrier / state.thermal - np.log(power) / 2
     exponent = exponent + np.log(state.resistance / slope) + log_rise(applied / slope)
-    width = values["sigma"] / state.thermal
+    width, deepest = values["sigma"] / state.thermal, values["deepest_barrier"]
     # The nodes crowd where the barriers begin to saturate, since the integrand bends sharply there.
-    centre = np.clip(exponent / width, -width, 2.0)
-    fine = 2 / (1 + width)
-    extent = np.arcsinh((_REACH + np.maximum(centre, 0)) / fine)
-    growth = np.exp(extent[..., None] * _STEPS)
+    root = np.sqrt(np.maximum(width**2 + 2 * (1 - power) * exponent, 0))
+    centre = np.clip(2 * exponent / (width + root), -np.minimum(width, deepest), 2.0)
+    fine, reach = 2 / (1 + width), _REACH + np.maximum(centre, 0)
+    low, high = -np.arcsinh(np.minimum(reach, centre + deepest) / fine), np.arcsinh(reach / fine)
+    growth = np.exp(low[..., None] + (high - low)[..., None] * (_ROOTS + 1) / 2)
     deviations = centre[..., None] + fine[..., None] * (growth - 1 / growth) / 2
-    terms = omega(exponent[..., None] - width[..., None] * deviations) * normal_density(deviations)
-    total = (terms * (growth + 1 / growth)).sum(-1) * fine * extent / (len(_STEPS) - 1)
+    rarity, powers = deviations**2 / 2, np.asarray(power)[..., None]
+    each = omega(exponent[..., None] - width[..., None] * deviations - (1 - powers) * rarity)
+    total = (each * np.exp(-powers * rarity) * (growth + 1 / growth)) @ _WEIGHTS
+    total *= fine * (high - low) / 4 * np.sqrt(power / (2 * np.pi))
     return np.log(total * slope / state.resistance + 1e-300)
 
 
@@ -56,13 +69,18 @@ def _closed_form(state: State, values: Values) -> Floats:
 
 
 _SIGMAS = [{"sigma": sigma} for sigma in (0.025, 0.05, 0.08, 0.12, 0.17)]
+_SPREADS = [*_SIGMAS, *(each | {"crowding": 0.5, "deepest_barrier": 4.0} for each in _SIGMAS[1:4])]
 
 GAUSSIAN = Rival(
     "gaussian",
     "a Gaussian spread of barriers",
     [
         LawVariant(
-            "parallel barriers", _parallel, [SIGMA, IDEALITY], _SIGMAS, holds_resistance=True
+            "parallel barriers",
+            _parallel,
+            [SIGMA, CROWDING, DEEPEST, COMMON_SHARE, IDEALITY],
+            _SPREADS,
+            holds_resistance=True,
         ),
         LawVariant("Werner–Güttler", _closed_form, [SIGMA, NARROWING, IDEALITY], _SIGMAS),
     ],

@@ -1,19 +1,34 @@
-"""What lies in series with the junction and beside it. Every rival of a branch gets the same."""
+"""What lies in series with the junction and beside it. Every rival is offered the same."""
 
 from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.laws.rival import Unknown, Values, log_rise
+from ivtlab.analysis.family.mechanisms.laws.rival import Unknown, Values, log_rise, softplus
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats
 
 Parasitic = Literal[
-    "resistance", "space_charge", "modulation", "heating", "leakage", "shunt", "saturation"
+    "resistance",
+    "space_charge",
+    "traps",
+    "back_contact",
+    "modulation",
+    "heating",
+    "leakage",
+    "tunnelling",
+    "shunt",
+    "saturation",
 ]
 
-OPTIONAL: tuple[Parasitic, ...] = ("space_charge", "modulation", "heating", "leakage", "shunt")
+Drops = dict[Parasitic, tuple[Floats, Floats]]
+
+SIDE_PATHS: tuple[Parasitic, ...] = ("leakage", "tunnelling", "shunt")
+
+IN_SERIES: tuple[Parasitic, ...] = ("space_charge", "traps", "back_contact", "modulation")
+
+OPTIONAL: tuple[Parasitic, ...] = (*IN_SERIES, "heating", *SIDE_PATHS)
 """Of the forward branch, which always has the resistance."""
 
 _SMALL, _LARGE = 1e-80, 1e3
@@ -31,6 +46,16 @@ UNKNOWNS: dict[Parasitic, tuple[Unknown, ...]] = {
         Unknown("ohmic_voltage", "Drop up to which it is ohmic", "V", 0.01, 1e-5, 1.0, log=True),
         Unknown("ohmic_fall", "Fall of that limit by freeze-out", "", 1.0, -1.0, 12.0, spread=2.0),
     ),
+    "traps": (
+        Unknown("trap_voltage", "Drop at which the traps are full", "V", 1.0, 0.05, 1e3, log=True),
+        Unknown("trap_current", "Current at that drop", "A", 1e-2, 1e-9, 1e6, log=True),
+        Unknown("trap_temperature", "Width of the traps' tail", "K", 600.0, 300.0, 1200.0),
+    ),
+    "back_contact": (
+        Unknown("back_current", "Back contact's Is", "A", 1.0, 1e-12, 1e9, log=True),
+        Unknown("back_barrier", "Back contact's barrier", "eV", 0.3, 0.05, 1.0),
+        Unknown("back_leak", "Share of its bias that lowers it", "", 0.15, 0.01, 0.6, log=True),
+    ),
     "modulation": (
         Unknown("modulated_resistance", "Resistance that current removes", "ohm", 0.0, 0.0, 1e9),
         Unknown("modulated_power", "Power of T in that resistance", "", 0.0, -4.0, 3.0, spread=1.0),
@@ -43,6 +68,11 @@ UNKNOWNS: dict[Parasitic, tuple[Unknown, ...]] = {
         Unknown("leakage_current", "Second diode's Is", "A", 1e-15, _SMALL, _LARGE, log=True),
         Unknown("leakage_energy", "Second diode's activation energy", "eV", 0.5, 0.0, 2.5),
         Unknown("leakage_ideality", "Second diode's n", "", 2.0, 1.6, 8.0, log=True, spread=0.4),
+    ),
+    "tunnelling": (
+        Unknown("excess_current", "Tunnelling path's Is", "A", 1e-15, _SMALL, _LARGE, log=True),
+        Unknown("excess_growth", "Growth of its ln I with T", "1/K", 0.02, 0.0, 0.12),
+        Unknown("excess_energy", "Its characteristic energy", "eV", 0.06, 0.01, 0.5, log=True),
     ),
     "shunt": (
         Unknown("shunt_conductance", "Shunt conductance", "S", 1e-12, _SMALL, _LARGE, log=True),
@@ -72,11 +102,10 @@ def series_resistance(values: Values, warmth: Floats) -> Floats:
     )
 
 
-def series_drops(
-    values: Values, warmth: Floats, current: Floats
-) -> dict[Parasitic, tuple[Floats, Floats]]:
+def series_drops(values: Values, kelvin: Floats, reference: float, current: Floats) -> Drops:
     """The voltage [V] across each non-ohmic series element that `values` has, and its dV/dI [Ω]."""
-    drops: dict[Parasitic, tuple[Floats, Floats]] = {}
+    drops: Drops = {}
+    warmth = kelvin / reference
     if "space_charge_drop" in values:
         drop = values["space_charge_drop"] * warmth ** values["space_charge_power"]
         # The current is the sum of an ohmic part and of Mott and Gurney's V².
@@ -84,12 +113,36 @@ def series_drops(
         square = drop**2
         root = np.sqrt(knee**2 + square * current / REFERENCE_CURRENT)
         drops["space_charge"] = root - knee, square / (2 * REFERENCE_CURRENT * root)
+    if "trap_voltage" in values:
+        # Space charge in an exponential tail of traps passes a current that goes as V^(1 + Tt/T).
+        power = kelvin / (kelvin + values["trap_temperature"])
+        drop = values["trap_voltage"] * np.exp(power * np.log(current / values["trap_current"]))
+        drops["traps"] = drop, power * drop / current
+    if "back_current" in values:
+        cold = (1 / kelvin - 1 / reference) / BOLTZMANN
+        load = (
+            np.log(current / (values["back_current"] * warmth**2)) + values["back_barrier"] * cold
+        )
+        drop, slope = _reversed_diode(load, values["back_leak"])
+        drops["back_contact"] = BOLTZMANN * kelvin * drop, BOLTZMANN * kelvin * slope / current
     if "modulated_resistance" in values:
         at_rest = values["modulated_resistance"] * warmth ** values["modulated_power"]
         onset = values["modulation_current"]
         drop = at_rest * onset * np.log1p(current / onset)
         drops["modulation"] = drop, at_rest / (1 + current / onset)
     return drops
+
+
+def _reversed_diode(load: Floats, leak: Floats) -> tuple[Floats, Floats]:
+    """The u at which ln[exp(leak·u)·(1 − exp(−u))] is `load`, and du/d`load`."""
+    # In ln(exp(u) − 1) the equation is concave, so Newton's steps rise to its root.
+    level = np.maximum(load, load / leak)
+    for _ in range(4):
+        drop = softplus(level)
+        filled = -np.expm1(-drop)
+        slope = 1 - (1 - leak) * filled
+        level = level + (load - level + (1 - leak) * drop) / slope
+    return softplus(level), filled / slope
 
 
 def side_currents(
@@ -103,6 +156,10 @@ def side_currents(
         paths["leakage"] = (
             np.log(values["leakage_current"]) - values["leakage_energy"] * cold + rise
         )
+    if "excess_current" in values:
+        # Tunnelling through defects has the same slope at every temperature.
+        level = np.log(values["excess_current"]) + values["excess_growth"] * (kelvin - reference)
+        paths["tunnelling"] = level + log_rise(voltage / values["excess_energy"])
     if "shunt_conductance" in values:
         ohmic = np.log(values["shunt_conductance"] * np.maximum(voltage, 1e-3))
         paths["shunt"] = ohmic - values["shunt_energy"] * cold

@@ -2,13 +2,18 @@
 
 A patch of strength γ lowers the barrier by γ·(Vbb/η)^⅓ over the area (4π·γ·kT/9)·(η/Vbb)^⅔, where
 η = ε/qN and Vbb is the band bending. The strengths have a half-Gaussian spread. Each patch lies
-behind the spreading resistance ρ/(4·radius).
+behind the spreading resistance ρ/(4·radius). In the other forms they have a few sizes.
 """
 
 import numpy as np
 from scipy.special import ndtri
 
 from ivtlab.analysis.family.mechanisms.laws.depletion import band_bending
+from ivtlab.analysis.family.mechanisms.laws.discrete import (
+    NOTICEABLE,
+    discrete_forms,
+    lower_barriers,
+)
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     DOPING,
@@ -37,9 +42,6 @@ _UNKNOWNS = [
 ]
 
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(22)
-
-_NOTICEABLE = 0.2
-"""Patches that add less than this share to the current at every point explain nothing."""
 
 
 def _patch_current(state: State, values: Values, background: Floats) -> Floats:
@@ -71,7 +73,13 @@ def _law(state: State, values: Values) -> Floats:
 
 
 def _is_idle(state: State, values: Values) -> bool:
-    return bool((_law(state, values) - emission(state, values)).max() < np.log1p(_NOTICEABLE))
+    return bool((_law(state, values) - emission(state, values)).max() < np.log1p(NOTICEABLE))
+
+
+def _figure(values: Values) -> str:
+    if "patch_density" not in values:
+        return lower_barriers(values)
+    return f"about 1e{np.log10(values['patch_density']):.0f} per cm²"
 
 
 _STARTS = [
@@ -83,9 +91,15 @@ _STARTS = [
 PATCHES = Rival(
     "patches",
     "small patches of low barrier",
-    [LawVariant("pinched-off patches", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle, paths=_paths)],
+    [
+        LawVariant("pinched-off patches", _law, _UNKNOWNS, _STARTS, is_idle=_is_idle, paths=_paths),
+        *discrete_forms(
+            [f"patches of {sizes}" for sizes in ("one size", "two sizes", "three sizes")],
+            pinched=True,
+        ),
+    ],
     BARRIER,
     test="small contacts would differ from each other if there are patches",
-    figure=lambda values: f"about 1e{np.log10(values['patch_density']):.0f} per cm²",
+    figure=_figure,
     cites=("tung1992",),
 )

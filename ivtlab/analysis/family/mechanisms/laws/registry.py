@@ -15,6 +15,7 @@ from ivtlab.analysis.family.mechanisms.laws import (
     shunt,
     thermometry,
     tunnelling,
+    two_barriers,
     uniform,
 )
 from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER_BEND, BARRIER_SLOPE, PREFACTOR
@@ -26,6 +27,7 @@ RIVALS = {
         ideal.IDEAL,
         gaussian.GAUSSIAN,
         patches.PATCHES,
+        two_barriers.TWO_BARRIERS,
         interfacial.INTERFACIAL,
         thermometry.THERMOMETRY,
         diffusion.DIFFUSION,
@@ -38,6 +40,12 @@ RIVALS = {
         hopping.HOPPING,
     )
 }
+
+EVEN_BARRIERS = ("uniform", "ideal")
+"""The rivals with one barrier and nothing else: the plainest reading of a Schottky diode."""
+
+ASSUMPTIONS = {"interfacial": "layer", "thermometry": "thermometer"}
+"""The rivals that can imitate almost any other, with the assumption that each gives up."""
 
 _UNKNOWNS = [
     *(rival.energy for rival in RIVALS.values()),

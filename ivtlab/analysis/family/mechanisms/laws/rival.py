@@ -76,6 +76,8 @@ class LawVariant:
     """Whether, at these fitted values, it has shrunk to a uniform barrier."""
     paths: Callable[[State, Values], dict[str, Floats]] | None = None
     """For a law that is a sum of paths: ln I of each, by name, with the first as "main"."""
+    extends: str = ""
+    """The name of a simpler form. This one is fitted only if that one is its rival's best."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,11 @@ BARRIER_BEND = Unknown("barrier_bend", "Share of Varshni's bend", "", 0.3, 0.0, 
 
 IDEALITY = Unknown("ideality", "Ideality factor", "", 1.03, 0.9, 4.0)
 """Values below 1 are unphysical, but real curves give them, and a bound at 1 would hide that."""
+
+COMMON_SHARE = Unknown(
+    "common_share", "Share of Rs that all paths cross", "", 0.1, 0, 0.95, spread=0.5
+)
+"""For a law that holds the resistance. The rest of it is divided among the law's paths."""
 
 DOPING = Unknown("doping", "Doping", "cm-3", 2e16, 1e13, 5e19, log=True, spread=3.0)
 

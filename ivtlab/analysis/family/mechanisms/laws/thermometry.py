@@ -9,9 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ivtlab.analysis.family.mechanisms.laws.ideal import IDEAL
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
     IDEALITY,
+    Law,
     LawVariant,
     Rival,
     State,
@@ -29,6 +31,9 @@ _COLDER = replace(_WARMER, start=-4.0, low=-12.0, high=-2.0)
 _SHARE = Unknown("room_share", "Share of the way to room temperature", "", 0.03, 0.01, 0.2)
 _FLOOR = Unknown("lowest_temperature", "Lowest temperature of the sample", "K", 80.0, 10.0, 180.0)
 _POWER = Unknown("cooling_power", "Power of T in the heat balance", "", 4.0, 2.0, 5.0, spread=1.0)
+
+_IDEAL = IDEAL.forms[-1]
+"""The contact without tunnelling."""
 
 _NOTICEABLE = 1.5
 """[K]. A smaller error on every curve is within a sensor's calibration."""
@@ -48,18 +53,25 @@ def _heat_load(sensor: Floats, values: Values) -> Floats:
     return (sensor**power + values["lowest_temperature"] ** power) ** (1 / power)
 
 
-def _form(
+def _forms(
     name: str, sample: Callable[[Floats, Values], Floats], first: Unknown, *others: Unknown
-) -> LawVariant:
-    def law(state: State, values: Values) -> Floats:
-        return emission(replace(state, temperature=sample(state.temperature, values)), values)
+) -> list[LawVariant]:
+    """The error on a barrier with a constant n, and on one with the image force and drift."""
+
+    def on(contact: Law) -> Law:
+        return lambda state, values: contact(
+            replace(state, temperature=sample(state.temperature, values)), values
+        )
 
     def is_idle(state: State, values: Values) -> bool:
         error = sample(state.temperature, values) - state.temperature
         return bool(np.abs(error).max() < _NOTICEABLE)
 
     starts = [{first.name: first.low + share * (first.high - first.low)} for share in (0.15, 0.5)]
-    return LawVariant(name, law, [first, *others, IDEALITY], starts, is_idle=is_idle)
+    plain = LawVariant(name, on(emission), [first, *others, IDEALITY], starts, is_idle=is_idle)
+    unknowns = [first, *others, *_IDEAL.unknowns]
+    ideal = f"{name}, with the image force"
+    return [plain, LawVariant(ideal, on(_IDEAL.law), unknowns, is_idle=is_idle, extends=name)]
 
 
 def _figure(values: Values) -> str:
@@ -72,10 +84,10 @@ THERMOMETRY = Rival(
     "thermometry",
     "a thermometer error on a uniform barrier",
     [
-        _form("sample warmer than the sensor", _offset, _WARMER),
-        _form("sample colder than the sensor", _offset, _COLDER),
-        _form("sample drawn towards room temperature", _towards_room, _SHARE),
-        _form("excess that grows on cooling", _heat_load, _FLOOR, _POWER),
+        *_forms("sample warmer than the sensor", _offset, _WARMER),
+        *_forms("sample colder than the sensor", _offset, _COLDER),
+        *_forms("sample drawn towards room temperature", _towards_room, _SHARE),
+        *_forms("excess that grows on cooling", _heat_load, _FLOOR, _POWER),
     ],
     BARRIER,
     test="a second sensor beside the sample would test the thermometer",

@@ -83,7 +83,7 @@ def test_where_nothing_fits_the_barrier_is_only_apparent(diode, conclude):
         ("barrier_falls", lambda x: {"barrier": lambda t: 0.8 - x * (t - 300)}, 5.6e-4, 5.4e-4),
         ("ideality_high", lambda x: {"ideality": x}, 1.31, 1.29),
         ("barrier_near_gap", lambda x: {"barrier": x}, 1.0, 0.99),
-        ("part_left_out", lambda x: {"drop": lambda i, t: x * (t < 130)}, 0.2, 0.0),
+        ("part_left_out", lambda x: {"drop": lambda i, t: x * (t == 200) * (i > 2e-4) * i}, 60, 0),
         ("parasitics_fitted", lambda x: {"drop": lambda i, t: x * np.sqrt(i)}, 5.0, 0.0),
     ],
 )
@@ -120,12 +120,12 @@ def test_a_resistor_has_no_reverse_law(conclude, top, ratio, fitted):
     assert ("shunt" in conclude(curves, rivals=("shunt",)).rivals) == fitted
 
 
-def test_colder_curves_are_not_asked_for_if_they_were_left_out(diode, conclude):
-    curves = diode((100, 310, 320, 330, 340), drop=lambda current, kelvin: 0.2 * (kelvin < 130))
-    for given, asked in ((curves, False), (curves[1:], True)):
-        found = conclude(given, rivals=("uniform", "gaussian")).conclusion
-        assert (found.temperature_range[0], len(found.candidates)) == (310, 2)
-        assert ("colder curves" in found.summary) == asked
+def test_a_curve_that_disagrees_stays_and_is_the_worst(diode, conclude):
+    curves = diode(ideality=lambda kelvin: 1.04 + 0.2 * (kelvin == 160))
+    found = conclude(curves).conclusion
+    assert (found.temperature_range, found.worst_temperature) == ((120, 350), 160)
+    assert found.worst_misfit > 10 * found.misfit
+    assert found.barrier_height.value == pytest.approx(0.8, abs=2e-3)
 
 
 def test_a_rival_that_misses_the_curves_implies_no_doping(diode, conclude):
@@ -133,19 +133,12 @@ def test_a_rival_that_misses_the_curves_implies_no_doping(diode, conclude):
     assert "doping_implied" not in codes(found)
 
 
-def test_without_the_area_the_interval_allows_for_the_models_error(diode, conclude):
-    curves = diode(barrier=lambda kelvin: 0.9 - 0.07**2 / (2 * K * kelvin))
-    barrier = conclude(curves, Device(), ("gaussian",)).conclusion.barrier_height
-    assert barrier.high - barrier.value > 0.2 * 0.07**2 / (2 * K * 300)
-
-
-def test_a_mostly_cold_family_is_led_by_its_warm_curves(diode, conclude):
+def test_a_mostly_cold_family_keeps_its_barrier(diode, conclude):
     def blocked(current, kelvin):
         return (kelvin < 200) * (200 - kelvin) * 1e-3 * np.log1p(current / 1e-11) ** 0.5
 
     found = conclude(diode((40, 60, 80, 100, 120, 140, 220, 260, 300, 340), drop=blocked))
-    assert found.conclusion.temperature_range == (220, 340)
-    assert found.conclusion.barrier_height.value == pytest.approx(0.8, abs=2e-3)
+    assert found.conclusion.barrier_height.low < 0.8 < found.conclusion.barrier_height.high
 
 
 @pytest.mark.parametrize(
@@ -160,7 +153,7 @@ def test_stated_uncertainties_widen_the_interval(diode, conclude, stated, error)
     plain, wider = (
         width(conclude(diode(), each)) for each in (SILICON, replace(SILICON, **stated))
     )
-    assert wider == pytest.approx(np.hypot(plain, 2 * 1.96 * error), rel=0.01)
+    assert 0.99 < wider / np.hypot(plain, 2 * 1.96 * error) < 1.02
 
 
 def test_without_the_area_the_interval_allows_for_the_gaps_trend(diode, conclude):

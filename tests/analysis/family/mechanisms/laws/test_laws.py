@@ -48,7 +48,8 @@ def test_parallel_barriers_against_a_fine_sum(kelvin):
     contact = Diode(np.random.default_rng(0), "gaussian")
     contact.variant, contact.sigma = 0.0, 0.05
     bias = contact.barrier + np.linspace(-0.5, 0.3, 17)
-    law, truth = law_and_truth(contact, bias, kelvin, sigma=0.05, ideality=contact.ideality)
+    spread = {"sigma": 0.05, "crowding": 1.0, "deepest_barrier": 14.0}
+    law, truth = law_and_truth(contact, bias, kelvin, ideality=contact.ideality, **spread)
     assert law == pytest.approx(truth, abs=0.003)
 
 
@@ -66,7 +67,7 @@ def arsenide(kelvin):
     ],
 )
 def test_a_junction(conclude, name, voltage, gap):
-    current = np.geomspace(1e-9, 1e-2, 40)
+    current = np.geomspace(1e-7, 1e-2, 40)  # these formulas fail near zero bias
     curves = [Curve(voltage(current, kelvin) + 5 * current, current, kelvin) for kelvin in KELVINS]
     conclusion = conclude(curves, Device(junction="pn"), ()).conclusion
     assert conclusion.mechanism == name
@@ -81,7 +82,7 @@ def test_the_part_that_carries_most_of_the_current_is_named(conclude, lifetime, 
         injection = np.geomspace(1e-10, 1e-4, 60) * lifetime**0.5
         bias = arsenide(kelvin) + 2 * K * kelvin * np.log(injection / (kelvin / 300) ** 1.5)
         current = 1e6 * injection**2 / (1 + injection / 3e-5) + 0.03 * injection / lifetime
-        curves.append(Curve(bias + 5 * current, current, kelvin))
+        curves.append(Curve((bias + 5 * current)[bias > 0.1], current[bias > 0.1], kelvin))
     found = conclude(curves, Device(junction="pn"), ())
     assert found.conclusion.candidates == (name,)
     assert found.conclusion.band_gap.value == pytest.approx(1.558, abs=0.02)

@@ -179,12 +179,59 @@ def behind(resistance, unhindered, slope):
 
 
 @formula(
-    "gaussian: parallel barriers", error=0.003, biases=(0.3, 0.7, 1.2), sigma=0.06, ideality=1.07
+    "gaussian: parallel barriers",
+    error=0.005,
+    biases=(0.3, 0.7, 1.2),
+    sigma=0.06,
+    crowding=0.7,
+    deepest_barrier=4.5,
+    ideality=1.07,
 )
-def parallel_barriers(bias, kelvin, sigma, ideality):
-    barriers = ENERGY + sigma * np.linspace(-12, 8, 2001)
-    each = behind(RESISTANCE, emission(bias, kelvin, ideality, barriers), ideality * K * kelvin)
-    return np.trapezoid(each * norm.pdf(barriers, ENERGY, sigma), barriers)
+def parallel_barriers(bias, kelvin, sigma, crowding, deepest_barrier, ideality):
+    depths = np.linspace(-12, 12, 4001)
+    conductance = norm.pdf(depths) ** crowding / np.trapezoid(norm.pdf(depths) ** crowding, depths)
+    free = norm.pdf(depths) * emission(bias, kelvin, ideality, ENERGY - sigma * depths)
+    each = behind(RESISTANCE / conductance, free, ideality * K * kelvin)
+    return quad(
+        lambda depth: np.interp(depth, depths, each),
+        -12,
+        deepest_barrier,
+        epsrel=1e-4,
+        epsabs=0,
+        limit=200,
+    )[0]
+
+
+LOWER = {"second": (0.1, 1e-2, 8.0), "third": (0.25, 1e-5, 300.0), "fourth": (0.4, 1e-8, 1e4)}
+
+
+def discrete(count, pinched):
+    """The formula and the values of so many lower barriers beside the main one."""
+    lower = dict(list(LOWER.items())[:count])
+    values = {
+        f"{path}_barrier_{name}": value
+        for path, row in lower.items()
+        for name, value in zip(("depth", "area", "resistance"), row, strict=True)
+    }
+
+    def current(bias, kelvin, ideality, low_resistance_power, low_ideality=None, **_):
+        total = behind(RESISTANCE, emission(bias, kelvin, ideality), ideality * K * kelvin)
+        n, share = (ideality, np.cbrt(1 - bias / ENERGY)) if pinched else (low_ideality, 1)
+        for depth, area, ratio in lower.values():
+            ohms = RESISTANCE * ratio * (kelvin / 300) ** low_resistance_power
+            free = area * emission(bias, kelvin, n, ENERGY - depth * share)
+            total += behind(ohms, free, n * K * kelvin)
+        return total
+
+    values |= {"ideality": 1.02, "low_resistance_power": -1.0}
+    return current, values | ({} if pinched else {"low_ideality": 1.1}), 0.001, (0.1, 0.4, 0.6)
+
+
+for at, (number, sizes) in enumerate(
+    [("two", "one size"), ("three", "two sizes"), ("four", "three sizes")], 1
+):
+    CASES[f"two_barriers: {number} barriers"] = discrete(at, pinched=False)
+    CASES[f"patches: patches of {sizes}"] = discrete(at, pinched=True)
 
 
 @formula("gaussian: Werner–Güttler", sigma=0.08, narrowing=0.6, ideality=1.07)
@@ -333,6 +380,27 @@ def hopping(bias, kelvin, built_in_voltage, field_exponent):
     return conductance * bias * np.exp(work * 300 / kelvin)
 
 
+def on_ideal_contact(plain):
+    """The same error of the thermometer, on the contact with the image force."""
+    (erring, values, *_), (contact, own, *rest) = CASES[plain], CASES["ideal: image force alone"]
+
+    def current(bias, kelvin, **_):
+        def excess(sample):
+            return np.log(
+                emission(bias, sample, values["ideality"]) / erring(bias, kelvin, **values)
+            )
+
+        return contact(bias, brentq(excess, 100, 500), **own)
+
+    return current, values | own, *rest
+
+
+CASES |= {
+    f"{name}, with the image force": on_ideal_contact(name)
+    for name in CASES
+    if name.startswith("thermometry")
+}
+
 FORMS = {
     f"{name}: {form.name}": (rival, form) for name, rival in RIVALS.items() for form in rival.forms
 }
@@ -372,9 +440,26 @@ def test_space_charge_carries_an_ohmic_current_and_mott_and_gurneys(drop):
     values |= {"ohmic_voltage": 0.02, "ohmic_fall": 0.07 / (K * REFERENCE)}
     gain, knee = 1e-3 / 0.8**2 * WARMTH, 0.02 * activated(0.07)
     current = gain * (2 * knee * drop + drop**2)
-    voltage, slope = parasitics.series_drops(values, WARMTH, current)["space_charge"]
+    voltage, slope = parasitics.series_drops(values, KELVIN, REFERENCE, current)["space_charge"]
     assert voltage == pytest.approx(drop)
     assert 1 / slope == pytest.approx(2 * gain * (knee + drop))
+
+
+@pytest.mark.parametrize("drop", [0.01, 0.3])
+def test_traps_and_a_back_contact_pass_their_currents(drop):
+    def traps(volts):
+        return 2e-3 * (volts / 1.5) ** (1 + 700 / KELVIN)
+
+    def back_contact(volts):
+        lowered = 0.4 * WARMTH**2 * activated(0.25) * np.exp(0.1 * volts / (K * KELVIN))
+        return lowered * net(volts, KELVIN)
+
+    values = {"trap_voltage": 1.5, "trap_current": 2e-3, "trap_temperature": 700.0}
+    values |= {"back_current": 0.4, "back_barrier": 0.25, "back_leak": 0.1}
+    for law in (traps, back_contact):
+        voltage, slope = parasitics.series_drops(values, KELVIN, REFERENCE, law(drop))[law.__name__]
+        assert voltage == pytest.approx(drop, rel=1e-4)
+        assert slope == pytest.approx(1e-7 / (law(drop + 1e-7) - law(drop)), rel=0.02)
 
 
 @pytest.mark.parametrize("current", [1e-5, 2e-3, 0.1])
@@ -383,7 +468,7 @@ def test_injected_carriers_add_conductance_in_step_with_the_current(current):
         return 1 / (1 / 40 + amperes / 2e-3 / 40)
 
     values = {"modulated_resistance": 40.0, "modulated_power": -2.0, "modulation_current": 2e-3}
-    voltage, slope = parasitics.series_drops(values, WARMTH, current)["modulation"]
+    voltage, slope = parasitics.series_drops(values, KELVIN, REFERENCE, current)["modulation"]
     assert voltage == pytest.approx(quad(resistance, 0, current)[0] / WARMTH**2)
     assert slope == pytest.approx(resistance(current) / WARMTH**2)
 
@@ -393,7 +478,9 @@ def test_the_paths_beside_the_junction(bias):
     values = {"leakage_current": 1e-11, "leakage_energy": 0.4, "leakage_ideality": 2.5}
     values |= {"shunt_conductance": 1e-9, "shunt_energy": 0.2}
     values |= {"saturation_current": saturation(REFERENCE), "saturation_energy": ENERGY}
+    values |= {"excess_current": 1e-13, "excess_growth": 0.02, "excess_energy": 0.07}
     truth = {
+        "tunnelling": 1e-13 * np.exp((KELVIN - REFERENCE) / 50) * np.expm1(bias / 0.07),
         "leakage": 1e-11 * activated(0.4) * np.expm1(bias / (2.5 * K * KELVIN)),
         "shunt": 1e-9 * activated(0.2) * bias,
         "saturation": saturation(KELVIN),
