@@ -69,3 +69,13 @@ def test_a_current_of_one_digit_is_no_offset():
     voltage, digit = np.arange(0.125, 0.5, 0.002), 4400 * PICO
     current = digit * np.round(5e-11 * np.expm1(voltage / 0.03) / digit)
     assert clean(Curve(voltage, current)).offset == 0
+
+
+@pytest.mark.parametrize("step", [0.03, 0.06, 0.125, 0.2])
+@pytest.mark.parametrize("saturation", [1e-5, 1e-4, 1e-3])
+def test_the_bend_of_a_series_resistance_is_no_noise(step, saturation):
+    current = np.append(0, np.geomspace(1e-7, 1, 2000))
+    voltage = np.arange(0, 2, step)
+    current = np.interp(voltage, 0.028 * np.log1p(current / saturation) + 5 * current, current)
+    curve = clean(Curve(voltage, current))
+    assert curve.noise_floor + abs(curve.offset) < current[1] / 10

@@ -43,6 +43,10 @@ _FLOOR_EVIDENCE = 4.0
 −2 ln(likelihood) by this much: two standard deviations."""
 _OHMIC_EVIDENCE = 4.0
 """The square of the standard errors from which G counts. A needless G blurs the offset."""
+_MISFIT = 5.0
+"""A floor roughens every point. A scatter of this many times the roughness further up is
+misfit, as where a series resistance bends a coarse sweep."""
+
 _LEAST_FLOOR = 0.01
 """Share of the first step of the current. A smaller scatter may be the fit's own error."""
 _LARGEST_DISTANT = 0.01
@@ -119,7 +123,8 @@ def _fit_baseline(voltage: Floats, current: Floats) -> tuple[float, float, float
     _fill_best_exponential(voltage, current, weights, growth)
     _, level, error, scatter = _linear_fit(voltage, current, weights, growth)
 
-    noise = scatter if knee > no_knee and scatter > _LEAST_FLOOR * own[1] else 0.0
+    is_noise = _LEAST_FLOOR * own[1] < scatter < _MISFIT * _last_roughness(current[: 2 * count])
+    noise = scatter if knee > no_knee and is_noise else 0.0
     if current[0] == current[1] == current[2]:
         # The meter shows no noise because its last digit hides it, and that does not average out.
         noise, error = larger(noise, least_gap / math.sqrt(12.0)), math.hypot(error, least_gap / 2)
@@ -150,6 +155,17 @@ def _low_points(current: Floats) -> int:
     while count < len(current) and current[count - 1] - current[0] <= _CLEAR_RISE * roughness:
         count += 1
     return count
+
+
+@kernel
+def _last_roughness(current: Floats) -> float:
+    """The noise [A] that the third differences of the last points allow."""
+    count = len(current)
+    first, squares = larger(count - 4, 3), 0.0
+    for point in range(first, count):
+        inner = current[point - 1] - current[point - 2]
+        squares += (current[point] - current[point - 3] - 3 * inner) ** 2
+    return math.sqrt(squares / (count - first) / 20)
 
 
 @kernel
