@@ -66,7 +66,8 @@ class LooseFits:
 
 def fit_loose_curves(curves: Sequence[Curve], settings: AnalysisSettings) -> LooseFits:
     """Fit every curve by every method. Forward or reverse is decided for each diode as a whole."""
-    diodes = {name: with_branches(own) for name, own in by_diode(curves).items()}
+    cells = settings.device.cells
+    diodes = {name: with_branches(own, cells) for name, own in by_diode(curves).items()}
     remaining = {name: iter(own) for name, own in diodes.items()}
     methods = [find_method(name) for name in settings.methods]
     fits: list[tuple[Curve, FitResult]] = [
@@ -96,7 +97,7 @@ def analyse_loose_curves(
     settings = replace(settings, device=device_for(curves, settings.device))
     with Store.in_memory() as store:
         run_id = store.runs.create("imported", sample or names[0] or "Sample", settings.device)
-        for curve in with_branches(curves):
+        for curve in with_branches(curves, settings.device.cells):
             store.curves.add(run_id, curve, curve.branch or "forward")
         store.runs.set_status(run_id, "finished", None)
         return make_analysis(store, run_id, settings), provenance_of(store, run_id)

@@ -117,7 +117,8 @@ def import_files(
                 Option("area_cm2"),
                 ".",
             )
-        decided = iter(with_branches(earlier + curves)[len(earlier) :])
+        cells = store.runs.get(run_id).device.cells
+        decided = iter(with_branches(earlier + curves, cells)[len(earlier) :])
         for file in new:
             file_id = store.runs.add_file(run_id, file.name, file.sha256, file.description)
             for curve in islice(decided, len(file.curves)):

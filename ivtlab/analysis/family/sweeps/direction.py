@@ -1,7 +1,7 @@
 """Decide which way a diode conducts, and which of its sweeps are reverse, from all its curves."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -111,15 +111,19 @@ class _Shape:
     """Whether it ends above that voltage, and more steeply than a resistance would allow."""
 
 
-def with_branches(curves: Sequence[Curve]) -> list[PreparedCurve]:
+def with_branches(curves: Sequence[Curve], cells: int = 1) -> list[PreparedCurve]:
     """The curves of one diode, each with its branch. A branch that a curve already has is kept.
 
     A curve is forward if it reaches the side on which the diode conducts. Where all sweeps lie on
-    one side, their shapes and their trend with temperature decide which side that is.
+    one side, their shapes and their trend with temperature decide which side that is, by the
+    voltage across one of the `cells` in series.
     """
     curves = [prepared(curve) for curve in curves]
     if all(curve.branch for curve in curves):
         return curves
+    if cells > 1:
+        one_cell = with_branches([replace(each, voltage=each.voltage / cells) for each in curves])
+        return list(map(prepared, curves, [each.branch for each in one_cell]))
     sides = [side_of(curve) for curve in curves]
     open_to_forward = [
         (curve, side)

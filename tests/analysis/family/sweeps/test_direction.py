@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from scipy.special import wrightomega
 
 import ivtlab
+from ivtlab import Curve
 from ivtlab.analysis.family.sweeps.branches import split_family, with_branches
 from ivtlab.cli import main
 
@@ -149,3 +150,9 @@ def test_reverse_sweeps_alone_are_an_ordinary_run(tmp_path):
     refused = run(main, ["export", database, "--format", "spice", "-o", str(tmp_path / "a.lib")])
     assert refused.exit_code
     assert "all reverse sweeps" in refused.output
+
+
+def test_a_module_is_judged_by_the_voltage_across_one_cell():
+    voltage = np.linspace(18, 36, 91)
+    curve = Curve(voltage, 1e-15 * np.exp(voltage / 54 / 0.029), 300)
+    assert [with_branches([curve], cells)[0].branch for cells in (1, 54)] == ["reverse", "forward"]
