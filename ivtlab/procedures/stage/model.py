@@ -124,7 +124,8 @@ class StageModel:
             self._peak = min(self._peak + risen, now.kelvin + SLACK / 3)
             trust = -math.expm1(-risen / EVIDENCE)
             self.unseen *= 1 - trust
-            self._holding += trust * (felt / now.kelvin - self._holding)
+            holding = max(felt - capacity * risen / seconds / self._gain, 0.0)
+            self._holding += trust * (holding / now.kelvin - self._holding)
 
     def _gain_at(self, power: float) -> float:
         """A controller may show the heater's current, whose square the warming follows."""

@@ -68,9 +68,9 @@ class SensorTest:
         if not (fit := model.fit([self._began - lead for lead in LEADS])):
             return False
         is_late = seconds >= SHORTEST_FAILURE * self._response_time
-        is_enough = (
-            is_late or fallen > DEEP or (_is_precise(fit) and (fit.is_good or fallen > FALL))
-        )
+        # A lag longer than the test so far may be the sensor's coming loose, seen as a dead time.
+        is_seen = (fit.is_good or fallen > FALL) and seconds >= fit.lag
+        is_enough = is_late or fallen > DEEP or (is_seen and _is_precise(fit))
         if is_enough and not fit.may_be_loose:
             self.finding = f"it lags by {fit.lag:.0f} s"
             model.accept(fit)
