@@ -178,14 +178,16 @@ class StageModel:
         """Whether a fit could clear up any heat."""
         return self.unseen > SLACK * heat_capacity(self._record[-1].kelvin)
 
-    def fit(self, starts: Sequence[float]) -> StageFit | None:
+    def fit(self, starts: Sequence[float], is_late: bool = False) -> StageFit | None:
         """To the readings since the first of these times [s] that fits well, or else the last."""
         least = LEAST_RESPONSE / self._response_time
         if (kelvin := self._record[-1].kelvin) > QUICK_BELOW:
             earlier = self._measured_gain
             if not self.reads_power:
-                # The guess may have grown while the true power could not.
-                earlier *= min(self._measured_power / self._most_power(starts[-1]), 1.0)
+                # The guess may have grown while the true power could not. So a weaker response
+                # only prolongs a test, until it `is_late` enough for the lag to decide.
+                share = min(self._measured_power / self._most_power(starts[-1]), 1.0)
+                earlier *= 0.0 if is_late else share
             least = max(least, earlier / GAIN_LOSS) / heat_capacity(kelvin)
         fit = None
         for fit in fit_stage(self._record, starts, self._response_time, least):

@@ -65,9 +65,9 @@ class SensorTest:
             return False
         longest = LONGEST_TEST * self._response_time
         self._next_fit = min(FIT_SPACING * seconds, longest)
-        if not (fit := model.fit([self._began - lead for lead in LEADS])):
-            return False
         is_late = seconds >= SHORTEST_FAILURE * self._response_time
+        if not (fit := model.fit([self._began - lead for lead in LEADS], is_late)):
+            return False
         # A lag longer than the test so far may be the sensor's coming loose, seen as a dead time.
         is_seen = (fit.is_good or fallen > FALL) and seconds >= fit.lag
         is_enough = is_late or fallen > DEEP or (is_seen and _is_precise(fit))
