@@ -1,7 +1,7 @@
 """The heater's guards over a seeded spread of cryostats, on a heat balance apart from the product.
 
 Each cryostat makes one healthy night, and one in which its sensor comes loose. The stage is driven
-in this process, with no source. TUNING are the seeds that the guards were tuned on.
+in this process, with no source. The guards were tuned on seeds 0 to 199 and 1000 to 1199.
 
     python benchmarks/cryostats.py FIRST LAST    prints each night of these seeds as JSON
 
@@ -24,7 +24,7 @@ from ivtlab.instruments.controllers.driving import StageDriver
 from ivtlab.instruments.driver import Supervisor
 from ivtlab.procedures.plan import parse_plan
 
-TUNING, HELD_OUT = range(200), range(1000, 1200)
+SEEDS = range(2000, 2200)
 COPPER = (
     (4, 10, 20, 30, 50, 77, 100, 150, 200, 300, 500),
     (0.09, 0.86, 7.7, 27, 99, 195, 252, 323, 356, 385, 408),
@@ -183,8 +183,8 @@ def nights(seed: int) -> tuple[dict, dict]:
 
 
 def measure() -> list[tuple[str, float, str]]:
-    healthy, loose = zip(*map(nights, HELD_OUT), strict=True)
-    count = len(HELD_OUT)
+    healthy, loose = zip(*map(nights, SEEDS), strict=True)
+    count = len(SEEDS)
     return [
         (
             f"healthy nights that are stopped, of {count}",
