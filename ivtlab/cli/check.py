@@ -39,21 +39,14 @@ def command(path: Path, notify: bool, exercise: bool, yes: bool, trace: Path | N
 
 def _exercise(text: str, path: Path, trace: Path | None, confirmed: bool) -> None:
     from ivtlab.core.formatting import printable
-    from ivtlab.core.units import format_quantity
-    from ivtlab.procedures.bench.exercise import STEP, suitable_resistance
+    from ivtlab.procedures.bench.exercise import exercise_question
     from ivtlab.procedures.bench.exercise_report import exercise_and_report, report_beside
     from ivtlab.procedures.plan import parse_plan
-    from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
 
     plan = parse_plan(text)
     if not confirmed:
-        ohms = format_quantity(suitable_resistance(plan), "ohm")
-        limit = format_quantity(plan.forward.compliance, "A")
-        actions = f"applies up to {abs(plan.forward.stop):g} V and {limit}"
-        if plan.bench.controller not in (MANUAL, NO_CONTROLLER):
-            actions += f", moves the stage by {STEP:g} K and then switches its heater off"
-        click.echo(f"The exercise {actions}.", err=True)
-        question = f"Is a resistor of about {ohms} connected in place of the sample?"
+        actions, question = exercise_question(plan)
+        click.echo(actions, err=True)
         click.confirm(question, abort=True, err=True)
     report = report_beside(path)
     result = exercise_and_report(
@@ -68,40 +61,10 @@ def _exercise(text: str, path: Path, trace: Path | None, confirmed: bool) -> Non
 
 def _check(text: str, path: Path, trace: Path | None) -> None:
     from ivtlab.core.formatting import printable
-    from ivtlab.core.units import format_duration, format_quantity
     from ivtlab.procedures.bench.checking import check_plan
-    from ivtlab.procedures.plans.keys import MANUAL
 
     found = check_plan(text, path.parent, trace)
-    plan, setpoints = found.plan, found.plan.temperature.setpoints()
-    area = f", {size:g} cm2" if (size := plan.sample.device().area_cm2) else ""
-    lines = {"sample": plan.sample.name + area}
-    for role, identity in found.identities.items():
-        lines[role] = f"{identity} at {found.addresses[role]}"
-    lines["wiring"] = "four-wire" if plan.smu.four_wire else "two-wire"
-    if found.terminals:
-        lines["wiring"] += f", {found.terminals} terminals"
-    if found.line_frequency:
-        lines["wiring"] += f"; the source is set for {found.line_frequency:g} Hz mains"
-    lines["grid"] = f"{setpoints[0]:g} K"
-    if setpoints[1:]:
-        lines["grid"] = f"{len(setpoints)} temperatures, {setpoints[0]:g} K to {setpoints[-1]:g} K"
-    if found.temperature:
-        lines["grid"] += f"; the stage is at {found.temperature:.2f} K"
-    for branch, sweep in plan.sweeps().items():
-        adaptive = getattr(sweep, "adaptive", False)
-        steps = "adaptive steps" if adaptive else f"steps of {format_quantity(sweep.step, 'V')}"
-        limit = format_quantity(sweep.compliance, "A")
-        lines[branch] = f"0 to {sweep.stop:g} V in {steps}, at most {limit}"
-    if found.temperature:
-        leave_at = plan.temperature.leave_at
-        lines["afterwards"] = f"the stage goes to {leave_at:g} K" if leave_at else "heater off"
-    lines["time"] = f"about {format_duration(found.duration)}"
-    if plan.bench.controller == MANUAL:
-        lines["time"] += ", and your changes of temperature"
-    if plan.bench.simulate:
-        lines["time"] += " of simulated time"
-    for title, line in lines.items():
+    for title, line in found.lines().items():
         click.echo(f"{title:12}{printable(line)}")
     for warning in found.warnings:
         warn(warning)

@@ -168,10 +168,6 @@ class Banner(QFrame):
             if not lasting and "\n" not in text:
                 self._fading.start()
 
-    def withdraw_notice(self) -> None:
-        if self.property("role") == "notice":
-            self.hide()
-
     def _say(self, text: str, role: str) -> None:
         self._fading.stop()
         self.message.setText(text)

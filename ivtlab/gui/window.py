@@ -90,8 +90,6 @@ class MainWindow(QMainWindow):
             self.measure.sweep.again,
         ):
             attempt.pressed.connect(self.banner.hide)
-        # "The plan can be run" was said of the plan as it stood.
-        self.measure.editor.changed.connect(self.banner.withdraw_notice)
         self.control.ended.connect(self._run_ended)
         for tabs in (self.pages, self.analyse.tabs):
             tabs.currentChanged.connect(self._show_corner)
@@ -141,6 +139,9 @@ class MainWindow(QMainWindow):
         if kinds.count("plan") > 1 or kinds.count("database") + ("curves" in kinds) > 1:
             self.banner.error("Open one plan, and either one database or any number of I–V files.")
             return
+        self.measure.keeps_plan = {"plan", "database"} <= set(kinds)
+        if self.measure.keeps_plan:
+            self.measure.database.set_path(paths[kinds.index("database")])
         if "plan" in kinds:
             self.pages.setCurrentWidget(self.measure)
             self.measure.open_plan(paths[kinds.index("plan")])
@@ -160,6 +161,7 @@ class MainWindow(QMainWindow):
         busy = self.control.driving or (self.workers.jobs.writing and not self._forced)
         if self._closing and not busy:
             self.measure.sweep.reject()
+            self.measure.check.reject()
             self._remember()
             self.control.close()
             event.accept()

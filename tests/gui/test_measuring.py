@@ -5,6 +5,7 @@ import tomllib
 
 import pytest
 
+from ivtlab.gui.measure.confirming import ResumeDialog
 from ivtlab.procedures.runner import Runner
 
 RUN = "SELECT status, output FROM runs JOIN progress ON run_id = id"
@@ -18,6 +19,11 @@ def start(student, plan_text):
     return page.bar
 
 
+def resume(student):
+    student.click(student.window.measure.bar.resume)
+    student.click(student.dialog(ResumeDialog).confirm)
+
+
 def wait_for_end(student, headline):
     bar = student.window.measure.bar
     student.until(lambda: not student.window.control.measuring and bar.headline.text() == headline)
@@ -29,8 +35,10 @@ def test_a_whole_run(student, window, plan):
     student.click(page.editor.sections["reverse"].tick)
     student.type(page.editor.sections["reverse"].form.fields["stop"].widget, "-1 V")
     student.click(page.test)
-    student.until(lambda: "The plan can be run" in student.message)
-    assert "2400" in student.message
+    student.until(page.check.isVisible)
+    found = page.check.view.toPlainText()
+    assert all(each in found for each in ("can be run", "2400", "two-wire", "0 to -1 V", "heater"))
+    page.check.reject()
     assert not (student.folder / "ivtlab.db").exists()
 
     student.click(page.bar.start)
@@ -58,6 +66,8 @@ def test_a_whole_run(student, window, plan):
         "setpoint",
         "stage",
     ]
+    assert page.bar.numbers.text() == "The output is off, and so is the heater."
+    assert not page.origin.isVisible()
     assert "3 of 3" in page.bar.detail.text()
     assert page.bar.lamp.property("output") == "off"
     student.until(lambda: window.analyse.browser.curves.count() == 6)
@@ -83,15 +93,20 @@ def test_skip_stop_and_resume_on_a_manual_stage(student, window, plan):
     assert student.sql(RUN) == [("stopped", "off")]
     assert student.sql("SELECT temperature, status FROM curves")[1:] == [(290.25, "complete")]
 
-    student.click(bar.resume)
+    resume(student)
     asked_for(300)
     student.click(bar.skip)
     asked_for(310)
     student.click(bar.stage.confirm)
-    wait_for_end(student, "Finished")
-    assert "It skipped 300 K" in bar.detail.text()
+    wait_for_end(student, "Finished, with gaps")
+    assert "It skipped 300 K" in bar.state.text.text()
 
     student.click(bar.resume)
+    question = student.dialog(ResumeDialog)
+    student.type(question.fields["bench.patience"].widget, "2")
+    assert not question.confirm.isEnabled()
+    student.type(question.fields["bench.patience"].widget, "2 h")
+    student.click(question.confirm)
     asked_for(300)
     student.click(bar.stage.confirm)
     wait_for_end(student, "Finished")
@@ -99,6 +114,10 @@ def test_skip_stop_and_resume_on_a_manual_stage(student, window, plan):
     assert student.sql(CURVES) == [(t, "forward", "complete") for t in (290, 310, 300)]
     assert len(window.measure.live.plots["forward"].family) == 3
     assert not bar.resume.isVisible()
+    assert not bar.state.isVisible()
+    assert student.sql("SELECT message FROM events WHERE kind = 'set'") == [
+        ('bench.patience = "2 h"',)
+    ]
 
 
 @pytest.mark.usefixtures("without_live_fits")
@@ -176,9 +195,7 @@ def test_watching_a_run_of_another_process_point_by_point(student, window, plan)
         assert window.pages.currentWidget() is window.measure
         assert "OUTPUT ON" in bar.lamp.text()
         assert not window.measure.live.plots["reverse"].up.blank
-        editor = window.measure.editor
-        assert editor.currentWidget() is editor.of_run
-        assert '"0.1 mV"' in editor.of_run.toPlainText()
+        assert '"0.1 mV"' in window.measure.editor.text()
         assert not any(each.isEnabled() for each in (bar.start, bar.stop, window.measure.test))
     finally:
         runner.stop()

@@ -2,6 +2,8 @@
 
 import pytest
 
+from ivtlab.gui.measure.confirming import StartDialog
+
 RUNS = "SELECT status, output FROM runs JOIN progress ON run_id = id"
 
 
@@ -120,6 +122,7 @@ def test_a_driver_of_the_users_is_chosen_and_runs(student, window, plan):
     next(each for each in finders.menu.actions() if each.text() == "my-oven").trigger()
     finders.menu.hide()
     student.click(page.bar.start)
+    student.click(student.dialog(StartDialog).confirm)
     student.until(lambda: not window.control.measuring)
     assert student.sql(RUNS) == [("finished", "off")]
     assert student.sql("SELECT temperature FROM curves WHERE status = 'complete'") == [(300,)]

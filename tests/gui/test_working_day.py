@@ -9,6 +9,7 @@ from ivtlab import open_run
 from ivtlab.core.device import Device
 from ivtlab.formats.reading.files import ReadOptions, read_file
 from ivtlab.gui.analyse.device import DeviceDialog
+from ivtlab.gui.measure.confirming import ResumeDialog
 from ivtlab.pipeline.runs.importing import import_files
 from ivtlab.storage.store import Store
 
@@ -43,7 +44,10 @@ def test_a_working_day(student, window, plan, files, monkeypatch):
     student.type(points, "280 K, 300 K, 320 K, 340 K")
     student.type(measure.bar.extend.field, "330 K")
     student.click(measure.bar.extend.add)
-    student.answer("Add 340 K and resume")
+    question = student.dialog(ResumeDialog)
+    assert question.also.text() == "Also measure 340 K"
+    question.also.click()
+    student.click(question.confirm)
     student.until(lambda: analyse.browser.curves.count() == 5 and not window.control.measuring)
     assert student.sql(SETPOINTS) == [(280,), (300,), (320,), (330,), (340,)]
     measure.show_plan(plan(300))

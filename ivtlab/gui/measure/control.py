@@ -1,6 +1,6 @@
 """The run on the Measure page: one that this GUI started, or one that it only watches."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,9 @@ class RunControl(QObject):
     The status is the run's, or "refused" if it did not start, or "swept" after a single sweep.
     """
     swept = Signal(object, str)
-    """A single sweep is over: with its `Swept`, or with None and why it failed, if it did."""
+    """A single sweep or a resistor test is over: with its outcome, or None and any trouble."""
+    stepped = Signal(object)
+    """With the steps of the resistor test so far."""
     failed = Signal(str)
 
     def __init__(self, worker: Worker) -> None:
@@ -37,11 +39,13 @@ class RunControl(QObject):
         self.measuring = False
         """From Start until the bench is safe again."""
         self.sweeping = False
-        """From Sweep now until the bench is safe again."""
+        """From Sweep now, or the resistor test, until the bench is safe again."""
         self.output_in_doubt = False
         """Whether a single sweep may have left the output on."""
         self.witnessed = False
         """Whether the watched run has been seen going, so that it is the bench's latest."""
+        self.bench_state = ""
+        """How this GUI's last run left the output and the heater, until the bench is used again."""
         self.pausing = self.stopping = False
         self._starting = self._afresh = self._polling = self.unreadable = False
         self._watch_number = 0
@@ -69,16 +73,18 @@ class RunControl(QObject):
     ) -> None:
         self._launch(bench.start, plan_text, folder, database, plan_file)
 
-    def resume(self, add: Sequence[float] = ()) -> None:
+    def resume(self, add: Sequence[float], adjustments: Mapping[str, object]) -> None:
         """Measure what the watched run lacks, and then these further temperatures [K]."""
         if self.watched:
-            self._launch(bench.resume, *self.watched, add)
+            self._launch(bench.resume, *self.watched, add, adjustments)
 
     def add_temperatures(self, kelvins: Sequence[float], then: Callable[[], object]) -> None:
         self._worker.submit(bench.add_temperatures, kelvins, done=lambda _: then())
 
-    def sweep(self, request: sweeping.SweepRequest) -> None:
-        def end(swept: sweeping.SweepOutcome | None, trouble: str = "") -> None:
+    def sweep(self, request: sweeping.SweepRequest | sweeping.ExerciseRequest) -> None:
+        steps: list[tuple[str, str]] = []
+
+        def end(swept: sweeping.Ended | None, trouble: str = "") -> None:
             self.sweeping = False
             self.swept.emit(swept, trouble)
             self._end("swept", trouble)
@@ -86,9 +92,15 @@ class RunControl(QObject):
         def lose(reason: str) -> None:
             look(sweeping.NotSwept(reason, output_in_doubt=True))
 
-        def look(outcome: sweeping.SweepOutcome | sweeping.NotSwept | None) -> None:
-            if outcome is None:
+        def look(outcome: sweeping.Ended | sweeping.Underway | None) -> None:
+            if outcome is None or isinstance(outcome, sweeping.Underway):
+                if outcome and len(outcome.steps) > len(steps):
+                    steps[:] = outcome.steps
+                    self.stepped.emit(outcome.steps)
                 self._worker.submit(sweeping.outcome, done=look, failed=lose)
+            elif isinstance(outcome, sweeping.ExerciseOutcome):
+                self.output_in_doubt &= not outcome.passed
+                end(outcome)
             elif isinstance(outcome, sweeping.SweepOutcome):
                 self.output_in_doubt = False
                 end(outcome)
@@ -100,7 +112,7 @@ class RunControl(QObject):
 
         if not self.driving:
             # The watched run is no longer the last to have used the bench.
-            self.sweeping, self.witnessed = True, False
+            self.sweeping, self.witnessed, self.bench_state = True, False, ""
             self._worker.submit(sweeping.start, request, done=look, failed=lose)
             self.changed.emit()
 
@@ -122,7 +134,7 @@ class RunControl(QObject):
     def watch(self, database: Path, run_id: int) -> None:
         self.watched, self.snapshot, self._afresh = (database, run_id), None, True
         self._watch_number += 1
-        self.witnessed = self.measuring
+        self.witnessed, self.bench_state = self.measuring, ""
         self._timer.start()
         self._poll()
         self.changed.emit()
@@ -164,6 +176,8 @@ class RunControl(QObject):
         if snapshot:
             self.snapshot = snapshot
             self.witnessed |= self.live
+            if snapshot.first and self.live and not self.measuring:
+                self.bench_state = ""
             self.updated.emit(snapshot)
             self.changed.emit()
         elif self.snapshot and not self.snapshot.last:
@@ -179,7 +193,7 @@ class RunControl(QObject):
 
     def _take_ending(self, ending: bench.Ending | None) -> None:
         if ending:
-            status, message, problems = ending
+            status, message, problems, self.bench_state = ending
             cause = [f"The run failed. {message}"] if status == "failed" else []
             self._end(status, "\n".join([*cause, *problems]))
 

@@ -75,6 +75,31 @@ class SampleAlarm(QFrame):
             self.show()
 
 
+class RunState(QFrame):
+    """Why the run waits, cannot yet shut down, or lacks curves. It goes when that state does."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.text = label(wrap=True)
+        self.setLayout(row(self.text, margin=6))
+        self.hide()
+
+    def show_state(self, control: RunControl) -> None:
+        text, role = "", "warning"
+        if snapshot := control.snapshot:
+            run = snapshot.update.run
+            if snapshot.insisting:
+                text, role = snapshot.insisting, "error"
+            elif control.live:
+                text = snapshot.upset
+            # The banner has already told of a failure of this GUI's own run.
+            elif run.status == "finished" or (run.status == "failed" and not control.witnessed):
+                text = run.message
+        self.text.setText(text)
+        restyle(self, "role", role)
+        self.setVisible(bool(text))
+
+
 def sample_warnings(snapshot: Snapshot) -> list[str]:
     events = snapshot.update.events
     return [each.message for each in events if each.level != "info" and each.kind in SAMPLE_EVENTS]

@@ -1,17 +1,17 @@
 """The Measure page, put together: the plan on the left, the run on the right."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from ivtlab.core.errors import IvtlabError
-from ivtlab.core.formatting import temperature_list
 from ivtlab.core.units import counted, format_duration
 from ivtlab.formats.writing.output import new_file
 from ivtlab.gui.files import PLANS, DatabaseField, Files
+from ivtlab.gui.measure.checking import CheckDialog
+from ivtlab.gui.measure.confirming import ResumeDialog, StartDialog
 from ivtlab.gui.measure.control import RunControl
 from ivtlab.gui.measure.finders import Finders
 from ivtlab.gui.measure.live import LiveView
@@ -24,11 +24,14 @@ from ivtlab.gui.tasks.following import Snapshot
 from ivtlab.gui.widgets import ask, button, column, label, panel, restyle, row, split, tip
 from ivtlab.gui.workers import Workers
 from ivtlab.procedures.plan import example_plan, read_plan_text
-from ivtlab.procedures.plans.grid import PlanEdits
+from ivtlab.procedures.plans.grid import same_plan
 from ivtlab.procedures.plans.key_types import InvalidPlan
+from ivtlab.procedures.plans.summary import drives_instruments
 
 
 class MeasurePage(QWidget):
+    """There is one plan and one database, those on the left. Start and Sweep now act on them."""
+
     noticed = Signal(str)
     failed = Signal(str)
 
@@ -37,7 +40,11 @@ class MeasurePage(QWidget):
         self._bench, self._files = workers.bench, files
         self.plan_path: Path | None = None
         self._saved_text = ""
-        self._testing = self._from_form = False
+        self._taken_from: tuple[Path, int] | None = None
+        """The database and the run, if the plan came from there and not from a file."""
+        self.keeps_plan = False
+        """Whether the next run to be opened must leave the plan alone: both were asked for."""
+        self._testing = False
         self.control = RunControl(workers.bench)
         self.editor = PlanEditor()
         self.verdict = label(wrap=True)
@@ -58,6 +65,13 @@ class MeasurePage(QWidget):
             "Take one forward curve at the present temperature, and fit it. Nothing is stored.",
         )
         self.sweep = SweepDialog(self, self.control, self.database.path)
+        self.check = CheckDialog(self, self.control)
+        self.origin = label(role="caution", wrap=True)
+        self.show_run_plan = button(
+            "Show its plan",
+            lambda: self.leave_plan(self._take_run_plan),
+            "Put the run's plan and database here.",
+        )
         self.finders = Finders(self.editor, workers.bench, lambda: self._folder, self.failed.emit)
         # Disabled by their own click, they would otherwise hand the focus to the database's name.
         for each in (self.test, self.sweep_now):
@@ -65,6 +79,7 @@ class MeasurePage(QWidget):
         self.bar = RunBar(self.control, self.start, self.resume)
         self.live = LiveView(workers.fits)
         foot = column(
+            row(self.origin, self.show_run_plan, grow=self.origin),
             self.verdict,
             row(self.test, self.sweep_now),
             row(self.open, self.save),
@@ -88,7 +103,16 @@ class MeasurePage(QWidget):
     @property
     def _folder(self) -> Path:
         """What the paths in the plan are relative to."""
-        return self.plan_path.parent if self.plan_path else Path.cwd()
+        home = self._taken_from[0] if self._taken_from else self.plan_path
+        return home.parent if home else Path.cwd()
+
+    @property
+    def _shows_run_plan(self) -> bool:
+        """Whether the plan on the left is that of the run on the right."""
+        snapshot, plan = self.control.snapshot, self.editor.plan
+        if snapshot and snapshot.plan and plan:
+            return same_plan(plan, snapshot.plan)
+        return snapshot is not None and snapshot.update.run.plan == self.editor.text()
 
     def show_plan(self, text: str, path: Path | None = None) -> None:
         self.editor.set_text(text)
@@ -142,73 +166,88 @@ class MeasurePage(QWidget):
             then()
 
     def start(self) -> None:
-        if not (database := self.database.path()):
+        plan, database = self.editor.plan, self.database.path()
+        # What is confirmed is what runs, even if a run is opened while the question stands.
+        text, folder, plan_file = self.editor.text(), self._folder, self.plan_path
+        if not database:
             self.failed.emit("Name the database to store the run in.")
-        elif self.bar.start.isEnabled():
-            self._files.remember("database", database)
-            self._from_form = True
-            self.control.start(self.editor.text(), self._folder, database, self.plan_path)
+            return
+
+        def go() -> None:
+            if not self.control.live:
+                self._files.remember("database", database)
+                self.control.start(text, folder, database, plan_file)
+
+        if plan and drives_instruments(plan):
+            question = StartDialog(self, plan, database)
+            question.accepted.connect(go)
+            question.open()
+        elif plan:
+            go()
 
     def resume(self, add: Sequence[float]) -> None:
-        """Carry on with the watched run, once the user knows of any edits that it would ignore."""
+        """Carry on with the watched run, once the user has seen its plan."""
         control, plan = self.control, self.editor.plan
         if not (control.watched and control.snapshot):
             return
         watched, own = control.watched, control.snapshot.plan
 
-        def go(kelvins: Sequence[float]) -> None:
+        def go(kelvins: Sequence[float], adjustments: Mapping[str, object]) -> None:
             if control.watched == watched:
-                self._from_form = False
-                control.resume(kelvins)
-
-        def checked(edits: PlanEdits | None) -> None:
-            if not edits:
-                go(add)
-                return
-            new, answers = edits.new_temperatures, dict[str, Callable | None]()
-            if new:
-                answers[f"Add {temperature_list(new)} and resume"] = partial(go, [*add, *new])
-            answers |= {"Resume by the run's own plan": partial(go, add), "Cancel": None}
-            ask(self, "Resume this run?", edits.message, answers)
+                control.resume(kelvins, adjustments)
 
         # The form may hold the plan of another sample, which is no edit of this one.
-        edited = (
-            self.editor.text() if plan and own and plan.sample.name == own.sample.name else None
+        is_edit = plan and own and plan.sample.name == own.sample.name
+        is_file = not (self._taken_from and self._shows_run_plan)
+        self._bench.submit(
+            bench.resumption,
+            *(*watched, self.editor.text() if is_edit and is_file else None, add),
+            done=lambda run: ResumeDialog(self, run, add, go).open(),
         )
-        self._bench.submit(bench.ignored_edits, *watched, edited, add, done=checked)
 
     def _sweep_now(self) -> None:
         if plan := self.editor.plan:
             self.sweep.begin(plan, self.editor.text(), self._folder)
 
     def test_connection(self) -> None:
-        def answered(tell: Callable[[str], None], text: str) -> None:
+        text, plan_file = self.editor.text(), self.plan_path or self._folder / "plan.toml"
+
+        def answered(found: bench.Checked | str) -> None:
             self._testing = False
             self._refresh()
-            tell(text)
+            if isinstance(found, str):
+                self.failed.emit(found)
+            elif text == self.editor.text():
+                self.check.show_check(found, text, plan_file)
 
         self._testing = True
         self._refresh()
-        self._bench.submit(
-            bench.check,
-            *(self.editor.text(), self._folder),
-            done=lambda text: answered(self.noticed.emit, text),
-            failed=lambda text: answered(self.failed.emit, text),
-        )
+        self._bench.submit(bench.check, text, self._folder, done=answered, failed=answered)
 
     def _take(self, snapshot: Snapshot) -> None:
         self.live.take(snapshot)
         if snapshot.first:
             self.bar.extend.field.clear()
-            # A run fills in some keys of the form's plan, which does not make it another plan.
-            own, self._from_form = self._from_form and self.control.measuring, False
-            self.editor.show_run_plan(snapshot.update.run.plan or "", self.control.live and not own)
+            keeps, self.keeps_plan = self.keeps_plan, False
+            if self._shows_run_plan and self.control.watched:
+                self.database.set_path(self.control.watched[0])
+            elif not (keeps or self.plan_modified):
+                self._take_run_plan()
         if self.control.live and not self.isVisible():
             for warning in sample_warnings(snapshot)[-1:]:
                 self.failed.emit(warning)
 
+    def _take_run_plan(self) -> None:
+        """The plan and the database go together, so that neither is left over from other work."""
+        watched, snapshot = self.control.watched, self.control.snapshot
+        if watched and snapshot and (text := snapshot.update.run.plan):
+            self.show_plan(text)
+            self.database.set_path(watched[0])
+            self._taken_from = watched
+            self._refresh()
+
     def _settle_on(self, path: Path | None) -> None:
-        self.plan_path, self._saved_text = path, self.editor.text()
+        self.plan_path, self._saved_text, self._taken_from = path, self.editor.text(), None
         if path:
             self._files.remember("plan", path)
             self._files.add_recent(path)
@@ -234,12 +273,23 @@ class MeasurePage(QWidget):
 
     def _refresh(self) -> None:
         usable = self.editor.plan is not None and not self._testing
-        self.bar.refresh(can_start=usable)
+        is_own = self._shows_run_plan
+        self.bar.refresh(usable, is_own)
+        self._show_origin(is_other=self.control.snapshot is not None and not is_own)
         for each in (self.test, self.sweep_now):
             each.setEnabled(usable and not (self.control.live or self.control.sweeping))
         self.test.setText("Testing…" if self._testing else "Test connection")
         self.editor.set_locked(self.control.measuring)
         self.database.setEnabled(not self.control.measuring)
         name = self.plan_path.name if self.plan_path else "new plan"
+        name = f"run {self._taken_from[1]}" if self._taken_from else name
         self.plan_name.setToolTip(tip(str(self.plan_path or "")))
         self.plan_name.setText(f"{name}{'*' * self.plan_modified}  ")
+
+    def _show_origin(self, is_other: bool) -> None:
+        text = "The run on the right has another plan." if is_other else ""
+        if self._taken_from and not is_other:
+            text = f"This is the plan of run {self._taken_from[1]} in {self._taken_from[0].name}."
+        self.origin.setText(text)
+        self.origin.setVisible(bool(text))
+        self.show_run_plan.setVisible(is_other)

@@ -17,6 +17,7 @@ from ivtlab.procedures.plans.key_types import InvalidPlan
 
 _USUAL = {
     "bench": ("simulate", "smu", "controller"),
+    "limits": ("voltage", "current", "power", "max_temperature"),
     "probe": ("current",),
     "sample": ("diameter",),
     "smu": ("driver",),
@@ -69,16 +70,12 @@ class PlanEditor(QTabWidget):
             if section.tick:
                 section.tick.clicked.connect(lambda *_, name=name: self._switch_table(name))
         self._form = panel(column(*self.sections.values(), STRETCH, margin=6))
-        self.source, self.of_run = QPlainTextEdit(), QPlainTextEdit(readOnly=True)
-        for view in (self.source, self.of_run):
-            view.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-            view.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.source = QPlainTextEdit()
+        self.source.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.source.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.source.textChanged.connect(self._take_text)
         self.addTab(scrolled(self._form), "Plan")
         self.addTab(self.source, "As text")
-        self.addTab(self.of_run, "This run")
-        self.setTabToolTip(2, tip("The plan of the run on the right, where it is another."))
-        self.changed.connect(self._offer_run_plan)
 
     def text(self) -> str:
         return self.source.toPlainText()
@@ -87,19 +84,6 @@ class PlanEditor(QTabWidget):
         self._set_aside.clear()
         self.setCurrentIndex(0)
         self.source.setPlainText(text)
-
-    def show_run_plan(self, text: str, in_front: bool) -> None:
-        """The form must not pass for the plan of a run that was started with another."""
-        self.of_run.setPlainText(text)
-        self._offer_run_plan()
-        if in_front and self.isTabVisible(2):
-            self.setCurrentWidget(self.of_run)
-
-    def _offer_run_plan(self) -> None:
-        other = self.of_run.toPlainText() not in ("", self.text())
-        if not other and self.currentWidget() is self.of_run:
-            self.setCurrentIndex(0)
-        self.setTabVisible(2, other)
 
     def set_locked(self, locked: bool) -> None:
         """While a run goes on, an edit would look as if it changed that run."""

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from ivtlab.core.units import format_duration
 from ivtlab.gui.measure.control import RunControl
-from ivtlab.gui.measure.notices import AddTemperatures, ManualStage, SampleAlarm
+from ivtlab.gui.measure.notices import AddTemperatures, ManualStage, RunState, SampleAlarm
 from ivtlab.gui.widgets import button, column, label, restyle, row, tip
 from ivtlab.report.progress import stage_numbers
 from ivtlab.report.wording import capitalised
@@ -21,7 +21,9 @@ class RunBar(QWidget):
     ) -> None:
         super().__init__()
         self._control = control
-        self.start = button("Start", start, "Measure the plan (F5).", "primary")
+        self.start = button(
+            "Start", start, "Measure the plan on the left, as a new run (F5).", "primary"
+        )
         self.pause = button(
             "Pause",
             lambda: control.pause(not control.pausing),
@@ -33,6 +35,7 @@ class RunBar(QWidget):
             "Resume", lambda: resume([]), "Carry on with this run, by its own plan."
         )
         self.stage = ManualStage(control)
+        self.state = RunState()
         self.alarm = SampleAlarm(control)
         self.extend = AddTemperatures(control, resume, control.failed.emit)
         self.numbers = label()
@@ -55,9 +58,10 @@ class RunBar(QWidget):
         self.numbers.setMinimumHeight(self.extend.sizeHint().height())
         top = row(*buttons, state, self.lamp, grow=state)
         below = row(self.numbers, self.extend, grow=self.numbers)
-        self.setLayout(column(top, below, self.stage, self.alarm, margin=6))
+        self.setLayout(column(top, below, self.state, self.stage, self.alarm, margin=6))
 
-    def refresh(self, can_start: bool) -> None:
+    def refresh(self, can_start: bool, shows_its_plan: bool) -> None:
+        """Resume is the main button while the plan on the left is that of an unfinished run."""
         control = self._control
         steerable = control.measuring and not control.stopping
         update = control.snapshot.update if control.snapshot else None
@@ -68,6 +72,11 @@ class RunBar(QWidget):
         self.stop.setEnabled(control.measuring)
         self.pause.setText("Continue" if control.pausing else "Pause")
         self.resume.setVisible(control.resumable)
+        unfinished = control.resumable and update is not None and update.run.status != "finished"
+        for each in (self.start, self.resume):
+            is_main = (each is self.resume) == (unfinished and shows_its_plan)
+            restyle(each, "role", "primary" if is_main else "")
+        self.state.show_state(control)
         awaiting = steerable and control.snapshot is not None and control.snapshot.awaiting
         self.pause.setEnabled(steerable and not awaiting)
         self.stage.ask_for(now.setpoint if now and awaiting else None)
@@ -102,26 +111,30 @@ class RunBar(QWidget):
         return output, _LAMP[output] if control.witnessed else "An earlier run"
 
     def _numbers(self) -> str:
-        """The stage now, and what the run waits for. After a run, its last reading is stale."""
+        """The stage now, and what the run waits for. Afterwards, how it left the bench."""
         snapshot = self._control.snapshot
         if not (snapshot and self._control.live and (now := snapshot.update.progress)):
-            return ""
+            return self._control.bench_state
         stage = stage_numbers(now, snapshot.update.reading)
         parts = capitalised(stage), now.waiting_for and f"Waiting for {now.waiting_for}"
         return "  ·  ".join(filter(None, parts))
 
     def _headline(self) -> str:
         control = self._control
+        if control.snapshot and control.snapshot.insisting:
+            return "Still trying to shut down"
         if control.stopping:
             return "Stopping safely…"
         if not control.snapshot or (control.measuring and control.snapshot.last):
             return "Connecting…" if control.measuring else "Ready"
         update = control.snapshot.update
         if not control.live:
+            if update.run.status == "finished" and control.snapshot.resumable:
+                return "Finished, with gaps"
             return "Interrupted" if update.interrupted else update.run.status.capitalize()
         if not (now := update.progress):
             return "Connecting…"
-        phase = capitalised(now.phase)
+        phase = "Waiting out an upset" if control.snapshot.upset else capitalised(now.phase)
         return f"{phase} at {now.setpoint:g} K" if now.setpoint else phase
 
     def _detail(self) -> str:
@@ -135,8 +148,6 @@ class RunBar(QWidget):
                 plan = control.snapshot.plan
                 kind = " of simulated time" if plan and plan.bench.simulate else ""
                 parts.append(f"{format_duration(now.remaining)}{kind} left")
-        if update.run.status == "finished" and update.run.message:
-            parts.append(update.run.message.rstrip("."))
         if control.pausing and now and now.output == "on":
             parts.append("pausing after this sweep")
         if control.live and not control.measuring:

@@ -9,14 +9,17 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QTextBrowser, QWidg
 from ivtlab.core.errors import InputError
 from ivtlab.core.units import parse_quantity
 from ivtlab.gui import texts, theme
+from ivtlab.gui.measure.confirming import facts_html, run_facts
 from ivtlab.gui.measure.control import RunControl
 from ivtlab.gui.plots.chart import ChartView
 from ivtlab.gui.tasks.sweeping import SweepOutcome, SweepRequest
 from ivtlab.gui.widgets import STRETCH, button, column, label, restyle, row, split, tip
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import MANUAL
+from ivtlab.procedures.plans.summary import drives_instruments
 
 _ASK = "The stage is set by hand: type its temperature, and press Sweep."
+_CONFIRM = "These are real instruments. Check the sample and the sweep, and then press Sweep."
 
 
 class SweepDialog(QDialog):
@@ -43,7 +46,7 @@ class SweepDialog(QDialog):
         self.stop = button("Stop", control.stop, "Switch the output off now.", "danger")
         options = label("Temperature"), self.temperature, self.reverse
         actions = self.again, self.keep, self.stop, button("Close", self.reject)
-        body = split("sweep", {self.view: 600, self.verdict: 300})
+        body = split("sweep", {self.view: 540, self.verdict: 360})
         body.setProperty("remembered", False)
         foot = row(self.lamp, *options, STRETCH, *actions)
         self.setLayout(column(body, foot, grow=body, margin=10))
@@ -53,7 +56,7 @@ class SweepDialog(QDialog):
         self._refresh()
 
     def begin(self, plan: Plan, plan_text: str, folder: Path) -> None:
-        """Open, and sweep at once unless the temperature must be typed first."""
+        """Open, and on a simulated bench sweep at once, unless the temperature must be typed."""
         self._plan_text, self._folder, self._leaving = plan_text, folder, False
         manual = plan.bench.controller == MANUAL
         self.temperature.clear()
@@ -61,7 +64,17 @@ class SweepDialog(QDialog):
         self.reverse.setChecked(False)
         self.reverse.setVisible(plan.reverse is not None)
         self.open()
-        if manual:
+        if drives_instruments(plan):
+            facts = run_facts(plan, self._database())
+            facts["grid"] = "the present one"
+            facts.pop("afterwards", None)
+            facts["database"] += " (only by Sweep and store)"
+            if "reverse" in facts:
+                facts["reverse"] += " (only with Reverse too)"
+            self.view.show_chart(None)
+            asked = texts.remarks([_CONFIRM, *[_ASK] * manual], theme.INK)
+            self.verdict.setHtml(asked + facts_html(facts))
+        elif manual:
             self._say(_ASK)
         else:
             self._sweep(None)
@@ -94,8 +107,8 @@ class SweepDialog(QDialog):
         self.view.show_chart(None)
         self.verdict.setHtml(texts.remarks(text.splitlines(), colour))
 
-    def _show(self, swept: SweepOutcome | None, trouble: str) -> None:
-        if swept:
+    def _show(self, swept: object, trouble: str) -> None:
+        if isinstance(swept, SweepOutcome):
             sweep, fit = swept.sweep, swept.sweep.fit
             kept = f"Stored as run {sweep.run_id}." if sweep.run_id else "Nothing was stored."
             warned = texts.heading("Check the bench") + texts.remarks(sweep.warnings, theme.ALARM)

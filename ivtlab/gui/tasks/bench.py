@@ -1,14 +1,15 @@
 """The runner, kept in the bench process. If the GUI dies, the run still ends safely."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from ivtlab.core.errors import InstrumentError
-from ivtlab.core.units import format_duration
 from ivtlab.gui.tasks.worker_process import on_leaving
 from ivtlab.instruments.found import FoundInstrument
 from ivtlab.procedures.plan import parse_plan
+from ivtlab.procedures.plans.adjusting import adjusted_plan
 from ivtlab.procedures.plans.grid import PlanEdits, plan_edits, plan_file_edits
 from ivtlab.storage.store import Store
 
@@ -16,10 +17,32 @@ if TYPE_CHECKING:
     from ivtlab.procedures.runner import Runner
 
 Command = Literal["stop", "pause", "proceed", "skip", "confirm"]
-Ending = tuple[str, str, tuple[str, ...]]
+Ending = tuple[str, str, tuple[str, ...], str]
 """An `Outcome` as plain data: to receive the class, the GUI would have to import PyMeasure."""
 
 _runners: list["Runner"] = []
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What `ivtlab check` prints, and what it asks before the resistor test."""
+
+    lines: dict[str, str]
+    warnings: tuple[str, ...]
+    question: str
+
+
+@dataclass(frozen=True)
+class Resumption:
+    """What the user should know of a run before resuming it."""
+
+    database: Path
+    id: int
+    plan_text: str
+    """With the keys that earlier resumes have set."""
+    message: str
+    """Why it ended, or what it skipped."""
+    edits: PlanEdits | None
 
 
 def estimate(plan_text: str) -> float:
@@ -29,17 +52,13 @@ def estimate(plan_text: str) -> float:
     return estimate_duration(parse_plan(plan_text))
 
 
-def check(plan_text: str, folder: Path) -> str:
+def check(plan_text: str, folder: Path) -> Checked:
     """Try the plan's settings on its instruments, with the output off, and say what was found."""
     from ivtlab.procedures.bench.checking import check_plan
+    from ivtlab.procedures.bench.exercise import exercise_question
 
     found = check_plan(plan_text, folder)
-    lines = [
-        f"{name} answers at {found.addresses[role]}." for role, name in found.identities.items()
-    ]
-    stage = f"The stage is at {found.temperature:.2f} K. " if found.temperature else ""
-    lines.append(f"{stage}The plan can be run, in about {format_duration(found.duration)}.")
-    return "\n".join([*lines, *(f"Warning: {warning}" for warning in found.warnings)])
+    return Checked(found.lines(), found.warnings, " ".join(exercise_question(found.plan)))
 
 
 def find_instruments(plan_text: str, folder: Path) -> list[FoundInstrument]:
@@ -65,14 +84,17 @@ def start(
     return _launch(Runner(plan_text, database, folder=folder, plan_file=plan_file))
 
 
-def ignored_edits(
+def resumption(
     database: Path, run_id: int, plan_text: str | None, adding: Sequence[float]
-) -> PlanEdits | None:
-    """What a resume would ignore in a plan's text or, without one, in the run's plan file."""
+) -> Resumption:
+    """A run, with what a resume would ignore in a plan's text or else in the run's plan file."""
     with Store(database) as store:
         if plan_text is None:
-            return plan_file_edits(store, run_id, adding)
-        return plan_edits(store, run_id, plan_text, "The plan on the left", adding)
+            edits = plan_file_edits(store, run_id, adding)
+        else:
+            edits = plan_edits(store, run_id, plan_text, adding=adding)
+        message = store.runs.get(run_id).message
+        return Resumption(database, run_id, adjusted_plan(store, run_id), message, edits)
 
 
 def add_temperatures(kelvins: Sequence[float]) -> None:
@@ -80,10 +102,12 @@ def add_temperatures(kelvins: Sequence[float]) -> None:
         runner.add_temperatures(kelvins)
 
 
-def resume(database: Path, run_id: int, add: Sequence[float] = ()) -> tuple[Path, int]:
+def resume(
+    database: Path, run_id: int, add: Sequence[float], adjustments: Mapping[str, object]
+) -> tuple[Path, int]:
     from ivtlab.procedures.runner import Runner
 
-    return _launch(Runner.resume(database, run_id, add=add))
+    return _launch(Runner.resume(database, run_id, add=add, set=adjustments))
 
 
 def command(name: Command, *arguments: float | None) -> None:
@@ -95,8 +119,9 @@ def ending() -> Ending | None:
     """How the run ended, once the bench is safe and the fits are in."""
     if not _runners:
         raise InstrumentError("The process that was measuring has gone.")
-    outcome = _runners[0].wait(0)
-    return (outcome.status, outcome.message, outcome.problems) if outcome else None
+    if not (outcome := _runners[0].wait(0)):
+        return None
+    return outcome.status, outcome.message, outcome.problems, outcome.bench_state
 
 
 def _launch(runner: "Runner") -> tuple[Path, int]:

@@ -46,6 +46,10 @@ class Snapshot:
     """The plan's, and then those that were added [K]."""
     awaiting: bool
     """The user is to set a manual stage to the progress's setpoint."""
+    upset: str
+    """What the run has said of the upset that it is waiting out; empty if there is none."""
+    insisting: str
+    """What it has said of a shutdown that it keeps trying to confirm; empty if there is none."""
 
 
 class _Follower:
@@ -60,6 +64,7 @@ class _Follower:
 
     def snapshot(self, first: bool) -> Snapshot:
         # This brings PyMeasure, which is too heavy for the GUI's own process.
+        from ivtlab.procedures.run.journal import UPSET
         from ivtlab.procedures.runner import AWAITING_CONFIRMATION
 
         store, update = self.store, self._watcher.poll()
@@ -83,6 +88,7 @@ class _Follower:
         resumable = ended
         if update.run.status == "finished":
             resumable = bool(self._plan and missing_curves(self._plan, store, self._run_id))
+        now = None if ended else update.progress
         return Snapshot(
             update,
             self._plan,
@@ -96,7 +102,14 @@ class _Follower:
             self._new_family(live) if live else None,
             run_setpoints(self._plan, store, self._run_id) if self._plan else [],
             update.progress is not None and update.progress.phase == AWAITING_CONFIRMATION,
+            self._latest("upset") if now and now.phase == UPSET else "",
+            self._latest("shutdown")
+            if now and now.phase == "shutting down" and now.waiting_for
+            else "",
         )
+
+    def _latest(self, kind: str) -> str:
+        return "".join(self.store.runs.messages(self._run_id, kind)[-1:])
 
     def _new_family(self, live: AnalysisRecord) -> tuple[Physics, Mechanisms | None] | None:
         before, self._family = self._family, (live.temperature, live.conclusion)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ivtlab.core.errors import InstrumentError
-from ivtlab.core.units import format_quantity
+from ivtlab.core.units import format_duration, format_quantity
 from ivtlab.instruments.driver import Supervisor
 from ivtlab.instruments.sources.smu import HAZARDOUS_VOLTAGE
 from ivtlab.instruments.trace import TraceFile
@@ -13,6 +13,7 @@ from ivtlab.procedures.bench.bench import Bench, simulate, sources
 from ivtlab.procedures.bench.own_drivers import driver_warnings
 from ivtlab.procedures.plan import Plan, parse_plan
 from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
+from ivtlab.procedures.plans.summary import plan_lines
 from ivtlab.procedures.plans.timing import estimate_duration
 
 __all__ = ["PlanCheck", "check_plan", "estimate_duration", "plan_warnings"]
@@ -40,6 +41,27 @@ class PlanCheck:
     """On a real bench [s]."""
     line_frequency: float | None = None
     """As the source is set [Hz]."""
+
+    def lines(self) -> dict[str, str]:
+        """What was found and what the plan will do, by their titles."""
+        plan, planned = self.plan, plan_lines(self.plan)
+        lines = {"sample": planned["sample"]}
+        for role, identity in self.identities.items():
+            lines[role] = f"{identity} at {self.addresses[role]}"
+        lines["wiring"] = "four-wire" if plan.smu.four_wire else "two-wire"
+        if self.terminals:
+            lines["wiring"] += f", {self.terminals} terminals"
+        if self.line_frequency:
+            lines["wiring"] += f"; the source is set for {self.line_frequency:g} Hz mains"
+        lines |= planned
+        if self.temperature:
+            lines["grid"] += f"; the stage is at {self.temperature:.2f} K"
+        lines["time"] = f"about {format_duration(self.duration)}"
+        if plan.bench.controller == MANUAL:
+            lines["time"] += ", and your changes of temperature"
+        if plan.bench.simulate:
+            lines["time"] += " of simulated time"
+        return lines
 
 
 def check_plan(plan_text: str, folder: Path | None = None, trace: Path | None = None) -> PlanCheck:

@@ -14,6 +14,7 @@ from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import SHORT_RETRY_WAITS, Bench, simulate, sources
 from ivtlab.procedures.bench.checking import bench_warnings
 from ivtlab.procedures.plan import Plan
+from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
 from ivtlab.procedures.run.journal import Journal, Requests, Stopped
 from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.stage.stage import stage_of
@@ -64,8 +65,23 @@ def suitable_resistance(plan: Plan) -> float:
     return float(f"{max(2 * abs(plan.forward.stop) / plan.forward.compliance, 10.0):.0e}")
 
 
+def exercise_question(plan: Plan) -> tuple[str, str]:
+    """What the exercise will do, and what the user must confirm before it does."""
+    ohms = format_quantity(suitable_resistance(plan), "ohm")
+    limit = format_quantity(plan.forward.compliance, "A")
+    actions = f"applies up to {abs(plan.forward.stop):g} V and {limit}"
+    if plan.bench.controller not in (MANUAL, NO_CONTROLLER):
+        actions += f", moves the stage by {STEP:g} K and then switches its heater off"
+    question = f"Is a resistor of about {ohms} connected in place of the sample?"
+    return f"The exercise {actions}.", question
+
+
 def exercise(
-    plan: Plan, folder: Path | None, trace: Path, on_step: Callable[[Step], object]
+    plan: Plan,
+    folder: Path | None,
+    trace: Path,
+    on_step: Callable[[Step], object],
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> Exercise:
     """Run the steps until one fails, and then shut down. Every message is added to `trace`.
 
@@ -86,7 +102,7 @@ def exercise(
         name, failure, unsafe = "connecting", None, []
         try:
             bench = Bench(plan, journal, simulated)
-            journal.should_stop = lambda: requests.stop
+            journal.should_stop = lambda: requests.stop or should_stop()
             add(Step(name, "passed", "; ".join(bench.identities.values())))
             for name, test in _Tests(bench, journal):
                 add(Step(name, *test()))

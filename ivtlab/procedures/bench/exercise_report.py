@@ -23,6 +23,7 @@ def exercise_and_report(
     report: Path,
     trace: Path | None,
     on_step: Callable[[Step], object],
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> Exercise:
     """Exercise the drivers and write the report.
 
@@ -33,7 +34,7 @@ def exercise_and_report(
         raise InputError(f"{trace} is the report: give the trace a file of its own.")
     trace = trace or report
     earlier = trace.stat().st_size if trace.is_file() else 0
-    result = exercise(parse_plan(plan_text), folder, trace, on_step)
+    result = exercise(parse_plan(plan_text), folder, trace, on_step, should_stop)
     libraries = ", ".join(f"{name} {version(name)}" for name in ("pyvisa", "pymeasure"))
     sections = {
         f"ivtlab exercise: {'passed' if result.passed else 'FAILED'}": [

@@ -122,6 +122,11 @@ def plan_edits(
     return PlanEdits(tuple(keys), tuple(new), message)
 
 
+def same_plan(one: Plan, other: Plan) -> bool:
+    """Whether two plans differ in nothing but the keys that a run fills in."""
+    return _by_key(one) == _by_key(other)
+
+
 def _by_key(plan: Plan) -> dict[str, object]:
     values = {
         f"{table}.{key}": value
