@@ -248,10 +248,10 @@ def test_dropped_files_are_asked_about(student, window, files):
     assert dialog.remark.text() == "Passed over, as no measurement files: photo.png, notes.txt"
     assert "375K.csv: It holds no table" in dialog.problem.text()
     dialog.table.item(6, 0).setCheckState(Qt.CheckState.Unchecked)
-    assert "cold.csv gives no temperature" in dialog.problem.text()
+    assert "cold.csv: It gives no temperature" in dialog.problem.text()
     assert not dialog.confirm.isEnabled()
     # The other files keep their own temperatures.
-    student.type(dialog.answers["temperature"], "77 K")
+    student.type(dialog.form.fields["temperature"], "77 K")
     student.wait()
     assert [dialog.table.item(row, 1).text() for row in (0, 7)] == ["225 K", "77 K"]
     dialog.table.item(7, 1).setText("-73.15 C")

@@ -98,7 +98,7 @@ def test_an_upset_and_a_shutdown_that_keeps_trying(student, window, plan):
     text = plan(295, bench='controller = "none"\nspeed = 50\npatience = "10 h"')
     page.show_plan(text.replace("mo-si", "bench.yaml"))
     student.click(bar.start)
-    student.until(lambda: bar.headline.text() == "Waiting out an upset at 295 K")
+    student.until(lambda: bar.headline.text() == "Waiting out an upset")
     assert "goes on by itself" in bar.state.text.text()
     student.click(bar.stop)
     student.until(lambda: bar.headline.text() == "Still trying to shut down")

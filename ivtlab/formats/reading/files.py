@@ -33,6 +33,7 @@ __all__ = [
     "FileContents",
     "Found",
     "ReadOptions",
+    "file_content",
     "read",
     "read_all",
     "read_file",
@@ -198,7 +199,7 @@ def read_file(path: Path, options: ReadOptions) -> FileContents:
     """Read one file. The message of every error begins with the file's path."""
     log = ReadingLog()
     try:
-        content = _content(path)
+        content = file_content(path)
         tables = read_tables(InputFile(content), options, log)
         name, curves = make_curves(tables, path, options, log)
     except FormatError as error:
@@ -236,7 +237,7 @@ def _how_to_state(path: Path, options: ReadOptions, file: FileContents, lacking:
     for warning in file.log.warnings:
         if any(isinstance(it, Option) and it.name == "temperature" for it in pieces(warning)):
             return warning
-    tables = read_tables(InputFile(_content(path)), options, ReadingLog())
+    tables = read_tables(InputFile(file_content(path)), options, ReadingLog())
     if any(curve.temperature for curve in file.curves):
         sheets = [
             (" ", Option("sheet", it.name)) for it in tables if lacking.endswith(f"[{it.name}]")
@@ -252,7 +253,8 @@ def _printable(words: Words) -> list[str | Option]:
     return [printable(each) if isinstance(each, str) else each for each in pieces(words)]
 
 
-def _content(path: Path) -> bytes:
+def file_content(path: Path) -> bytes:
+    """The bytes of a file, or of a member of an archive."""
     try:
         if archive := archives.archive_of(path):
             content = archives.read_member(archive, path)

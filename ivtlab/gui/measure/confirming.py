@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLabel, QTextBrowser, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QTextBrowser, QWidget
 
 from ivtlab.core.errors import IvtlabError
 from ivtlab.core.formatting import temperature_list
@@ -14,7 +14,7 @@ from ivtlab.core.units import format_quantity
 from ivtlab.gui import theme
 from ivtlab.gui.forms import Field
 from ivtlab.gui.tasks.bench import Resumption
-from ivtlab.gui.widgets import STRETCH, button, column, label, panel, row, scrolled
+from ivtlab.gui.widgets import STRETCH, Part, button, column, label, panel, row, scrolled
 from ivtlab.procedures.plan import TABLES, Plan, parse_plan, with_key
 from ivtlab.procedures.plans.adjusting import ADJUSTABLE, advised
 from ivtlab.procedures.plans.summary import drives_instruments, plan_lines
@@ -96,10 +96,10 @@ class ResumeDialog(_Question):
         self.every_key = QCheckBox("Show all the settings")
         self.every_key.toggled.connect(self._show_rows)
         self._keys = scrolled(panel(self._form))
-        self.problem: QLabel = label(role="problem", wrap=True)
+        self.problem = label(role="problem", wrap=True)
         heading = row(label("How it waits and reacts", "heading"), STRETCH, self.every_key)
-        body = *parts, heading, self._keys, self.problem, self._buttons
-        self.setLayout(column(*body, grow=self._keys, margin=12))
+        below: list[Part] = [heading, self._keys, self.problem, self._buttons]
+        self.setLayout(column(*parts, *below, grow=self._keys, margin=12))
         self._show_rows()
         self.accepted.connect(lambda: resume([*add, *new * self.also.isChecked()], self._changes()))
 

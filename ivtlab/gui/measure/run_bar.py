@@ -116,6 +116,8 @@ class RunBar(QWidget):
         if not (snapshot and self._control.live and (now := snapshot.update.progress)):
             return self._control.bench_state
         stage = stage_numbers(now, snapshot.update.reading)
+        if stage and (snapshot.upset or snapshot.insisting):
+            stage = f"last reading: {stage}"
         parts = capitalised(stage), now.waiting_for and f"Waiting for {now.waiting_for}"
         return "  ·  ".join(filter(None, parts))
 
@@ -144,7 +146,7 @@ class RunBar(QWidget):
         update, parts = control.snapshot.update, []
         if now := update.progress:
             parts.append(f"{now.step} of {now.steps} temperatures")
-            if now.remaining and control.live:
+            if now.remaining and control.live and not control.snapshot.upset:
                 plan = control.snapshot.plan
                 kind = " of simulated time" if plan and plan.bench.simulate else ""
                 parts.append(f"{format_duration(now.remaining)}{kind} left")

@@ -6,8 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ivtlab.core.device import Device
-from ivtlab.core.errors import StorageError
-from ivtlab.formats.reading.files import FileContents, Found, ReadOptions, read_all, read_file
+from ivtlab.core.errors import FormatError, StorageError
+from ivtlab.formats.reading.files import (
+    FileContents,
+    Found,
+    ReadOptions,
+    read_all,
+    read_file,
+    read_with_temperature,
+)
 from ivtlab.gui.tasks.stored import OpenRun, open_run
 from ivtlab.pipeline.runs.importing import import_diodes, runs_with_files
 from ivtlab.storage.store import Store
@@ -20,7 +27,7 @@ def read_files(
 
     def read_one(path: Path) -> FileContents:
         if path in temperatures:
-            return read_file(path, replace(options, temperature=temperatures[path]))
+            return read_with_temperature(path, replace(options, temperature=temperatures[path]))
         return _with_own_temperature(path, options)
 
     return read_all(paths, read_one)
@@ -43,7 +50,16 @@ def store_diodes(
 
 
 def _with_own_temperature(path: Path, options: ReadOptions) -> FileContents:
-    contents = read_file(path, replace(options, temperature=None))
-    if options.temperature and not any(curve.temperature for curve in contents.curves):
-        return read_file(path, options)
-    return contents
+    try:
+        return read_with_temperature(path, replace(options, temperature=None))
+    except FormatError:
+        if not options.temperature or _has_a_temperature(path, options):
+            raise
+    return read_with_temperature(path, options)
+
+
+def _has_a_temperature(path: Path, options: ReadOptions) -> bool:
+    with suppress(FormatError):
+        curves = read_file(path, replace(options, temperature=None)).curves
+        return any(curve.temperature for curve in curves)
+    return False
