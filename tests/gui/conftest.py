@@ -37,6 +37,7 @@ simulate = "mo-si"
 [temperature]
 points = [{points}]
 dwell = "10 s"
+probe = false
 
 [forward]
 stop = "0.6 V"

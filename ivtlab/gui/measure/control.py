@@ -193,7 +193,8 @@ class RunControl(QObject):
 
     def _take_ending(self, ending: bench.Ending | None) -> None:
         if ending:
-            status, message, problems, self.bench_state = ending
+            status, message, problems, state = ending
+            self.bench_state = state or " ".join(problems)
             cause = [f"The run failed. {message}"] if status == "failed" else []
             self._end(status, "\n".join([*cause, *problems]))
 
