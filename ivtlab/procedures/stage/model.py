@@ -12,6 +12,7 @@ Heat is counted in the kelvins that it would give the stage at room temperature.
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ivtlab.procedures.stage.model_fit import Observation, StageFit, fit_stage
 
@@ -189,8 +190,11 @@ class StageModel:
                 share = min(self._measured_power / self._most_power(starts[-1]), 1.0)
                 earlier *= 0.0 if is_late else share
             least = max(least, earlier / GAIN_LOSS) / heat_capacity(kelvin)
-        fit = None
+        fit, most = None, GAIN_LOSS * FASTEST_GAIN * (1 if self.reads_power else WIDEST_BAND)
         for fit in fit_stage(self._record, starts, self._response_time, least):
+            if fit.lowest_gain * heat_capacity(kelvin) > most:
+                # No stage is that fast: the fit has taken a change in the cooling for a response.
+                return replace(fit, may_be_loose=True, may_be_attached=True, is_good=False)
             if fit.is_good:
                 break
         return fit
