@@ -196,9 +196,12 @@ def window(workers, spare_windows, tmp_path, monkeypatch):
     while not all(worker.idle for worker in workers):
         QTest.qWait(10)
     window.analyse.tabs.setCurrentWidget(window.analyse.curve_tab)
-    window.compare.runs.forget_all()
     if source := window.workspace.source:
         window.workspace.show(replace(source, curves={}))
+    # Showing a run lists its database again, where the next test's comparison would find it.
+    while not workers.jobs.idle:
+        QTest.qWait(10)
+    window.compare.runs.forget_all()
     window.measure.show_plan(example_plan())
     window.pages.setCurrentIndex(0)
     window.banner.hide()
