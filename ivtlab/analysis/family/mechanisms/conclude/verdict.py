@@ -35,6 +35,8 @@ class RivalVerdict:
     reason: Message
     intervals: tuple[Interval | None, ...] = ()
     """Of each of its forms that the data allow, or else of its best form."""
+    scores: tuple[float, ...] = ()
+    """Of each of its forms that the data allow."""
 
     @property
     def name(self) -> str:
@@ -44,7 +46,8 @@ class RivalVerdict:
     def is_strained(self) -> bool:
         """Whether it fits only with one of its own unknowns as large as physics allows."""
         problem, values = self.solution.problem, self.solution.values
-        return any(
+        slope = values.get(BARRIER_SLOPE.name, 0.0)
+        return not BARRIER_SLOPE.low < slope < BARRIER_SLOPE.high or any(
             abs(values[each.name]) > 0.999 * max(abs(each.low), abs(each.high))
             for each in problem.form.unknowns
             if each.name in problem.names
@@ -109,25 +112,26 @@ def judge(contest: Contest) -> list[RivalVerdict]:
             verdict = replace(verdict, standing="rejected", reason=objection)
         elif not own:
             verdict = replace(verdict, standing="not_needed", reason=_needless(solution, active))
-        intervals = [interval_of(solution, dispersion, None)]
+        scores = tuple((each.price - best.price) / dispersion for each in own)
         if own and solution.problem.rival.branch == "forward":
-            intervals = [
-                interval_of(e, dispersion, (e.price - best.price) / dispersion) for e in own
-            ]
-        verdicts.append(replace(verdict, intervals=tuple(intervals)))
+            intervals = tuple(map(interval_of, own, [dispersion] * len(own), scores))
+        else:
+            intervals = (interval_of(solution, dispersion, None),)
+        verdicts.append(replace(verdict, intervals=intervals, scores=scores))
     return sorted(verdicts, key=lambda each: each.standing != "candidate")
 
 
 def agreed_interval(verdicts: Sequence[RivalVerdict]) -> Interval | None:
     """The span of the candidates' intervals, or else the nearest rival's interval.
 
-    The value is the candidates' mean. Each one's weight fades to nothing at the margin, so the
+    Among several, the value is their forms' mean. A weight fades to nothing at the margin, so the
     value does not jump when two of them change places, or one drops out.
     """
     chosen = [each for each in verdicts if each.standing == "candidate"] or verdicts[:1]
-    valued = [(each.score, first) for each in chosen if (first := each.intervals[0])]
     whole = spanning(own for each in chosen for own in each.intervals)
-    if whole is None or len(valued) < 2:
+    pairs = (pair for each in chosen for pair in zip(each.scores, each.intervals, strict=False))
+    valued = [(score, interval) for score, interval in pairs if interval]
+    if whole is None or len(chosen) == 1:
         return whole
     weights = [(1 - score / CHANCE) ** 2 + 1e-9 for score, _ in valued]
     value = np.average([interval.value for _, interval in valued], weights=weights)

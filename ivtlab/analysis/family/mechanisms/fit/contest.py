@@ -17,7 +17,7 @@ from ivtlab.analysis.family.mechanisms.fit.search import (
 )
 from ivtlab.analysis.family.mechanisms.fit.solver import CHANCE, RivalSolution
 from ivtlab.analysis.family.mechanisms.laws import parasitics
-from ivtlab.analysis.family.mechanisms.laws.discrete import is_discrete
+from ivtlab.analysis.family.mechanisms.laws.discrete import depths, is_discrete
 from ivtlab.analysis.family.mechanisms.laws.parasitics import OPTIONAL, Parasitic
 from ivtlab.analysis.family.mechanisms.laws.registry import EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.laws.rival import Rival
@@ -155,7 +155,7 @@ def _with_parasitics(search: Search, bare: list[RivalSolution]) -> list[RivalSol
 
 
 def _levelled(search: Search, solutions: list[RivalSolution]) -> list[RivalSolution]:
-    """Fit each rival with the best one's parasitics too, lest that win by those alone."""
+    """Fit each rival with the best one's parasitics and barriers, lest it win by those alone."""
     (best, *others), added = solutions, list[RivalSolution]()
     kinds, seen = best.problem.kinds, {best.problem.rival.name}
     theirs = {name: best.values[name] for name in parasitics.names(kinds)}
@@ -166,6 +166,9 @@ def _levelled(search: Search, solutions: list[RivalSolution]) -> list[RivalSolut
                 added.append(search.grown(best, rival, each.problem.form, best.merit))
             elif rival.name not in seen:
                 added.append(search.resumed(each, kinds, theirs, best.merit))
+        if rival.name not in seen and (count := depths(best.problem.form)):
+            alike = [form for form in rival.forms if depths(form) == count]
+            added += [search.grown(best, rival, form, best.merit) for form in alike]
         seen.add(rival.name)
     return added
 

@@ -9,7 +9,7 @@ from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
 from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting, RivalProblem
 from ivtlab.analysis.family.mechanisms.fit.solver import RivalSolution, solve
 from ivtlab.analysis.family.mechanisms.laws import parasitics
-from ivtlab.analysis.family.mechanisms.laws.discrete import is_discrete
+from ivtlab.analysis.family.mechanisms.laws.discrete import depths, is_discrete
 from ivtlab.analysis.family.mechanisms.laws.parasitics import OPTIONAL, SIDE_PATHS, Parasitic
 from ivtlab.analysis.family.mechanisms.laws.rival import BARRIER, LawVariant, Rival
 
@@ -51,6 +51,12 @@ class Search:
         if not is_discrete(form):
             kept = known.keys() if form.extends else starts.shared_names(problem)
             vectors = [starts.first_vectors(problem, {k: known[k] for k in known if k in kept})[0]]
+        elif depths(form) == depths(simpler.problem.form):
+            # Pinch-off takes some of a barrier's depth.
+            trials = [
+                {name: known[name] * by for name in depths(form)} for by in (0.8, 1, 1.2, 1.4)
+            ]
+            vectors = [starts.nearest(problem, known, trials)]
         elif form.extends:
             ways = barrier_starts.below, barrier_starts.on_top
             vectors = [starts.nearest(problem, known, way(problem, known)) for way in ways]

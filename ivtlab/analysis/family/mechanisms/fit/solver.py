@@ -32,6 +32,10 @@ TAILS = 3.0
 """The degrees of freedom of Student's t for a residual. A part that no rival describes then costs
 all of them about the same, and does not drag the fit."""
 
+LOST = 100.0
+"""In scales. A point that is missed by more costs hardly more, so that a curve that no rival comes
+near, such as one whose carriers have frozen out, does not pull the barrier towards itself."""
+
 PARAMETER_COST = 2.0
 """Akaike's price of one more parameter."""
 
@@ -131,7 +135,7 @@ class RivalSolution:
     def costs(self) -> dict[str, Floats]:
         """The parts of its price: for each curve, or for each free parameter."""
         problem, points, count = self.problem, self.problem.points, len(self.problem.free)
-        misses = np.log1p((self.residuals / (self.scale * points.tolerance)) ** 2 / TAILS)
+        misses = _misses(self.residuals / (self.scale * points.tolerance))
         centre = np.append(problem.centre, np.zeros(2 * problem.curves))
         strains = ((self.vector - centre) / _spreads(problem, self.scale)) ** 2
         return {
@@ -269,7 +273,7 @@ def solve(problem: RivalProblem, vector: Floats, scale: float | None, bar: float
     stride[: len(problem.free)][problem.logs] = _LONGEST_LOG_STEP
 
     def cost_of(trial: Floats, residuals: Floats) -> float:
-        misses = np.log1p((residuals / (current * points.tolerance)) ** 2 / TAILS)
+        misses = _misses(residuals / (current * points.tolerance))
         total = (TAILS + 1) * points.weight @ misses + (((trial - centre) / spreads) ** 2).sum()
         total += (np.maximum(floor - trial, 0) ** 2).sum() / (current * IDEALITY_ERROR) ** 2
         return float(total) if np.isfinite(total) else np.inf
@@ -279,7 +283,8 @@ def solve(problem: RivalProblem, vector: Floats, scale: float | None, bar: float
         before, current = current, scale or _likeliest_scale(problem, vector, residuals, current)
         spreads, variance = _spreads(problem, current), (current * points.tolerance) ** 2
         cost = cost_of(vector, residuals)
-        weights = points.weight * (TAILS + 1) / (TAILS * variance + residuals**2)
+        lost = 1 + residuals**2 / variance / LOST**2
+        weights = points.weight * (TAILS + 1) / (lost * (lost * TAILS * variance + residuals**2))
         curvature = (jacobian.T * weights) @ jacobian + np.diag(spreads**-2)
         gradient = jacobian.T @ (weights * residuals) + (vector - centre) / spreads**2
         below = (vector < floor) / (current * IDEALITY_ERROR) ** 2
@@ -304,6 +309,11 @@ def solve(problem: RivalProblem, vector: Floats, scale: float | None, bar: float
         if calm == 2 or (calm and gain <= negligible / 5 and (trust == 1 or gain <= 0)):
             break
     return RivalSolution(problem, vector, residuals, current, cost, curvature)
+
+
+def _misses(scaled: Floats) -> Floats:
+    """Each residual's cost over `TAILS` + 1, from its size in scales."""
+    return np.log1p(scaled**2 / (1 + (scaled / LOST) ** 2) / TAILS)
 
 
 def _cost_of_scale(problem: RivalProblem, scale: float) -> float:

@@ -26,7 +26,7 @@ from ivtlab.core.curve import Floats
 LOWER = ("second_barrier", "third_barrier", "fourth_barrier")
 """The names of the lower barriers' paths."""
 
-LARGEST_SHARE = 0.3
+LARGEST_SHARE = 0.2
 """Of the area. A barrier on more of it would be the contact's own."""
 
 NOTICEABLE = 0.2
@@ -53,6 +53,7 @@ def discrete_forms(names: Sequence[str], pinched: bool) -> list[LawVariant]:
             is_idle=_is_idle,
             paths=_as_patches if pinched else _paths,
             extends=names[at - 1] if at else "",
+            describes=_any_spread if at == len(LOWER) - 1 and not pinched else None,
         )
         for at, name in enumerate(names)
     ]
@@ -75,10 +76,19 @@ def lower_barriers(values: Values) -> str:
     )
 
 
+def depths(form: LawVariant) -> list[str]:
+    """The names of the depths of a form's lower barriers."""
+    return [each.name for each in form.unknowns if each.name.removesuffix("_depth") in LOWER]
+
+
+def _any_spread(values: Values) -> str:
+    return f"of four barriers, which can stand in for any spread ({lower_barriers(values)})"
+
+
 def _unknowns(path: str) -> list[Unknown]:
     words = path.replace("_", " ")
     return [
-        Unknown(f"{path}_depth", f"Depth of the {words}", "eV", 0.2, 0.04, 1.2),
+        Unknown(f"{path}_depth", f"Depth of the {words}", "eV", 0.2, 0.06, 1.2),
         Unknown(f"{path}_area", f"Area share of the {words}", "", 1e-4, 1e-14, LARGEST_SHARE, True),
         Unknown(f"{path}_resistance", f"Rs of the {words} over Rs", "", 100.0, 0.5, 1e10, True),
     ]

@@ -1,5 +1,7 @@
 """A Gaussian spread of barriers. The barrier that is reported is the mean."""
 
+from functools import partial
+
 import numpy as np
 
 from ivtlab.analysis.family.mechanisms.laws.rival import (
@@ -24,11 +26,6 @@ NARROWING = Unknown("narrowing", "Share of σ² that is lost at flat band", "", 
 """Above 1 the variance would turn negative before flat band. The bound leaves room for the law
 being only the first term in the bias."""
 
-CROWDING = Unknown(
-    "crowding", "Power of the area in a barrier's conductance", "", 1.0, 0.5, 1.0, spread=0.5
-)
-"""It is 1 where the current runs straight through the wafer, and ½ where it spreads from spots."""
-
 DEEPEST = Unknown(
     "deepest_barrier", "Depth of the lowest barrier, in σ", "", 6.0, 2.5, 14.0, spread=5.0
 )
@@ -39,9 +36,13 @@ _REACH = 5.0
 """Standard deviations on either side of the barriers that carry most of the current."""
 
 
-def _parallel(state: State, values: Values) -> Floats:
-    """Each barrier lies behind its own share of the resistance, so the low ones saturate first."""
-    slope, power = values["ideality"] * state.thermal, values["crowding"]
+def _parallel(state: State, values: Values, power: float) -> Floats:
+    """Each barrier lies behind its own share of the resistance, so the low ones saturate first.
+
+    Its conductance goes as a `power` of its area: 1 where the current runs straight through the
+    wafer, and ½ where it spreads from small spots.
+    """
+    slope = values["ideality"] * state.thermal
     applied = state.voltage + state.current * state.resistance
     exponent = log_emission(state, values) - state.barrier / state.thermal - np.log(power) / 2
     exponent = exponent + np.log(state.resistance / slope) + log_rise(applied / slope)
@@ -53,9 +54,9 @@ def _parallel(state: State, values: Values) -> Floats:
     low, high = -np.arcsinh(np.minimum(reach, centre + deepest) / fine), np.arcsinh(reach / fine)
     growth = np.exp(low[..., None] + (high - low)[..., None] * (_ROOTS + 1) / 2)
     deviations = centre[..., None] + fine[..., None] * (growth - 1 / growth) / 2
-    rarity, powers = deviations**2 / 2, np.asarray(power)[..., None]
-    each = omega(exponent[..., None] - width[..., None] * deviations - (1 - powers) * rarity)
-    total = (each * np.exp(-powers * rarity) * (growth + 1 / growth)) @ _WEIGHTS
+    rarity = deviations**2 / 2
+    each = omega(exponent[..., None] - width[..., None] * deviations - (1 - power) * rarity)
+    total = (each * np.exp(-power * rarity) * (growth + 1 / growth)) @ _WEIGHTS
     total *= fine * (high - low) / 4 * np.sqrt(power / (2 * np.pi))
     return np.log(total * slope / state.resistance + 1e-300)
 
@@ -69,18 +70,23 @@ def _closed_form(state: State, values: Values) -> Floats:
 
 
 _SIGMAS = [{"sigma": sigma} for sigma in (0.025, 0.05, 0.08, 0.12, 0.17)]
-_SPREADS = [*_SIGMAS, *(each | {"crowding": 0.5, "deepest_barrier": 4.0} for each in _SIGMAS[1:4])]
 
 GAUSSIAN = Rival(
     "gaussian",
     "a Gaussian spread of barriers",
     [
-        LawVariant(
-            "parallel barriers",
-            _parallel,
-            [SIGMA, CROWDING, DEEPEST, COMMON_SHARE, IDEALITY],
-            _SPREADS,
-            holds_resistance=True,
+        *(
+            LawVariant(
+                name,
+                partial(_parallel, power=power),
+                [SIGMA, DEEPEST, COMMON_SHARE, IDEALITY],
+                [each | {DEEPEST.name: deepest} for each in _SIGMAS],
+                holds_resistance=True,
+            )
+            for name, power, deepest in (
+                ("parallel barriers", 1.0, 6.0),
+                ("parallel spots", 0.5, 4.0),
+            )
         ),
         LawVariant("Werner–Güttler", _closed_form, [SIGMA, NARROWING, IDEALITY], _SIGMAS),
     ],

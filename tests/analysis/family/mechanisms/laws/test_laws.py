@@ -48,7 +48,7 @@ def test_parallel_barriers_against_a_fine_sum(kelvin):
     contact = Diode(np.random.default_rng(0), "gaussian")
     contact.variant, contact.sigma = 0.0, 0.05
     bias = contact.barrier + np.linspace(-0.5, 0.3, 17)
-    spread = {"sigma": 0.05, "crowding": 1.0, "deepest_barrier": 14.0}
+    spread = {"sigma": 0.05, "deepest_barrier": 14.0}
     law, truth = law_and_truth(contact, bias, kelvin, ideality=contact.ideality, **spread)
     assert law == pytest.approx(truth, abs=0.003)
 
@@ -86,8 +86,8 @@ def test_the_part_that_carries_most_of_the_current_is_named(conclude, lifetime, 
     found = conclude(curves, Device(junction="pn"), ())
     assert found.conclusion.candidates == (name,)
     assert found.conclusion.band_gap.value == pytest.approx(1.558, abs=0.02)
-    shares = found.model().shares(bias[30] + 5 * current[30], kelvin)
-    second = 0.03 * injection[30] / lifetime / current[30]
+    shares = found.model().shares(bias[45] + 5 * current[45], kelvin)
+    second = 0.03 * injection[45] / lifetime / current[45]
     assert shares["main"] == pytest.approx(max(second, 1 - second), abs=0.05)
 
 

@@ -178,15 +178,11 @@ def behind(resistance, unhindered, slope):
     return slope / resistance * wrightomega(np.log(unhindered * resistance / slope))
 
 
-@formula(
-    "gaussian: parallel barriers",
-    error=0.005,
-    biases=(0.3, 0.7, 1.2),
-    sigma=0.06,
-    crowding=0.7,
-    deepest_barrier=4.5,
-    ideality=1.07,
-)
+SPREAD = {"biases": (0.3, 0.7, 1.2), "sigma": 0.06, "deepest_barrier": 4.5, "ideality": 1.07}
+
+
+@formula("gaussian: parallel barriers", error=0.005, crowding=1.0, **SPREAD)
+@formula("gaussian: parallel spots", error=0.005, crowding=0.5, **SPREAD)
 def parallel_barriers(bias, kelvin, sigma, crowding, deepest_barrier, ideality):
     depths = np.linspace(-12, 12, 4001)
     conductance = norm.pdf(depths) ** crowding / np.trapezoid(norm.pdf(depths) ** crowding, depths)
