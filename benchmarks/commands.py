@@ -16,6 +16,7 @@ from ivtlab.storage.store import Store
 
 NOISE, DIODE = Noise(3e-4, 0.01), SyntheticDiode()
 IVTLAB = ("-m", "ivtlab")
+PLATINUM = Path(__file__).resolve().parents[2] / "shared" / "data" / "sic-pt-schottky"
 
 
 def _run(*arguments: object, watch: bool = False, **variables: str) -> tuple[float, float]:
@@ -46,6 +47,21 @@ def _first_fit(file: Path) -> float:
     return ours / min(_run("-c", "import numba, scipy.optimize")[0] for _ in range(4))
 
 
+def _platinum(folder: Path) -> list[tuple[str, float, str]]:
+    """The best of four first analyses of the measured Pt/SiC diode, if it is present."""
+    if not PLATINUM.is_dir():
+        return []
+    device, times = ("--area", "1.2566e-3cm2", "--material", "n-4H-SiC"), []
+    for number in range(4):
+        path = folder / f"platinum {number}.db"
+        _run(*IVTLAB, "import", PLATINUM, "--db", path, *device)
+        times.append(
+            (_run(*IVTLAB, "analyze", path)[0], _run("-c", "import numba, scipy.optimize")[0])
+        )
+    ours, peer = np.min(times, axis=0)
+    return [("analyze, Pt/SiC: times the import of numba and SciPy", float(ours / peer), "<= 5")]
+
+
 def _analyze(path: Path, count: int) -> tuple[float, float]:
     random = np.random.default_rng(0)
     with Store(path, "create") as store, store.transaction():
@@ -63,11 +79,13 @@ def measure() -> list[tuple[str, float, str]]:
         helping = _start_ratio(("--help",), "numpy")
         fitting = _start_ratio(("fit", folder / "300K.csv"), "numba, scipy.optimize")
         first = _first_fit(folder / "300K.csv")
+        platinum = _platinum(folder)
         _, (few, _), (many, memory) = (_analyze(folder / f"{n}.db", n) for n in (20, 1_000, 10_000))
     return [
         ("ivtlab --help: times the import of NumPy", helping, "<= 2"),
         ("ivtlab fit of one file: times the import of numba and SciPy", fitting, "<= 2"),
         ("the same with an empty cache", first, "<= 20"),
+        *platinum,
         ("analyze, 10,000 curves: times its time for 1,000", many / few, "<= 12"),
         ("analyze, 10,000 curves: peak memory in MB", memory, "<= 500"),
     ]

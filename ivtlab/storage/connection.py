@@ -9,13 +9,12 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from sqlite_utils import Database
-
 from ivtlab.core.errors import StorageError
 from ivtlab.core.formatting import printable
 from ivtlab.storage.locking import is_being_measured, is_measured_elsewhere
 from ivtlab.storage.looking import LOCK_TIMEOUT, Look, Result, beside, in_memory, is_writable
 from ivtlab.storage.migrations import MIGRATIONS, format_version, migrate
+from ivtlab.storage.tables import Database
 
 log = logging.getLogger(__name__)
 
