@@ -23,7 +23,7 @@ from ivtlab.formats.reading.shapes import (
 )
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
 from ivtlab.formats.reading.temperature import in_heading
-from ivtlab.formats.reading.wide import around_unnamed_column, choice, with_headed
+from ivtlab.formats.reading.wide import around_unnamed_column, choice, say_unheaded, with_headed
 
 _BRANCH = re.compile(r"(?i)forward|fwd|rev|dark|light|^i_?[fr]\b")
 _LIGHT = re.compile(r"(?i)dark|light|illum[a-z]*|(?<![a-z])lit\b")
@@ -81,6 +81,7 @@ def choose_pairs(table: DataTable, options: ReadOptions, log: ReadingLog) -> lis
         pairs = pairs or [_unnamed_pair(table, voltages, currents, others, options, log)]
     if options.voltage_column is None and options.current_column is None:
         _check(pairs, numeric, table, options)
+        say_unheaded(pairs, others, log)
     return pairs
 
 

@@ -29,6 +29,7 @@ from ivtlab.formats.reading.temperature import mentions_temperature
 _WORDS = (TEXT, SUMMARY)
 _KEPT_ROWS = 8
 _NUMBERED_LABEL = re.compile(r"#\d\d?[,;\t]")
+_LONE_NUMBER = re.compile(r"\s*[-+]?[\d.,]+[\s,;]*")
 _FEWEST_LABELLED = 5
 """A text that begins so many rows of numbers is their label, and no damaged number."""
 
@@ -179,7 +180,8 @@ def _blocks(runs: list[_Run], key: str | None) -> tuple[list[_Block], list[_Run]
         # A first point may lack a reading, as any other may.
         opens = following and len(following.numbers) > 1 and len(following.kinds) == len(run.kinds)
         held = inside or bool(opens and run.numbers)
-        if not _is_data(run, numeric, labels, held) or (not inside and _is_heading(run, following)):
+        heads = _is_title(run, blocks, following) or (not inside and _is_heading(run, following))
+        if heads or not _is_data(run, numeric, labels, held):
             waiting.append(run)
             continue
         above = [row for other in waiting for row in other.first]
@@ -224,6 +226,19 @@ def _is_data(run: _Run, numeric: set[int], labels: set[str], inside: bool) -> bo
     if kind == SUMMARY or (kind == TEXT and place in numeric and run.texts[0] not in labels):
         return False
     return inside or len(numeric.intersection(run.numbers)) > 1
+
+
+def _is_title(run: _Run, blocks: list[_Block], following: _Run | None) -> bool:
+    """Whether a number has a line to itself, as one has above the first table."""
+    if not (blocks and following and run.numbers == [0] and len(run.lines) == 1):
+        return False
+    if not any(_LONE_NUMBER.fullmatch(row.text) for row in blocks[0].above[-_KEPT_ROWS:]):
+        return False
+    # A point that lacks its reading lies between its neighbours, and no sweep starts after it.
+    above = blocks[-1].runs[-1]
+    last, first = above.values[-len(above.kinds)], following.values[0]
+    between = last < run.values[0] < first or first < run.values[0] < last
+    return not between or abs(first - blocks[0].runs[0].values[0]) < abs(first - last)
 
 
 def _is_heading(run: _Run, following: _Run | None) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ivtlab.core.curve import Curve, Floats
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit
-from ivtlab.formats.reading.paths import in_file_name, in_folders
+from ivtlab.formats.reading.paths import LARGEST_COUNTER, in_file_name, in_folders
 from ivtlab.formats.reading.table import DataTable, ReadingLog
 from ivtlab.formats.reading.temperature import (
     StatedTemperature,
@@ -18,7 +18,7 @@ from ivtlab.formats.reading.temperature import (
     in_name,
     in_preamble,
 )
-from ivtlab.formats.reading.thermometry import AGREEMENT, AMBIENT, LARGEST_COUNTER, thermometers
+from ivtlab.formats.reading.thermometry import AGREEMENT, AMBIENT, thermometers
 
 _MOST_TABLES = 1000
 """A file of more tables repeats their form."""

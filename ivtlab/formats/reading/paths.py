@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading import archives
 from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit
@@ -19,6 +20,10 @@ from ivtlab.formats.reading.temperature import (
     without_temperature,
 )
 
+LARGEST_COUNTER = 20
+"""A smaller number in a name or a label more often counts than gives a temperature."""
+LEAST_CHANGE = 4.0
+"""The numbers of a series of temperatures span more."""
 _FOLDERS_UP = 2
 """As in 250K/forward/iv.csv."""
 _HOTTEST_STAGE = 250.0
@@ -108,6 +113,46 @@ def bare_number(path: Path, unit: Unit) -> StatedTemperature | None:
         elif before.endswith("-") and 0 < value <= 200:
             raise doubtful_sign(stem, value)
     return StatedTemperature(value, unit)
+
+
+def check_against_folder(path: Path, named: StatedTemperature, unit: Unit) -> None:
+    """Refuse a bare number in a name, as in `20/11.csv`, if the folder's is as good a temperature.
+
+    The name's is the better one if the folder holds a series of them, or the folders are counted.
+    """
+    found = in_folders(path, unit)
+    stem = _numbers(path.name)[0]
+    if not found or in_name(stem, None) or re.search(r"(?<![A-Za-z])T|[Tt]emp", stem):
+        return
+    stated, level = found
+    folder = path.absolute().parents[level - 1]
+    is_series = any(
+        max(it) >= LARGEST_COUNTER and max(it) - min(it) > LEAST_CHANGE and not is_counter(it)
+        for it in _series(path)
+        if abs(named.value) in it
+    )
+    counted = folder.name.isdigit() and any(map(is_counter, _series(folder)))
+    if is_series or counted or stated.value == named.value:
+        return
+    raise FormatError(
+        "Either its folder or its name could give the temperature: add ",
+        Option("name_pattern", _with_field(folder.name, stated) + "/*" * level),
+        f" if it is {stated}, or ",
+        Option("name_pattern", _with_field(path.name, named)),
+        f" if it is {named}.",
+    )
+
+
+def _with_field(name: str, stated: StatedTemperature) -> str:
+    """A name as a pattern, with the field in place of a temperature and * for other numbers."""
+
+    def field(number: re.Match[str]) -> str:
+        is_it = float(re.sub("[,p]", ".", number[1])) == abs(stated.value)
+        return "{temperature}" if is_it else "*"
+
+    signed = r"(?:(?<![^\W_])(?:-|m|minus|neg))?(\d+(?:[.,p]\d+)?)"
+    head, found, tail = re.sub(signed, field, plain_text(name)).rpartition("{temperature}")
+    return head.replace("{temperature}", "*") + found + tail
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)

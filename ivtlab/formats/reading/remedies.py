@@ -14,7 +14,7 @@ from ivtlab.formats.reading.labels import find_unit, named_quantity, words_of
 from ivtlab.formats.reading.name_pattern import check_pattern, fields_in
 from ivtlab.formats.reading.names import counts_sweeps
 from ivtlab.formats.reading.options import ReadOptions
-from ivtlab.formats.reading.paths import DATE, is_counter, neighbours
+from ivtlab.formats.reading.paths import DATE, LEAST_CHANGE, is_counter, neighbours
 from ivtlab.formats.reading.table import DataTable
 from ivtlab.formats.reading.temperature import (
     HOLDER,
@@ -34,8 +34,6 @@ _THERMAL = re.compile(r"t(?:[acjs]|sub)?|cryo.*|oven|furnace|plate|tec|sensor|th
 _OTHER_UNIT = re.compile(r"(?i)(?:[pnuμmckg]?(?:m|a|v|w|s|hz|ohm)|min|h|suns?)(?![a-z])")
 _HOTTEST = 1000.0
 """A larger number is not proposed as a temperature."""
-_LEAST_CHANGE = 4.0
-"""The numbers of a series of temperatures span more."""
 _FEWEST_IN_A_SERIES = 3
 _MOST_PROPOSED = 2
 _MOST_OPENED = 4
@@ -89,7 +87,7 @@ def _keys(tables: Sequence[DataTable], series: list[Path]) -> Iterator[_Way]:
             continue
         in_degrees = readings[0].unit or re.fullmatch(UNIT, key)
         holder = any(HOLDER.fullmatch(word) or _THERMAL.fullmatch(word) for word in words)
-        changes = max(values) - min(values) > _LEAST_CHANGE and not is_counter(values)
+        changes = max(values) - min(values) > LEAST_CHANGE and not is_counter(values)
         if named_quantity(words) == "temperature" or in_degrees or holder or changes:
             yield Option("temperature_from", key), readings
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ivtlab.core.curve import Floats, Integers, PointFlag
 from ivtlab.formats.reading.grouping import Group, cut, group_rows, sweep_breaks
@@ -73,26 +74,50 @@ def split_rows(
 
 
 def wild_readings(temperature: Floats, voltage: Floats) -> tuple[Integers, Integers]:
-    """The rows in which a steady thermometer leaps away once, while the sweep carries on.
+    """The rows in which a steady thermometer leaps away, while the sweep carries on.
 
-    For each of them, also the neighbouring row of its sweep.
+    For each of them, also the nearest steady row of its sweep.
     """
     leaps = np.abs(np.diff(temperature)) > _JUMP
     # Rows in any order leap all the time.
     if len(leaps) < _FEWEST_STEADY or not 0 < leaps.sum() <= max(2, len(leaps) / _FEWEST_STEADY):
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
-    voltage = np.where(np.abs(voltage) < FILLER, voltage, np.nan)
-    # Entry k + 2 is for the step from row k; beyond the ends, all is a leap and no step.
-    leaps = np.pad(leaps, 2, constant_values=True)
-    steps = np.pad(np.nan_to_num(np.abs(np.diff(voltage)), nan=np.inf), 2, constant_values=np.inf)
-    rows = np.flatnonzero(leaps[1:-2] & leaps[2:-1])
-    back = np.where(leaps[rows], np.inf, steps[rows + 1])
-    ahead = np.where(leaps[rows + 3], np.inf, steps[rows + 2])
-    within = ~leaps & np.isfinite(steps)
-    near = np.minimum(back, ahead) <= _STEP_SLACK * np.quantile(
-        steps[within] if within.any() else 0, 0.95
-    )
-    return rows[near], np.where(back <= ahead, rows - 1, rows + 1)[near]
+    starts = np.r_[0, np.flatnonzero(leaps) + 1]
+    lengths = np.diff(starts, append=len(temperature))
+    lasting = lengths >= min(_FEWEST_STEADY, lengths.max())
+    # However long it lasts, it is wild if the reading comes back before the voltage has turned.
+    turns = np.cumsum(np.r_[0, np.diff(voltage[1:] > voltage[:-1])])
+    before, after = starts[1:-1] - 1, starts[2:]
+    comes_back = np.abs(temperature[after] - temperature[before]) <= _JUMP
+    comes_back &= lasting[:-2] & lasting[2:]
+    lasting[1:-1] &= ~comes_back | (turns[before] != turns[after - 1])
+    if not lasting.any():
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    # The few good readings between a wild one and the end of their sweep are steady too.
+    away = np.abs(temperature[_either_side(np.repeat(lasting, lengths))] - temperature)
+    steady = away.min(axis=0) <= _JUMP
+    beside = nearest_in_sweep(steady, voltage)
+    rows = np.flatnonzero(beside != np.arange(len(beside)))
+    return rows, beside[rows]
+
+
+def nearest_in_sweep(good: NDArray[np.bool_], voltage: Floats) -> Integers:
+    """For each row, the good row of its sweep above it, or else below it, or else itself."""
+    steps = np.abs(np.diff(np.where(np.abs(voltage) < FILLER, voltage, np.nan)))
+    known = steps[np.isfinite(steps)]
+    # A step that is there, so that among few rows the jump between two sweeps does not count.
+    usual = np.quantile(known, 0.9, method="lower") if len(known) else 0
+    sweep = np.cumsum(np.r_[0, steps > _STEP_SLACK * usual])
+    above, below = _either_side(good)
+    own = np.arange(len(good))
+    return np.where(sweep[above] == sweep, above, np.where(sweep[below] == sweep, below, own))
+
+
+def _either_side(good: NDArray[np.bool_]) -> Integers:
+    """For each row, the nearest good one from it upwards, and downwards, as far as there is one."""
+    places, rows = np.flatnonzero(good), np.arange(len(good))
+    nearest = [np.searchsorted(places, rows, "right") - 1, np.searchsorted(places, rows)]
+    return places[np.clip(nearest, 0, len(places) - 1)]
 
 
 def trailing_sums(table: DataTable, rows: Integers, voltage: Floats) -> Integers:

@@ -31,6 +31,8 @@ UNIT = (
     rf"(?:(?i:(?:{_DEGREES}|o)[ _]?[CKFС]|(?:{_DEGREES}[ _]?)?(?:kelvin|celsius))|g(?:rd?)?C|"
     rf"[KkCcКС]|{_DEGREES}(?![ _]?(?i:fahr)))(?![^\W_\u0590-\uffff])"
 )
+# F alone is Fahrenheit only where a key has announced a temperature.
+KEYED_UNIT = rf"(?:{UNIT}|F\b)"
 _MENTION = re.compile(
     rf"(?<!\d)(?:(?P<start>{_NUMBER})(?:{UNIT})? ?(?:-|to|~) ?)?"
     rf"(?P<value>{_NUMBER})[ _]?(?P<unit>{UNIT}"
@@ -39,7 +41,7 @@ _MENTION = re.compile(
 _STATEMENT = re.compile(
     r"(?P<key>[^\d:=,;\t|]{1,60}?(?:\d(?=\s*[:=(\[]))?[^\d:=,;\t|]{0,12}?)[\s:=,;|\"']*"
     r"(?P<value>[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,3})?)(?![\d/:]|[.-]\d|[eE][-+]?\d)"
-    rf"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?[\s,;\"'(\[]*(?P<unit>{UNIT})?"
+    rf"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?[\s,;\"'(\[]*(?P<unit>{KEYED_UNIT})?"
 )
 # The words for temperatures, and kilo-things, that are not the sample's during the sweep.
 _OTHER = re.compile(
@@ -87,6 +89,11 @@ class StatedTemperature(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.value:g} {self.unit.spelling}" if self.unit else f"{self.value:g}"
+
+
+def keyed_unit(spelling: str | None) -> Unit | None:
+    """The unit that `KEYED_UNIT` has matched, if any."""
+    return find_unit("°F" if spelling == "F" else spelling or "")
 
 
 def either_unit(lowest: float) -> Words:
@@ -151,7 +158,7 @@ def in_titles(lines: Iterable[str], given: Unit | None) -> StatedTemperature | N
 def in_heading(parts: Iterable[str]) -> StatedTemperature | None:
     """The temperature in a column's heading: `I (300 K)`, `Temp. 40`, or a number alone."""
     for part in map(plain_text, parts):
-        if mentions := _mentions(part, KELVIN, False):
+        if mentions := _mentions(re.sub(r"^p(?=\d)", "+", part), KELVIN, False):
             return _agreed(mentions, "heading")
         if statements := _statements(part):
             return statements[0][1]
@@ -191,6 +198,7 @@ def plain_text(text: str) -> str:
         text = re.sub(r"(?<=\d)开(?:尔文|(?![路关始]))", "K", text)
         text = re.sub(r"(?<=\d)(?:摄氏)?[度도]", "°C", text)
         text = re.sub(r"(?i:零下|负|マイナス|영하|минус|мінус)[ _]?(?=\d)", " -", text)
+    text = re.sub(r"(?i)([:=]\s*)(?:[-\u2010-\u2015−]|minus)\s*(?=\d)", r"\1-", text)
     return text.replace("−", "-").replace("–", "-").strip()
 
 
@@ -206,7 +214,7 @@ def _statements(line: str, others: bool = False) -> list[tuple[str, StatedTemper
     found = []
     for match in _STATEMENT.finditer(line):
         key = match["key"]
-        bracket = re.search(rf"(?: in |[(\[/_ ])\s*({UNIT})[\s)\]\"']*$", key)
+        bracket = re.search(rf"(?: in |[(\[/_ ])\s*({KEYED_UNIT})[\s)\]\"']*$", key)
         name = key[: bracket.start()] if bracket else key
         words = words_of(name)
         spelt = any(named_quantity([word]) == "temperature" for word in words[-3:])
@@ -219,9 +227,7 @@ def _statements(line: str, others: bool = False) -> list[tuple[str, StatedTemper
             # "Temperature sensor 2" and "Temperature control: 1" state no temperature.
             last = named_quantity(words[-1:]) == "temperature" or symbol
             if unit or last or words[-1] in ("start", "end", "setpoint", "set"):
-                reading = StatedTemperature(
-                    _float(match["value"]), find_unit(unit) if unit else None
-                )
+                reading = StatedTemperature(_float(match["value"]), keyed_unit(unit))
                 found.append((" ".join(words), reading))
     return found
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats, Integers
@@ -15,9 +16,15 @@ from ivtlab.formats.reading.entries import under_key
 from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit, read_label
 from ivtlab.formats.reading.name_pattern import NameFields
 from ivtlab.formats.reading.options import ReadOptions
-from ivtlab.formats.reading.paths import bare_number, in_file_name, in_folders
+from ivtlab.formats.reading.paths import (
+    LARGEST_COUNTER,
+    bare_number,
+    check_against_folder,
+    in_file_name,
+    in_folders,
+)
 from ivtlab.formats.reading.remedies import remedy
-from ivtlab.formats.reading.splitting import is_own_export, wild_readings
+from ivtlab.formats.reading.splitting import is_own_export, nearest_in_sweep, wild_readings
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
 from ivtlab.formats.reading.temperature import (
     ROOM,
@@ -31,10 +38,9 @@ from ivtlab.formats.reading.temperature import (
 
 AGREEMENT = 2.0
 """Two thermometers, or a name and a header, agree if they differ by less [K]."""
-LARGEST_COUNTER = 20
-"""A smaller number in a name or a label more often counts than gives a temperature."""
 AMBIENT = "the header's ambient value"
 _HEADER, _HEADINGS = "the header", "the column headings"
+_NAME, _NUMBER_IN_NAME = "the file name", "the number in the file name"
 _MOST_STRAY_CELLS = 2
 """A word in more cells of a column of temperatures names a sweep."""
 
@@ -73,10 +79,11 @@ class Thermometry:
         self._row_unit = next((it.unit for it in labels if it.quantity == "temperature"), None)
         if self._wide and len(found) == len(pairs):
             found = [found[pairs.index(pair)]]
-        filled = {column: values for column in found if (values := _filled(column)) is not None}
+        swept = pair[0].values
+        filled = {it: values for it in found if (values := _filled(it, swept)) is not None}
         self._wild: dict[Column, Integers] = {}
         for column, values in () if is_own_export(table) else filled.items():
-            self._wild[column], beside = wild_readings(values, pair[0].values)
+            self._wild[column], beside = wild_readings(values, swept)
             values[self._wild[column]] = values[beside]
         self._setpoints = next((item for item in filled.items() if item[0].label.is_setpoint), None)
         measured = [column for column in filled if not column.label.is_setpoint] or list(filled)
@@ -150,10 +157,10 @@ class Thermometry:
             (_HEADINGS, lambda: in_heading(headings)),
             (_HEADER, lambda: in_preamble(table.preamble, self._given)),
             ("the sheet's name", lambda: in_name(table.name, self._given)),
-            ("the file name", lambda: in_file_name(self._path, self._given)),
+            (_NAME, lambda: in_file_name(self._path, self._given)),
             ("the title", lambda: in_titles(table.preamble[:20], self._given)),
             ("the folder's name", lambda: self._in_folders()),
-            ("the number in the file name", lambda: self._bare_number(log)),
+            (_NUMBER_IN_NAME, lambda: self._bare_number(log)),
             (AMBIENT, lambda: in_preamble(table.preamble, self._given, ambient=True)),
         ]
         if self._of_room:
@@ -161,6 +168,8 @@ class Thermometry:
         for origin, look in places:
             try:
                 if reading := look():
+                    if origin in (_NAME, _NUMBER_IN_NAME) and self._given:
+                        check_against_folder(self._path, reading, self._given)
                     beside = self._row_unit if origin is _HEADINGS else None
                     unit = self._given or beside or _unit_that_agrees(reading, self._named)
                     return reading.kelvin(unit), origin
@@ -266,7 +275,12 @@ def _unit_that_agrees(reading: StatedTemperature, named: float | None) -> Unit |
 def _is_blank(column: Column, rows: Integers) -> bool:
     """Whether a sweep has no entry of its own, but only that of the sweep above."""
     worded = column.texts is not None and any(column.texts[rows])
-    return not worded and not np.any(np.abs(column.values[rows]) < FILLER)
+    return not worded and not _is_reading(column.values[rows], column).any()
+
+
+def _is_reading(values: Floats, column: Column) -> NDArray[np.bool_]:
+    """A thermometer that is not connected reads 0 K."""
+    return (np.abs(values) < FILLER) & ((values != 0) | (column.label.unit is not KELVIN))
 
 
 def _mean(values: Floats) -> float:
@@ -281,8 +295,11 @@ def _unit(column: Column) -> Unit | None:
     return column.label.unit
 
 
-def _filled(column: Column) -> Floats | None:
-    """A column's temperatures, each gap filled from above; None if it holds none."""
+def _filled(column: Column, voltage: Floats) -> Floats | None:
+    """A column's temperatures, with gaps filled from above; None if it holds none.
+
+    An empty cell means "as above", but 0 K is a failure, which only its own sweep can make good.
+    """
     values = column.values
     if column.texts is not None and not len(column.readings):
         readings = {text: in_heading([text]) for text in set(column.texts)}
@@ -294,10 +311,11 @@ def _filled(column: Column) -> Floats | None:
                     f"{column} holds {text!r}, which is no temperature: write one there, as 295 K."
                 )
         values = np.array([kelvins.get(text, np.nan) for text in column.texts])
-    present = np.abs(values) < FILLER
-    if column.label.unit is KELVIN:
-        present &= values != 0  # what a thermometer reads when it is not connected
+    present = _is_reading(values, column)
     if not present.any():
         return None
+    if (failed := ~present & (values == 0)).any():
+        values = np.where(failed, values[nearest_in_sweep(present, voltage)], values)
+        present |= failed
     last = np.maximum.accumulate(np.where(present, np.arange(len(values)), np.argmax(present)))
     return values[last]

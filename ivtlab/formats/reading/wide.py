@@ -1,5 +1,6 @@
 """Tables in which one column serves all the curves, and each other is named by a temperature."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -14,7 +15,7 @@ from ivtlab.formats.reading.temperature import in_heading
 
 _LOWEST_TEMPERATURE = 2.0
 """A column that comes nearer to zero holds no temperatures."""
-_PLAIN_WORDS = {"t", "k", "c", "g", "deg", "degc", "degrees", "grad", "at"}
+_PLAIN_WORDS = re.compile(r"[tkcfgmp]|deg(?:[cf]|rees)?|grad|at|minus|.*temp.*")
 
 
 def around_unnamed_column(columns: list[Column], log: ReadingLog) -> list[Pair]:
@@ -42,6 +43,18 @@ def with_headed(
     return voltages, currents
 
 
+def say_unheaded(pairs: list[Pair], others: list[Column], log: ReadingLog) -> None:
+    """Warn of a column such as `RT` among those that are named by a temperature."""
+    used = {column for pair in pairs for column in pair}
+    headed = [column for column in others if column in used and _named_by_temperature(column)]
+    left = [column for column in others if column not in used and not column.label.unit]
+    # As many of them as there are curves are times or errors, one for each.
+    if headed and len(left) < max(2, len(headed)):
+        for column in left:
+            if column.number > min(each.number for each in used):
+                log.warn(f"passed over {column}, whose heading has no temperature")
+
+
 def choice(pairs: list[Pair]) -> Words:
     """The options that choose these pairs."""
     voltages, currents = (
@@ -52,8 +65,8 @@ def choice(pairs: list[Pair]) -> Words:
 
 
 def _named_by_temperature(column: Column, beside_other_words: bool = False) -> bool:
-    named = [word for word in column.label.words if word not in _PLAIN_WORDS and "temp" not in word]
-    return (beside_other_words or not named) and in_heading(column.heading) is not None
+    plain = all(map(_PLAIN_WORDS.fullmatch, column.label.words))
+    return (beside_other_words or plain) and in_heading(column.heading) is not None
 
 
 def _has_temperature(column: Column) -> bool:

@@ -1,6 +1,7 @@
 """MATLAB's .mat files up to version 7. The names of the variables are the headings."""
 
 import io
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -19,6 +20,7 @@ from ivtlab.formats.reading.table import Column, DataTable, ReadingLog
 
 _LEVEL_5 = (b"\0\1IM", b"\1\0MI")
 _HDF5 = (b"\0\2IM", b"\2\0MI")
+_TEMPERATURES = re.compile(r"(?i)temps|t_?(?:list|vec|arr|val)")
 _SAVE_AGAIN = "in MATLAB, save its arrays again with save('name.mat', '-v7')."
 
 
@@ -98,8 +100,11 @@ def _members(key: str, value: Any) -> list[tuple[str, dict[str, Any]]]:
 def _side_by_side(arrays: dict[str, Any], name: str, preamble: list[str]) -> Iterator[DataTable]:
     """A table of the arrays of each length. A list of temperatures heads a matrix's columns."""
     quantities = {key: read_label((key,)).quantity for key in arrays}
+    # A list as long as a matrix is wide is no time, whatever `temps` means in French.
     listed = {
-        len(a): key for key, a in arrays.items() if a.ndim == 1 and quantities[key] == "temperature"
+        len(a): key
+        for key, a in arrays.items()
+        if a.ndim == 1 and (quantities[key] == "temperature" or _TEMPERATURES.match(key))
     }
     swept = {
         len(a)
