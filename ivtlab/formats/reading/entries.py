@@ -21,7 +21,7 @@ _TITLE = "title"
 """The key of a number that has a line to itself."""
 
 
-class Entry(NamedTuple):
+class HeaderEntry(NamedTuple):
     """A number in a header or a title, with the words that name it."""
 
     key: str
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
     """The unit or the word that follows it."""
 
 
-def entries(lines: Sequence[str]) -> Iterator[Entry]:
+def entries(lines: Sequence[str]) -> Iterator[HeaderEntry]:
     """The numbers in lines such as `Chuck: 25` or `30 degrees`, and in a row under its names."""
     lines = [plain_text(line) for line in lines[-_MOST_LINES:]]
     for upper, lower in pairwise(lines):
@@ -62,10 +62,10 @@ def under_key(lines: Sequence[str], key: str) -> StatedTemperature | None:
     return matching[-1].reading if matching else None
 
 
-def _entry(key: str, value: str, unit: str | None) -> Entry:
+def _entry(key: str, value: str, unit: str | None) -> HeaderEntry:
     in_key = re.search(rf"[(\[/_ ]\s*({KEYED_UNIT})[\s)\]]*$", key)
     spelling = unit or (in_key[1] if in_key else "")
-    return Entry(key, StatedTemperature(float(value.replace(",", ".")), keyed_unit(spelling)))
+    return HeaderEntry(key, StatedTemperature(float(value.replace(",", ".")), keyed_unit(spelling)))
 
 
 def _words(text: str) -> str:
