@@ -30,8 +30,8 @@ from ivtlab.pipeline.loose_curves import analyse_loose_curves
 from ivtlab.pipeline.runs.provenance import Provenance
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.report import wording
-from ivtlab.report.contents import Contents
 from ivtlab.report.options import FigureOptions, Limits
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.sections import named_charts
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Analysis:
     """What all the curves of one diode give. `ivtlab.analyze` and `Run.analyze` make one."""
 
     def __init__(self, analysis: analyses.AnalysedRun, provenance: Provenance) -> None:
-        self._analysis, self._contents = analysis, Contents(analysis, provenance)
+        self._analysis, self._reported = analysis, ReportedRun(analysis, provenance)
 
     @property
     def conclusion(self) -> Conclusion:
@@ -67,21 +67,21 @@ class Analysis:
     @property
     def mechanisms(self) -> dict[str, RivalFit]:
         """Each rival's fit of all the curves, by name, the best first."""
-        return dict(self._contents.mechanisms.rivals) if self._contents.mechanisms else {}
+        return dict(self._reported.mechanisms.rivals) if self._reported.mechanisms else {}
 
     def model(self, name: str | None = None) -> DiodeModel:
         """One of the `mechanisms` as a fitted diode, by default the best.
 
         It has `current(voltage, temperature)` and `shares(voltage, temperature)`.
         """
-        if self._contents.mechanisms is None:
+        if self._reported.mechanisms is None:
             raise InputError("This analysis was stored without its models: analyse the run again.")
-        return self._contents.mechanisms.model(name)
+        return self._reported.mechanisms.model(name)
 
     @property
     def findings(self) -> dict[str, Finding]:
         """The classical analyses across temperature, by name, such as "richardson"."""
-        return dict(self._contents.physics.findings)
+        return dict(self._reported.physics.findings)
 
     @property
     def fits(self) -> list[FitResult]:
@@ -91,7 +91,7 @@ class Analysis:
     @property
     def curves(self) -> list[Curve]:
         """The curves that were analysed."""
-        return list(self._contents.curves)
+        return list(self._reported.curves)
 
     @property
     def device(self) -> Device:
@@ -104,7 +104,7 @@ class Analysis:
 
     @cached_property
     def _charts(self) -> dict[str, Chart]:
-        return named_charts(self._contents)
+        return named_charts(self._reported)
 
     def to_dict(self) -> dict[str, Any]:
         """What `ivtlab analyze --json` prints."""
@@ -157,26 +157,28 @@ class Analysis:
         limits : dict, optional
             By figure and axis: ``{"forward-curves": {"y": (1e-9, 1e-3)}}``.
         """
-        from ivtlab.report.html import write_contents
+        from ivtlab.report.html import write_reported
 
         return write_page(
-            partial(write_contents, self._contents), path, figures, overwrite, options
+            partial(write_reported, self._reported), path, figures, overwrite, options
         )
 
     @property
     def _title(self) -> str:
-        kelvin = [curve.temperature or 0.0 for curve in self._contents.curves]
+        kelvin = [curve.temperature or 0.0 for curve in self._reported.curves]
         span = " to ".join(dict.fromkeys(f"{each:.0f}" for each in (min(kelvin), max(kelvin))))
         return f"{printable(self._analysis.run.sample)}, {counted(len(kelvin), 'curve')}, {span} K"
 
     def __repr__(self) -> str:
-        brief = wording.in_brief(self.conclusion)
+        brief = wording.in_brief(self.conclusion, self._analysis.settings)
         return f"Analysis({self._title}; {'no conclusion' if brief == '-' else brief})"
 
     def _repr_html_(self) -> str:
-        found = self._contents.mechanisms
+        found = self._reported.mechanisms
         head, rows = wording.rival_rows(found) if found else ((), ())
-        return html_of(self._title, [self.conclusion.summary], rows, head)
+        limits = wording.restriction(self._analysis.settings)
+        title = self._title + f" ({limits})" * bool(limits)
+        return html_of(title, [self.conclusion.summary], rows, head)
 
 
 def analyze(

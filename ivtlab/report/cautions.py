@@ -5,25 +5,25 @@ from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.analysis.family.temperature.registry import ANALYSES
 from ivtlab.core.diodes import PER_AREA
 from ivtlab.core.messages import UNCODED
-from ivtlab.report.contents import Contents
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import label
 
 MOST_OF_A_KIND = 8
 
 
-def warnings(contents: Contents) -> dict[str, list[str]]:
+def warnings(reported: ReportedRun) -> dict[str, list[str]]:
     """Everything that should be read before the numbers, by where it arose."""
-    run = contents.analysis.run
-    measurement = [PER_AREA] * contents.per_area
+    run = reported.analysis.run
+    measurement = [PER_AREA] * reported.per_area
     if run.status != "finished":
         ending = "has not ended" if run.status == "running" else run.status
         measurement.append(f"The run {ending}, so curves may be missing. {run.message}".strip())
-    logged = [event.message for event in contents.provenance.events if event.level != "info"]
+    logged = [event.message for event in reported.provenance.events if event.level != "info"]
     measurement += _capped([text for text in dict.fromkeys(logged) if text != run.message])
 
     # A fit's first message is its gravest. Fits are grouped by its code, or else by all its text.
     alike: dict[tuple[str, ...], list[FitResult]] = {}
-    for fit in (each.fit for each in contents.fitted if each.fit.status != "ok"):
+    for fit in (each.fit for each in reported.fitted if each.fit.status != "ok"):
         kind = [each if each.code == UNCODED else each.code for each in fit.messages[:1]]
         state = "Doubtful"
         if not fit.diode_in_doubt and fit.doubtful:
@@ -36,18 +36,18 @@ def warnings(contents: Contents) -> dict[str, list[str]]:
             start += f"; at {group[0].temperature:.0f} K, for example"
         fits.append(f"{start}: {''.join(group[0].messages[:1])}")
 
-    physics = contents.physics
+    physics = reported.physics
     across = []
     if physics.applicable():
         across = [str(each) for each in physics.messages if each.severity == "warning"]
     shown = [each for each in physics.with_warnings() if each.name != "comparison"]
-    if not contents.set_aside(ANALYSES["comparison"], physics.findings["comparison"]):
+    if not reported.set_aside(ANALYSES["comparison"], physics.findings["comparison"]):
         across += physics.findings["comparison"].warnings
     if titles := [
-        each.title for each in shown if not contents.set_aside(each, physics.findings[each.name])
+        each.title for each in shown if not reported.set_aside(each, physics.findings[each.name])
     ]:
         across.append(f"These results carry warnings: {'; '.join(titles)}.")
-    if contents.corrected_since:
+    if reported.corrected_since:
         measurement.append("The run has been corrected since this analysis was made.")
     groups = {"Measurement": measurement, "Fits": _capped(fits), "Across temperature": across}
     return {origin: texts for origin, texts in groups.items() if texts}

@@ -29,8 +29,13 @@ def comparison_tables(
     doubts = any(each.diode.fit and each.diode.fit.doubtful for each in comparison.members)
     key = ["? marks a value that is in doubt, and is left out of what follows."] * doubts
     fitted = [(_LINE[name], quantity(item, notation)) for name, item in line.parameters.items()]
+    restricted = [
+        f"{each.name} is {limits}."
+        for each in comparison.members
+        if (limits := wording.restriction(each.analysis.settings))
+    ]
     return {
-        "conclusions": (_conclusions(comparison.members), ()),
+        "conclusions": (_conclusions(comparison.members), restricted),
         "fits": (_fits(comparison.members, at, notation), [*comparison.messages, *key]),
         "spread": (
             _spread(comparison, notation),
@@ -51,7 +56,8 @@ def _conclusions(members: Sequence[Member]) -> ReportTable:
             (
                 str(place),
                 member.name,
-                wording.candidates(found),
+                wording.candidates(found)
+                + " (restricted)" * bool(wording.restriction(member.analysis.settings)),
                 wording.interval(interval)
                 + " (band gap)" * bool(found and found.band_gap and not found.barrier_height),
                 f"{found.temperature:.0f}" if found and found.barrier_height else "-",

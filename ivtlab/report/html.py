@@ -21,10 +21,10 @@ from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, tables, wording
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
-from ivtlab.report.contents import Contents
 from ivtlab.report.drawing import render
 from ivtlab.report.methods import methods_paragraph
 from ivtlab.report.options import FigureOptions
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.sections import CONCLUSION, Block, Sections, charts_of, filled, run_sections
 from ivtlab.report.wording import ReportTable
 from ivtlab.storage.store import Store
@@ -49,33 +49,33 @@ def write_report(
     overwrite: bool = False,
 ) -> None:
     """Write the report of an analysis. Without `overwrite`, nothing is written if a file exists."""
-    write_contents(
-        Contents(analysis, provenance_of(store, analysis.run.id)), path, figures, overwrite
+    write_reported(
+        ReportedRun(analysis, provenance_of(store, analysis.run.id)), path, figures, overwrite
     )
 
 
-def write_contents(
-    contents: Contents, path: str | PathLike[str], figures: Figures, overwrite: bool
+def write_reported(
+    reported: ReportedRun, path: str | PathLike[str], figures: Figures, overwrite: bool
 ) -> None:
     """`write_report`, for an analysis that has been read from its database."""
     check_page(Path(path), overwrite)
-    sections, conclusion = run_sections(contents), contents.analysis.conclusion
-    paragraph, references = methods_paragraph(contents)
+    sections, conclusion = run_sections(reported), reported.analysis.conclusion
+    paragraph, references = methods_paragraph(reported)
     values = {
-        "run": contents.analysis.run,
-        "simulated": contents.provenance.simulated,
+        "run": reported.analysis.run,
+        "simulated": reported.provenance.simulated,
         "conclusion": conclusion,
-        "headline": wording.headline(contents.mechanisms),
-        "main_results": tables.main_results(contents),
+        "headline": wording.headline(reported.mechanisms),
+        "main_results": tables.main_results(reported),
         "opening": sections[CONCLUSION][0],
         "sections": {title: each for title, each in sections.items() if title != CONCLUSION},
-        "warnings": cautions.warnings(contents),
+        "warnings": cautions.warnings(reported),
         "facts": [
-            make(contents)
+            make(reported)
             for make in (tables.sample_table, tables.run_table, tables.settings_table)
         ],
-        "history": tables.history_table(contents),
-        "files": tables.files_table(contents.provenance.files),
+        "history": tables.history_table(reported),
+        "files": tables.files_table(reported.provenance.files),
         "paragraph": paragraph,
         "references": references,
     }

@@ -13,7 +13,7 @@ from ivtlab.core.formatting import number
 from ivtlab.core.references import REFERENCES
 from ivtlab.core.units import counted, format_quantity
 from ivtlab.pipeline.corrections.editing import name_curves
-from ivtlab.report.contents import Contents
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import common_range, label
 
 _EQUATIONS = {
@@ -38,22 +38,22 @@ class _Citations:
         return self.of(find_method(name).cites)
 
 
-def methods_paragraph(contents: Contents) -> tuple[str, list[str]]:
+def methods_paragraph(reported: ReportedRun) -> tuple[str, list[str]]:
     """How the numbers were obtained, in the words of a paper, and the sources that it cites."""
-    cite, leads = _Citations(), contents.provenance.lead_resistance
+    cite, leads = _Citations(), reported.provenance.lead_resistance
     sentences = [
-        _measurement(contents),
+        _measurement(reported),
         *([f"Voltages were corrected for a lead resistance of {leads:g} Ω."] if leads else ()),
-        *_extraction(contents, cite),
-        *_by_hand(contents),
-        *_mechanisms(contents, cite),
-        *_physics(contents, cite),
+        *_extraction(reported, cite),
+        *_by_hand(reported),
+        *_mechanisms(reported, cite),
+        *_physics(reported, cite),
     ]
     return " ".join(sentences), [f"{REFERENCES[key]}." for key in cite.numbers]
 
 
-def _by_hand(contents: Contents) -> Iterator[str]:
-    settings, records = contents.analysis.settings, contents.provenance.curves
+def _by_hand(reported: ReportedRun) -> Iterator[str]:
+    settings, records = reported.analysis.settings, reported.provenance.curves
 
     def named(ids: Iterable[int]) -> str:
         return name_curves([records[each] for each in sorted(ids)])
@@ -73,8 +73,8 @@ def _by_hand(contents: Contents) -> Iterator[str]:
             yield f"The fit of {where} held {held} fixed."
 
 
-def _mechanisms(contents: Contents, cite: _Citations) -> Iterator[str]:
-    if not (found := contents.mechanisms) or not found.rivals:
+def _mechanisms(reported: ReportedRun, cite: _Citations) -> Iterator[str]:
+    if not (found := reported.mechanisms) or not found.rivals:
         return
     for branch in ("forward", "reverse"):
         names = [name for name, rival in found.rivals.items() if rival.branch == branch]
@@ -90,7 +90,7 @@ def _mechanisms(contents: Contents, cite: _Citations) -> Iterator[str]:
                 "all at once, by least squares in ln I, with each of these models: "
                 f"{'; '.join(models)}."
             )
-    settings = contents.analysis.settings
+    settings = reported.analysis.settings
     if settings.windows or common_range(settings.options):
         yield "The fit ranges that were set by hand did not limit these joint fits."
     if found.conclusion.barrier_height or found.conclusion.band_gap:
@@ -100,12 +100,12 @@ def _mechanisms(contents: Contents, cite: _Citations) -> Iterator[str]:
         )
 
 
-def _measurement(contents: Contents) -> str:
-    instruments = [each["identity"] for each in contents.provenance.instruments]
+def _measurement(reported: ReportedRun) -> str:
+    instruments = [each["identity"] for each in reported.provenance.instruments]
     kelvin = sorted(
-        {round(curve.setpoint or curve.temperature or 0) for curve in contents.curves} - {0}
+        {round(curve.setpoint or curve.temperature or 0) for curve in reported.curves} - {0}
     )
-    simulated = contents.provenance.simulated
+    simulated = reported.provenance.simulated
     sentence = f"Current–voltage characteristics were {'simulated' if simulated else 'recorded'}"
     if len(kelvin) > 1:
         sentence += f" at {len(kelvin)} temperatures from {kelvin[0]} to {kelvin[-1]} K"
@@ -118,10 +118,10 @@ def _measurement(contents: Contents) -> str:
     return sentence + (f" (instruments: {'; '.join(models)})." if models else ".")
 
 
-def _extraction(contents: Contents, cite: _Citations) -> list[str]:
-    fits, device = [each.fit for each in contents.succeeded], contents.device
+def _extraction(reported: ReportedRun, cite: _Citations) -> list[str]:
+    fits, device = [each.fit for each in reported.succeeded], reported.device
     if not fits:
-        return ["No curve could be fitted."] if contents.fitted else ["All are reverse sweeps."]
+        return ["No curve could be fitted."] if reported.fitted else ["All are reverse sweeps."]
     models = [fit.model for fit in fits]
     equations = [
         _equation(model)
@@ -133,12 +133,12 @@ def _extraction(contents: Contents, cite: _Citations) -> list[str]:
         f"{cite.method('ln-iv')}, where Vd = V − I·Rs and kT is in eV"
         + f" and multiplied by the {device.cells} cells in series"
         * (device.cells > 1)
-        + f", using the method “{contents.method}”"
-        f"{cite.method(contents.method)} of ivtlab "
-        f"{contents.analysis.record.program_version}."
+        + f", using the method “{reported.method}”"
+        f"{cite.method(reported.method)} of ivtlab "
+        f"{reported.analysis.record.program_version}."
     ]
-    windows = [each.fit.window for each in contents.succeeded if each.fit.window and not each.lit]
-    if span := common_range(contents.analysis.settings.options):
+    windows = [each.fit.window for each in reported.succeeded if each.fit.window and not each.lit]
+    if span := common_range(reported.analysis.settings.options):
         sentences.append(f"The fits of single curves used the points from {span}.")
     elif windows:
         ends = np.median([sorted((abs(each.i_min), abs(each.i_max))) for each in windows], axis=0)
@@ -146,13 +146,13 @@ def _extraction(contents: Contents, cite: _Citations) -> list[str]:
         sentences.append(
             f"The fit range was chosen for each curve, typically from {low} to {high}."
         )
-    if device.area_cm2 and device.log_emission(1.0) is not None and not contents.per_area:
+    if device.area_cm2 and device.log_emission(1.0) is not None and not reported.per_area:
         sentences.append(
             "The apparent barrier height is φ = kT·ln(S·A*·T²/Is), with the area "
             f"S = {number(device.area_cm2)} cm² and an assumed Richardson constant "
             f"A* = {device.richardson:g} A cm⁻² K⁻²."
         )
-    others = [name for name in contents.analysis.settings.methods if name != contents.method]
+    others = [name for name in reported.analysis.settings.methods if name != reported.method]
     if others:
         named = f"{len(others)} other methods"
         if len(others) < 6:
@@ -169,11 +169,11 @@ def _equation(model: str) -> str:
     return f"the model “{model}” with the parameters {_listed(symbols)}"
 
 
-def _physics(contents: Contents, cite: _Citations) -> list[str]:
-    physics = contents.physics
-    shown = [each for each, found in physics.applicable() if not contents.set_aside(each, found)]
+def _physics(reported: ReportedRun, cite: _Citations) -> list[str]:
+    physics = reported.physics
+    shown = [each for each, found in physics.applicable() if not reported.set_aside(each, found)]
     if not (any(each.described_as for each in shown) and physics.temperature_range):
-        return ["Uncertainties are statistical standard errors."] if contents.succeeded else []
+        return ["Uncertainties are statistical standard errors."] if reported.succeeded else []
     applied = [each.described_as + cite.of(each.cites) for each in shown if each.described_as]
     cold, hot = physics.temperature_range
     sentences = [

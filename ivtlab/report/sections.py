@@ -14,7 +14,7 @@ from ivtlab.report.charts.notes import noted_charts
 from ivtlab.report.charts.parameters import agreement_charts, auxiliary_charts, parameter_charts
 from ivtlab.report.charts.surfaces import surface_charts
 from ivtlab.report.charts.temperature_log import log_charts
-from ivtlab.report.contents import Contents
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import ReportTable
 
 CONCLUSION = "Conclusion"
@@ -46,28 +46,28 @@ class Block:
 Sections = dict[str, list[Block]]
 
 
-def run_sections(contents: Contents) -> Sections:
+def run_sections(reported: ReportedRun) -> Sections:
     """By title, without those that have nothing to show. The first is the conclusion's."""
-    found, compared = contents.mechanisms, len(contents.analysis.settings.methods) > 1
-    example = [Block(example_charts(contents), tables.example_tables(contents), title="One curve")]
+    found, compared = reported.mechanisms, len(reported.analysis.settings.methods) > 1
+    example = [Block(example_charts(reported), tables.example_tables(reported), title="One curve")]
     concluded = bool(found and found.rivals)
     sections = {
-        "Mechanisms": _mechanisms(found, contents) if found and concluded else [],
+        "Mechanisms": _mechanisms(found, reported) if found and concluded else [],
         "In brief": [] if concluded else example,
-        "Curves": [Block(curve_charts(contents))],
+        "Curves": [Block(curve_charts(reported))],
         "Parameters": [
             *(example if concluded else ()),
-            Block(parameter_charts(contents), tables.fits_tables(contents)),
+            Block(parameter_charts(reported), tables.fits_tables(reported)),
         ],
         "Extraction methods": [
-            Block(agreement_charts(contents), [tables.methods_table(contents)] * compared),
-            Block(auxiliary_charts(contents)),
+            Block(agreement_charts(reported), [tables.methods_table(reported)] * compared),
+            Block(auxiliary_charts(reported)),
         ],
-        "Temperature physics": _physics(contents),
-        "Surfaces": [_surfaces(contents)],
-        "Temperature log": [Block(log_charts(contents))],
+        "Temperature physics": _physics(reported),
+        "Surfaces": [_surfaces(reported)],
+        "Temperature log": [Block(log_charts(reported))],
     }
-    return {CONCLUSION: [Block(_opening_charts(contents), key="conclusion")]} | filled(sections)
+    return {CONCLUSION: [Block(_opening_charts(reported), key="conclusion")]} | filled(sections)
 
 
 def filled(sections: Sections) -> Sections:
@@ -80,21 +80,21 @@ def filled(sections: Sections) -> Sections:
     return {name: blocks for name, blocks in kept.items() if blocks}
 
 
-def _opening_charts(contents: Contents) -> list[Chart]:
+def _opening_charts(reported: ReportedRun) -> list[Chart]:
     """The family with the best rival's fit, and its residuals."""
-    if not (found := contents.mechanisms) or not found.rivals:
+    if not (found := reported.mechanisms) or not found.rivals:
         return []
-    charts = _rival_charts(found, next(iter(found.rivals)), contents)
+    charts = _rival_charts(found, next(iter(found.rivals)), reported)
     names = ("conclusion", "conclusion-residuals")
     return [replace(chart, name=name) for chart, name in zip(charts, names, strict=False)]
 
 
-def _rival_charts(found: Mechanisms, name: str, contents: Contents) -> list[Chart]:
-    charts = rival_charts(found, name, contents.family)
+def _rival_charts(found: Mechanisms, name: str, reported: ReportedRun) -> list[Chart]:
+    charts = rival_charts(found, name, reported.family)
     return [replace(chart, name=chart.name.replace("_", "-")) for chart in charts]
 
 
-def _mechanisms(found: Mechanisms, contents: Contents) -> list[Block]:
+def _mechanisms(found: Mechanisms, reported: ReportedRun) -> list[Block]:
     head, rows = wording.rival_rows(found)
     blocks = [
         Block(
@@ -107,7 +107,7 @@ def _mechanisms(found: Mechanisms, contents: Contents) -> list[Block]:
         # The best rival's figures open the report. Only their residuals tell the others apart.
         candidate, charts = rival.standing == "candidate", []
         if place and (candidate or rival.branch not in drawn):
-            charts = _rival_charts(found, name, contents)[rival.branch in drawn :]
+            charts = _rival_charts(found, name, reported)[rival.branch in drawn :]
         drawn.add(rival.branch)
         values = wording.rival_parameters(rival)
         # Beside no figure, the values go into columns.
@@ -127,8 +127,8 @@ def _mechanisms(found: Mechanisms, contents: Contents) -> list[Block]:
     return sorted(blocks, key=lambda block: bool(block.folded))
 
 
-def _physics(contents: Contents) -> list[Block]:
-    physics = contents.physics
+def _physics(reported: ReportedRun) -> list[Block]:
+    physics = reported.physics
     blocks = [
         Block(
             noted_charts(analysis, finding),
@@ -140,7 +140,7 @@ def _physics(contents: Contents) -> list[Block]:
             finding.notes,
             analysis.heading,
             analysis.formula,
-            contents.set_aside(analysis, finding),
+            reported.set_aside(analysis, finding),
             analysis.name,
         )
         for analysis, finding in physics.applicable()
@@ -154,8 +154,8 @@ def _physics(contents: Contents) -> list[Block]:
     return [Block(notes=physics.messages), *blocks, Block(tables=[unused])]
 
 
-def _surfaces(contents: Contents) -> Block:
-    surfaces, notes, stored = [], [], contents.analysis.family
+def _surfaces(reported: ReportedRun) -> Block:
+    surfaces, notes, stored = [], [], reported.analysis.family
     for kind, surface in stored.surfaces.items() if stored else ():
         if isinstance(surface, Surface):
             surfaces.append(surface)
@@ -163,21 +163,21 @@ def _surfaces(contents: Contents) -> Block:
         else:
             notes.append(f"No {kind} surface. {surface.reason}")
     shown = [tables.surfaces_table(surfaces), *map(tables.sizes_table, surfaces)]
-    return Block(surface_charts(surfaces, contents.family), shown, notes=notes)
+    return Block(surface_charts(surfaces, reported.family), shown, notes=notes)
 
 
 def charts_of(sections: Sections) -> list[Chart]:
     return [chart for blocks in sections.values() for block in blocks for chart in block.charts]
 
 
-def named_charts(contents: Contents) -> dict[str, Chart]:
+def named_charts(reported: ReportedRun) -> dict[str, Chart]:
     """The report's figures by name, and the first of each analysis under its name in the JSON."""
-    sections = run_sections(contents)
+    sections = run_sections(reported)
     charts = {chart.name: chart for chart in charts_of(sections)}
     for block in (block for blocks in sections.values() for block in blocks):
         if block.key and block.charts:
             charts.setdefault(block.key.replace("_", "-"), block.charts[0])
-    if found := contents.mechanisms:
+    if found := reported.mechanisms:
         for name in found.rivals:
-            charts |= {chart.name: chart for chart in _rival_charts(found, name, contents)}
+            charts |= {chart.name: chart for chart in _rival_charts(found, name, reported)}
     return charts

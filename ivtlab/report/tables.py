@@ -18,7 +18,7 @@ from ivtlab.core.units import format_duration, format_quantity
 from ivtlab.pipeline.comparison import ComparedRuns
 from ivtlab.pipeline.corrections.editing import describe_history
 from ivtlab.report.charts.parameters import COMPARED, differences
-from ivtlab.report.contents import Contents
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import (
     DOUBT_KEY,
     ReportTable,
@@ -40,9 +40,9 @@ _FIT_COLUMNS = headings(barrier="φ (eV)") | {_SLOPE: "dV/dI (Ω)"}
 _MAIN_COLUMNS = ("ideality", "barrier_height", "saturation_current", "series_resistance", _SLOPE)
 
 
-def sample_table(contents: Contents) -> ReportTable:
-    device = contents.device
-    known = device.area_cm2 and not contents.per_area
+def sample_table(reported: ReportedRun) -> ReportTable:
+    device = reported.device
+    known = device.area_cm2 and not reported.per_area
     rows = {
         "Junction": "p-n"
         if device.junction == "pn"
@@ -63,9 +63,9 @@ def sample_table(contents: Contents) -> ReportTable:
     return _pairs(rows, "Sample")
 
 
-def run_table(contents: Contents) -> ReportTable:
-    run = contents.analysis.run
-    branches = [record.branch for record, _ in contents.analysis.curves]
+def run_table(reported: ReportedRun) -> ReportTable:
+    run = reported.analysis.run
+    branches = [record.branch for record, _ in reported.analysis.curves]
     rows = {
         "Run": f"{run.id} ({run.kind}, {run.status})",
         "Started" if run.kind == "measured" else "Imported": _date(run.started_at),
@@ -75,14 +75,14 @@ def run_table(contents: Contents) -> ReportTable:
         "Data": count_curves(branches),
         **{
             _ROLES.get(each["role"], each["role"]): each["identity"].replace(",", ", ")
-            for each in contents.provenance.instruments
+            for each in reported.provenance.instruments
         },
     }
     return _pairs(rows, "Measurement")
 
 
-def settings_table(contents: Contents) -> ReportTable:
-    record, settings = contents.analysis.record, contents.analysis.settings
+def settings_table(reported: ReportedRun) -> ReportTable:
+    record, settings = reported.analysis.record, reported.analysis.settings
     options, span, rivals = settings.options, settings.temperature_range, settings.mechanisms
     rows = {
         "Analysis": f"{record.id or 'not stored'} ({record.kind}), {_date(record.created_at)}",
@@ -107,9 +107,9 @@ def settings_table(contents: Contents) -> ReportTable:
     return _pairs(rows, "Analysis")
 
 
-def fits_tables(contents: Contents) -> list[ReportTable]:
+def fits_tables(reported: ReportedRun) -> list[ReportTable]:
     """The main parameters of every fit, and then the further terms of those that have any."""
-    fits = [each.fit for each in spread(contents.fitted, MOST_ROWS)]
+    fits = [each.fit for each in spread(reported.fitted, MOST_ROWS)]
     known = {name for fit in fits for name in (*fit.parameters, *fit.derived)}
     main = [name for name in _MAIN_COLUMNS if name in known]
     further = [name for name in _FIT_COLUMNS if name in known and name not in main]
@@ -124,9 +124,9 @@ def fits_tables(contents: Contents) -> list[ReportTable]:
         return [*[fit.source] * named, kelvin, *(fit_cell(fit, name, "typeset") for name in names)]
 
     rows = [[*cells(fit, main), *_quality(fit)] for fit in fits]
-    title = f"Fits by the method {contents.method}"
-    if len(fits) < len(contents.fitted):
-        title += f": {len(fits)} of {len(contents.fitted)}; ivtlab export writes them all"
+    title = f"Fits by the method {reported.method}"
+    if len(fits) < len(reported.fitted):
+        title += f": {len(fits)} of {len(reported.fitted)}; ivtlab export writes them all"
     columns = [*head(main), "Fit range (V)", "RMS misfit", "Status"]
     more = [cells(fit, further) for fit in fits if fit.parameters.keys() & further]
     key = DOUBT_KEY * any(fit.doubtful for fit in fits)
@@ -143,11 +143,11 @@ def _quality(fit: FitResult) -> list[str]:
     return [span, percent(fit.rms_relative), status]
 
 
-def example_tables(contents: Contents) -> list[ReportTable]:
+def example_tables(reported: ReportedRun) -> list[ReportTable]:
     """The example curve's fit, and what follows from it."""
-    if contents.example is None:
+    if reported.example is None:
         return []
-    fit = contents.example.fit
+    fit = reported.example.fit
     shown = dict(fit.parameters)
     if slope := fit.derived.get(_SLOPE):
         shown[_SLOPE] = slope
@@ -159,24 +159,24 @@ def example_tables(contents: Contents) -> list[ReportTable]:
         ReportTable(
             rows, title=f"The fit at {fit.temperature:.1f} K", note=DOUBT_KEY * bool(fit.doubtful)
         ),
-        replace(parameter_table(derived, "From that fit"), folded=not contents.example.lit),
+        replace(parameter_table(derived, "From that fit"), folded=not reported.example.lit),
     ]
 
 
-def main_results(contents: Contents) -> ReportTable:
+def main_results(reported: ReportedRun) -> ReportTable:
     """The chief classical results without a warning, for a run with no barrier or band gap."""
     return parameter_table(
         (f"{words} at {at.value:.0f} K" if at else words, parameter)
-        for analysis, finding in contents.physics.applicable()
+        for analysis, finding in reported.physics.applicable()
         for at in [finding.parameters.get("temperature")]
         for key, parameter in finding.parameters.items()
         if finding.status == "ok" and (words := analysis.quantities[key].headline)
     )
 
 
-def history_table(contents: Contents) -> ReportTable:
+def history_table(reported: ReportedRun) -> ReportTable:
     """The corrections that had been made when the analysis was."""
-    known, last = contents.provenance, contents.analysis.record.last_correction or 0
+    known, last = reported.provenance, reported.analysis.record.last_correction or 0
     made = [each for each in known.corrections if each.id <= last]
     rows = describe_history(made, known.curves)[-MOST_ROWS:]
     return ReportTable(rows, ("When", "Change"), "Corrections", len(rows) > 8, verbatim=True)
@@ -198,16 +198,16 @@ def sources_table(comparison: ComparedRuns) -> ReportTable:
     return ReportTable(rows, head, verbatim=True)
 
 
-def methods_table(contents: Contents) -> ReportTable:
+def methods_table(reported: ReportedRun) -> ReportTable:
     rows = []
-    for method in contents.analysis.settings.methods:
+    for method in reported.analysis.settings.methods:
         statuses = [
-            each.results[method].status for each in contents.fitted if method in each.results
+            each.results[method].status for each in reported.fitted if method in each.results
         ]
         row = [method, *(str(statuses.count(status)) for status in ("ok", "warning", "failed"))]
         for name in COMPARED:
-            _, difference = differences(contents, method, name)
-            compared = len(difference) and method != contents.method
+            _, difference = differences(reported, method, name)
+            compared = len(difference) and method != reported.method
             row.append(
                 f"{round(np.median(difference), 2) + 0.0:.2f}".replace("-", "−")
                 if compared
@@ -216,7 +216,7 @@ def methods_table(contents: Contents) -> ReportTable:
         rows.append(row)
     head = ["Method", "Ok", "Warning", "Failed", "Δn (%)", "Δφ (meV)", "ΔRs (%)"]
     return ReportTable(
-        rows, head, f"Median difference from {contents.method}, where its value is not in doubt"
+        rows, head, f"Median difference from {reported.method}, where its value is not in doubt"
     )
 
 

@@ -16,11 +16,15 @@ if TYPE_CHECKING:
     from ivtlab.analysis.family.mechanisms.result import Conclusion, Interval, Mechanisms, RivalFit
     from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
     from ivtlab.analysis.family.temperature.finding import Cell, Finding
+    from ivtlab.pipeline.settings import AnalysisSettings
 
 Rows = tuple[Sequence[str], Sequence[Sequence[str]]]
 """The head and the rows of a table."""
 
 DOUBT_KEY = "? marks a value that is in doubt."
+
+_OPEN_END = 1e6
+"""[K]. A range without an upper end is stored with this one."""
 
 _LABELS = {
     "nrmse_linear": "NRMSE, linear scale",
@@ -105,6 +109,22 @@ def common_range(options: FitOptions) -> str:
     return "{:g} to {:g} V".format(*options.window) if options.window else ""
 
 
+def restriction(settings: "AnalysisSettings") -> str:
+    """What the user kept an analysis from trying or seeing; empty if nothing.
+
+    Such as "restricted: only gaussian tried, 200 to 300 K". It belongs beside every headline.
+    """
+    chosen, span = settings.mechanisms, settings.temperature_range
+    parts = [f"only {' and '.join(chosen.rivals)} tried"] if chosen.rivals else []
+    parts += [f"{name} fixed at {value:g}" for name, value in chosen.fixed.items()]
+    if span:
+        cold, hot = span
+        parts.append(f"{cold:g} to {hot:g} K" if hot < _OPEN_END else f"from {cold:g} K")
+    if fit_range := common_range(settings.options):
+        parts.append(f"fit range {fit_range}")
+    return f"restricted: {', '.join(parts)}" if parts else ""
+
+
 def finding_rows(
     analysis: "TemperatureAnalysis", finding: "Finding", most: int, notation: Notation = "typeset"
 ) -> Rows:
@@ -156,8 +176,13 @@ def _hedge(conclusion: "Conclusion") -> str:
     return "possibly " * (len(conclusion.candidates) == 1 and conclusion.mechanism is None)
 
 
-def in_brief(conclusion: "Conclusion | None") -> str:
-    """A conclusion in part of a line."""
+def in_brief(conclusion: "Conclusion | None", settings: "AnalysisSettings | None" = None) -> str:
+    """A conclusion in part of a line, with the `restriction` of the settings that gave it."""
+    limits = restriction(settings) if conclusion and settings else ""
+    return _result(conclusion) + f" ({limits})" * bool(limits)
+
+
+def _result(conclusion: "Conclusion | None") -> str:
     if conclusion and (found := conclusion.barrier_height or conclusion.band_gap):
         words = "barrier" if conclusion.barrier_height else "band gap"
         both = conclusion.barrier_height and conclusion.band_gap

@@ -21,16 +21,16 @@ from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, html
 from ivtlab.report.charts.iv_curves import curve_charts
 from ivtlab.report.charts.temperature_log import log_charts
-from ivtlab.report.contents import Contents
 from ivtlab.report.drawing import plot, render
 from ivtlab.report.options import FigureOptions
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.storage.store import Store
 
 SILICON = Device(1e-2, material="n-Si")
 
 
-def contents_of(store, analysis):
-    return Contents(analysis, provenance_of(store, analysis.run.id))
+def reported_of(store, analysis):
+    return ReportedRun(analysis, provenance_of(store, analysis.run.id))
 
 
 def test_the_report_of_the_demo_is_whole_and_offline(cli, demo, page, tmp_path, undrawn):
@@ -115,7 +115,7 @@ def test_failed_fits_are_grouped_by_code_and_not_by_wording(analysed, diode):
         (curve, replace(fit, status="failed", messages=(reason,)))
         for (curve, fit), reason in zip(analysis.fits, reasons, strict=True)
     ]
-    assert cautions.warnings(contents_of(store, replace(analysis, fits=fits)))["Fits"] == [
+    assert cautions.warnings(reported_of(store, replace(analysis, fits=fits)))["Fits"] == [
         "Failed at 200 and 250 K; at 200 K, for example: One.",
         "Failed at 300 K: One.",
     ]
@@ -128,7 +128,7 @@ def test_a_run_in_which_every_fit_failed(analysed, page, tmp_path):
 
 def test_many_curves_are_thinned_and_the_caption_says_so(analysed, diode):
     made = analysed([diode(kelvin) for kelvin in np.linspace(208, 423, 109)], SILICON)
-    chart = curve_charts(contents_of(*made))[0]
+    chart = curve_charts(reported_of(*made))[0]
     assert sum(marks.style == "dots" for marks in chart.marks) == MOST_CURVES
     assert f"{MOST_CURVES} of the 109" in chart.caption
 
@@ -136,7 +136,7 @@ def test_many_curves_are_thinned_and_the_caption_says_so(analysed, diode):
 def test_dark_and_lit_curves_get_a_figure_each(analysed, diode):
     dark = diode(300)
     lit = replace(dark, current=dark.current - 5e-3)
-    charts = curve_charts(contents_of(*analysed([dark, lit], Device(junction="pn"))))
+    charts = curve_charts(reported_of(*analysed([dark, lit], Device(junction="pn"))))
     scales = {chart.name: chart.y.log for chart in charts if chart.name.endswith("curves")}
     assert scales == {"forward-curves": True, "illuminated-curves": False}
 
@@ -157,7 +157,7 @@ def test_temperature_colours_keep_their_order_in_grey():
 
 
 def test_figures_take_a_format_a_width_and_limits(analysed, diode, tmp_path):
-    chart = curve_charts(contents_of(*analysed([diode(300)], SILICON)))[0]
+    chart = curve_charts(reported_of(*analysed([diode(300)], SILICON)))[0]
     picture = render(chart, ["png"], width_cm=12.7)["png"]
     assert imread(io.BytesIO(picture)).shape[1] == 2000  # 5 inches at 400 dpi
     (limited,) = FigureOptions(limits={chart.name: {"y": (1e-6, None)}}).limited([chart])
@@ -186,7 +186,7 @@ def test_the_log_names_the_stage_and_the_sample_rightly(analysed, diode):
         for second in (0.0, 10.0):
             store.runs.log_temperature(1, second, 300.0, 300.1, sample_temperature=sample)
         return {
-            each.legend: each.y[-1] for each in log_charts(contents_of(store, analysis))[0].marks
+            each.legend: each.y[-1] for each in log_charts(reported_of(store, analysis))[0].marks
         }
 
     assert lines(None) == {"Stage": 300.1, "Setpoint": 300.0}

@@ -53,7 +53,7 @@ def report_charts(
     database: Path, run_id: int, curves: Curves, results: Results
 ) -> dict[str, list[Chart]]:
     """Every figure that a report of these results would have, by the title of its section."""
-    from ivtlab.report.contents import Contents
+    from ivtlab.report.reported_run import ReportedRun
     from ivtlab.report.sections import charts_of, run_sections
 
     with Store(database) as store:
@@ -66,7 +66,7 @@ def report_charts(
     )
     kept = list(results.covered(curves).values())
     sections = run_sections(
-        Contents(AnalysedRun(run, record, settings, kept, results.fits), provenance)
+        ReportedRun(AnalysedRun(run, record, settings, kept, results.fits), provenance)
     )
     return {title: charts_of({title: blocks}) for title, blocks in sections.items()}
 

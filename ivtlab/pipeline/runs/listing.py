@@ -26,6 +26,8 @@ class RunSummary:
     """A sound one near 300 K, or else the nearest that did not fail."""
     conclusion: Conclusion | None
     """None unless the newest analysis has one, and is up to date."""
+    settings: AnalysisSettings
+    """Those of the newest analysis, with any later corrections."""
 
 
 def summarise(store: Store, run: RunRecord) -> RunSummary:
@@ -35,7 +37,7 @@ def summarise(store: Store, run: RunRecord) -> RunSummary:
     current = record if record and is_current(store, record) else None
     concluded = Conclusion.from_dict(current.conclusion) if current and current.conclusion else None
     fit = _typical_fit(store, counted_curves(curves, settings), settings, current)
-    return RunSummary(run, curves, store.analyses.count(run.id), fit, concluded)
+    return RunSummary(run, curves, store.analyses.count(run.id), fit, concluded, settings)
 
 
 def run_conclusion(store: Store, run_id: int) -> Conclusion | None:

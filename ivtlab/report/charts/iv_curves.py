@@ -12,33 +12,33 @@ from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinne
 from ivtlab.core.curve import Floats, is_reading
 from ivtlab.core.errors import InputError
 from ivtlab.report.charts.one_fit import fit_chart
-from ivtlab.report.contents import Contents, Fitted
+from ivtlab.report.reported_run import Fitted, ReportedRun
 
 WIDEST_REVERSE = 5.0
 """Times the forward reach. Beside more reverse bias, the forward curves would run together."""
 
 
-def curve_charts(contents: Contents) -> list[Chart]:
-    dark = [each for each in contents.fitted if not each.lit]
-    lit = [each for each in contents.fitted if each.lit]
-    family = _family(contents, dark, log=True)
-    charts = [family, *_close_up(family, dark), _residuals(contents, dark, lit=False)]
-    charts += _density(family, contents)
-    charts += [_family(contents, lit, log=False), _residuals(contents, lit, lit=True)]
-    charts += [] if lit else [_reverse(contents), _both_branches(contents)]
+def curve_charts(reported: ReportedRun) -> list[Chart]:
+    dark = [each for each in reported.fitted if not each.lit]
+    lit = [each for each in reported.fitted if each.lit]
+    family = _family(reported, dark, log=True)
+    charts = [family, *_close_up(family, dark), _residuals(reported, dark, lit=False)]
+    charts += _density(family, reported)
+    charts += [_family(reported, lit, log=False), _residuals(reported, lit, lit=True)]
+    charts += [] if lit else [_reverse(reported), _both_branches(reported)]
     return [chart for chart in charts if any(len(marks.x) for marks in chart.marks)]
 
 
-def example_charts(contents: Contents) -> list[Chart]:
+def example_charts(reported: ReportedRun) -> list[Chart]:
     """The example curve with its fit, if its method gives a model to draw."""
     with suppress(InputError):
-        if example := contents.example:
+        if example := reported.example:
             return [fit_chart(example.curve, example.fit)]
     return []
 
 
-def _signs(contents: Contents, each: Fitted) -> tuple[float, float]:
-    source = each.fit.equation or contents.family
+def _signs(reported: ReportedRun, each: Fitted) -> tuple[float, float]:
+    source = each.fit.equation or reported.family
     return source.voltage_sign, source.current_sign
 
 
@@ -58,13 +58,13 @@ def _name(each: Fitted) -> str:
     )
 
 
-def _family(contents: Contents, curves: Sequence[Fitted], log: bool) -> Chart:
+def _family(reported: ReportedRun, curves: Sequence[Fitted], log: bool) -> Chart:
     shown = spread(curves)
     key = TemperatureKey([each.curve.temperature for each in shown])
     marks, lowest, turned = [], [], False
     for each in shown:
         voltage, current, inside = _points(each)
-        voltage_sign, current_sign = _signs(contents, each)
+        voltage_sign, current_sign = _signs(reported, each)
         turned |= voltage_sign < 0
         # A lit cell is drawn with the current that it delivers upwards.
         current_sign *= 1 if log else -1
@@ -89,7 +89,7 @@ def _family(contents: Contents, curves: Sequence[Fitted], log: bool) -> Chart:
         axis = replace(axis, limits=(min(lowest) / 1e3, None))
     caption = (
         f"{'Forward' if log else 'Illuminated'} characteristics. Lines: fits by the method "
-        f"{contents.method}, over their fit ranges. Open symbols lie outside them."
+        f"{reported.method}, over their fit ranges. Open symbols lie outside them."
         + " Forward bias was measured as negative." * turned
         + thinning_note(len(shown), len(curves))
     )
@@ -111,7 +111,7 @@ def _close_up(family: Chart, curves: Sequence[Fitted]) -> list[Chart]:
     return [replace(family, name="forward-windows", caption=caption, x=x, y=y)]
 
 
-def _residuals(contents: Contents, curves: Sequence[Fitted], lit: bool) -> Chart:
+def _residuals(reported: ReportedRun, curves: Sequence[Fitted], lit: bool) -> Chart:
     shown = spread(curves)
     key = TemperatureKey([each.curve.temperature for each in shown])
     marks = []
@@ -119,7 +119,7 @@ def _residuals(contents: Contents, curves: Sequence[Fitted], lit: bool) -> Chart
         voltage, current, inside = _points(each)
         if each.fit.equation is None:
             continue
-        voltage_sign, current_sign = _signs(contents, each)
+        voltage_sign, current_sign = _signs(reported, each)
         if not lit:
             inside &= (voltage_sign * voltage > 0) & (current_sign * current > 0)
         voltage, current = voltage[inside], current[inside]
@@ -144,8 +144,8 @@ def _residuals(contents: Contents, curves: Sequence[Fitted], lit: bool) -> Chart
     return Chart("residuals", caption, CURRENT, axis, marks, key.bar, zero_line=True)
 
 
-def _reverse(contents: Contents) -> Chart:
-    clear = [(sweep, above_noise(sweep, margin=3)) for sweep in contents.family.reverse]
+def _reverse(reported: ReportedRun) -> Chart:
+    clear = [(sweep, above_noise(sweep, margin=3)) for sweep in reported.family.reverse]
     sweeps = [(sweep, above) for sweep, above in clear if above.mean() > 0.2]
     shown = spread(sweeps)
     key = TemperatureKey([sweep.temperature for sweep, _ in shown])
@@ -163,9 +163,9 @@ def _reverse(contents: Contents) -> Chart:
     return Chart("reverse-curves", caption, REVERSE, LEAKAGE, marks, key.bar)
 
 
-def _density(family: Chart, contents: Contents) -> list[Chart]:
+def _density(family: Chart, reported: ReportedRun) -> list[Chart]:
     """The forward family as current densities."""
-    if not (area := contents.device.area_cm2):
+    if not (area := reported.device.area_cm2):
         return []
     marks = [replace(each, y=each.y / area) for each in family.marks]
     low = family.y.limits[0]
@@ -174,8 +174,8 @@ def _density(family: Chart, contents: Contents) -> list[Chart]:
     return [replace(family, name="current-density", caption=caption, y=axis, marks=marks)]
 
 
-def _both_branches(contents: Contents) -> Chart:
-    family = contents.family
+def _both_branches(reported: ReportedRun) -> Chart:
+    family = reported.family
     forward, reverse = spread(family.forward), spread(family.reverse)
     key = TemperatureKey([sweep.temperature for sweep in forward])
     reach = WIDEST_REVERSE * max((sweep.voltage.max(initial=0) for sweep in forward), default=0)

@@ -14,7 +14,7 @@ from ivtlab.core.curve import Floats
 from ivtlab.core.palette import CATEGORIES, VERMILION
 from ivtlab.pipeline.stored_fits import fit_stored
 from ivtlab.report.charts.one_fit import method_chart
-from ivtlab.report.contents import Contents
+from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import headings, label
 
 COMPARED = {
@@ -36,11 +36,11 @@ def _axis(parameter: ModelParameter) -> Axis:
     return Axis(f"{words} ({unit})", f"{name}_{unit}") if unit else Axis(words, name)
 
 
-def parameter_charts(contents: Contents) -> list[Chart]:
+def parameter_charts(reported: ReportedRun) -> list[Chart]:
     charts = []
     for name in headings(barrier=""):
         axis = _axis(BY_NAME[name]) if name in BY_NAME else BARRIER
-        fits = [each.fit for each in contents.succeeded if name in each.fit.parameters]
+        fits = [each.fit for each in reported.succeeded if name in each.fit.parameters]
         if len({fit.temperature for fit in fits}) < 2:
             continue
         if name == "saturation_current":
@@ -83,11 +83,11 @@ def _ideality_with_barrier(charts: Mapping[str, Chart]) -> list[Chart]:
     return [Chart("ideality-and-barrier", caption, TEMPERATURE, IDEALITY, marks, right=BARRIER)]
 
 
-def differences(contents: Contents, method: str, name: str) -> tuple[Floats, Floats]:
+def differences(reported: ReportedRun, method: str, name: str) -> tuple[Floats, Floats]:
     """Temperatures [K], and a method's values less the leading method's [% or meV]."""
-    sound = [each for each in contents.succeeded if name not in each.fit.doubtful]
+    sound = [each for each in reported.succeeded if name not in each.fit.doubtful]
     rows = []
-    for each in sound or contents.succeeded:
+    for each in sound or reported.succeeded:
         other = each.results[method].parameters.get(name) if method in each.results else None
         own = each.fit.parameters.get(name)
         if other and own and own.value > 2 * (own.stderr or 0.0):
@@ -97,19 +97,19 @@ def differences(contents: Contents, method: str, name: str) -> tuple[Floats, Flo
     return kelvin, difference
 
 
-def agreement_charts(contents: Contents) -> list[Chart]:
+def agreement_charts(reported: ReportedRun) -> list[Chart]:
     """Against temperature for a few methods; for many, one row of points each."""
     charts = []
     for name, axis in COMPARED.items():
         others = [
-            method for method in contents.analysis.settings.methods if method != contents.method
+            method for method in reported.analysis.settings.methods if method != reported.method
         ]
-        found = {method: differences(contents, method, name) for method in others}
+        found = {method: differences(reported, method, name) for method in others}
         found = {method: pair for method, pair in found.items() if len(pair[0])}
-        if not found or len(contents.succeeded) < 2:
+        if not found or len(reported.succeeded) < 2:
             continue
         stem = f"methods-{name.replace('_', '-')}"
-        caption = f"{label(name).capitalize()} by each method, less that by {contents.method}."
+        caption = f"{label(name).capitalize()} by each method, less that by {reported.method}."
         sizes = np.abs(np.concatenate([difference for _, difference in found.values()]))
         if sizes.max() / 2 > (reach := 4 * float(np.quantile(sizes, 0.9))) > 0:
             axis = replace(axis, limits=(-reach, reach))
@@ -133,9 +133,9 @@ def agreement_charts(contents: Contents) -> list[Chart]:
     return charts
 
 
-def auxiliary_charts(contents: Contents) -> list[Chart]:
+def auxiliary_charts(reported: ReportedRun) -> list[Chart]:
     """The auxiliary plot of each analytical method, for the example curve."""
-    settings, example = contents.analysis.settings, contents.example
+    settings, example = reported.analysis.settings, reported.example
     methods = tuple(name for name in settings.methods if not find_method(name).any_model)
     if example is None or not methods:
         return []

@@ -5,12 +5,12 @@ import numpy as np
 from ivtlab.core.axes import TEMPERATURE
 from ivtlab.core.chart import Axis, Chart, Marks, spread
 from ivtlab.core.palette import BLACK, BLUE, VERMILION
-from ivtlab.report.contents import Contents
+from ivtlab.report.reported_run import ReportedRun
 
 
-def log_charts(contents: Contents) -> list[Chart]:
+def log_charts(reported: ReportedRun) -> list[Chart]:
     """The temperature through the run, and how far it lay from the setpoint in each sweep."""
-    readings = contents.provenance.temperatures
+    readings = reported.provenance.temperatures
     if len(readings) < 2:
         return []
     rows = [
@@ -31,7 +31,7 @@ def log_charts(contents: Contents) -> list[Chart]:
     charts = [Chart("temperature-log", "Temperature during the run.", axis, TEMPERATURE, marks)]
     sweeps = [
         (each.setpoint, each.temperature, each.temperature_start, each.temperature_end)
-        for each, _ in contents.analysis.curves
+        for each, _ in reported.analysis.curves
         if each.setpoint and each.temperature
     ]
     if sweeps:

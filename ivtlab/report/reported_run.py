@@ -1,4 +1,4 @@
-"""An analysis, arranged as the report's figures and tables need it."""
+"""The run that a report is about: its analysis, with each curve beside its fits."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,7 +33,9 @@ class Fitted:
         return "photocurrent" in self.fit.parameters
 
 
-class Contents:
+class ReportedRun:
+    """An analysed run with its provenance, from which every figure and table is made."""
+
     def __init__(self, analysis: AnalysedRun, provenance: Provenance) -> None:
         self.analysis, self.provenance = analysis, provenance
         self.mechanisms = analysis.family.mechanisms if analysis.family else None
