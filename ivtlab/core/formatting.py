@@ -11,6 +11,9 @@ Notation = Literal["typeset", "plain", "concise"]
 NEGLIGIBLE_ERROR = 1e-7
 """A relative error below this is the arithmetic's, not the measurement's, and is not shown."""
 
+UNDETERMINED = "undetermined"
+"""Written in place of a value that is smaller than its error, whose digits would mean nothing."""
+
 SMALL_ENERGY = 0.2
 """[eV]. Smaller energies are shown in meV."""
 
@@ -48,14 +51,26 @@ def quantity(measured: Measured, notation: Notation = "typeset") -> str:
     value, error, unit = measured.value, measured.stderr, measured.unit
     if value is None or not math.isfinite(value):
         return "unknown"
+    if undetermined(value, error):
+        return UNDETERMINED
     if unit.startswith("eV/") or unit == "V/K" or (unit == "eV" and abs(value) < SMALL_ENERGY):
         value, error, unit = 1e3 * value, error and 1e3 * error, f"m{unit}"
     unit = _UNITS.get(unit, unit) if notation == "typeset" else unit
     return f"{number(value, error, notation)} {unit}".rstrip()
 
 
+def undetermined(value: float, error: float | None) -> bool:
+    """Whether the error exceeds the value. An infinite one only says that it is not known."""
+    return error is not None and abs(value) < error < math.inf
+
+
 def number(value: float, error: float | None = None, notation: Notation = "typeset") -> str:
-    """A value rounded to the second digit of its error, or to four digits without one."""
+    """A value with its error, or "undetermined" if the error exceeds it."""
+    return UNDETERMINED if undetermined(value, error) else with_spread(value, error, notation)
+
+
+def with_spread(value: float, error: float | None, notation: Notation = "typeset") -> str:
+    """A value rounded to the second digit of its error or scatter, or to four without one."""
     if error and not NEGLIGIBLE_ERROR * abs(value) <= error < math.inf:
         error = None
     size = max(abs(value), error or 0.0)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.temperature.finding import Finding
-from ivtlab.core.formatting import Notation, number, percent, quantity
+from ivtlab.core.formatting import Notation, number, percent, quantity, with_spread
 from ivtlab.core.messages import Message
 from ivtlab.pipeline.comparison import ComparedRuns, Member
 from ivtlab.report import wording
@@ -93,7 +93,7 @@ def _spread(comparison: ComparedRuns, notation: Notation) -> ReportTable:
         (
             _SPREAD[name],
             str(each.count),
-            number(each.mean, each.standard_deviation, notation),
+            with_spread(each.mean, each.standard_deviation, notation),
             *(number(end, notation=notation) for end in (each.minimum, each.maximum)),
         )
         for name, each in comparison.spread.items()

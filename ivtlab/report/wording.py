@@ -9,7 +9,7 @@ from ivtlab.analysis.curve.result import FitResult, Parameter
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.model.parameters import BY_NAME, PARAMETERS
 from ivtlab.core.chart import spread
-from ivtlab.core.formatting import Notation, number, percent, quantity
+from ivtlab.core.formatting import UNDETERMINED, Notation, number, percent, quantity
 from ivtlab.core.units import counted, format_quantity
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def capitalised(text: str) -> str:
 
 def marked(text: str, doubtful: bool) -> str:
     """A value with the mark that every table gives to one that is in doubt."""
-    return f"{text}?" if doubtful else text
+    return f"{text}?" if doubtful and not text.endswith(UNDETERMINED) else text
 
 
 def fit_cell(result: FitResult | None, name: str, notation: Notation = "concise") -> str:

@@ -1,7 +1,7 @@
 import pytest
 
 from ivtlab.analysis.curve.result import Parameter
-from ivtlab.core.formatting import number, quantity, temperature_list
+from ivtlab.core.formatting import number, quantity, temperature_list, with_spread
 
 
 @pytest.mark.parametrize(
@@ -21,8 +21,14 @@ from ivtlab.core.formatting import number, quantity, temperature_list
     ],
 )
 def test_numbers_end_at_the_second_digit_of_their_error(value, error, typeset, plain, concise):
-    texts = [number(value, error, notation) for notation in ("typeset", "plain", "concise")]
+    texts = [with_spread(value, error, notation) for notation in ("typeset", "plain", "concise")]
     assert texts == [typeset, plain, concise]
+
+
+def test_a_value_below_its_error_is_undetermined():
+    assert number(3e-33, 1.6e-32, "concise") == quantity(Parameter(-1, 2, "eV")) == "undetermined"
+    assert number(-15.0, 12.0, "concise") == "-15(12)"
+    assert number(15.0, float("inf")) == "15"
 
 
 def test_small_energies_are_in_millielectronvolts():
