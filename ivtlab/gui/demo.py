@@ -32,7 +32,7 @@ def run_demo(window: MainWindow, folder: Path) -> None:
             window.workers.jobs.submit(
                 stored.example_files, *watched, folder / "curves", writes=True
             )
-            arguments = *watched, None, folder / "report.html"
+            arguments = stored.Shown(*watched), folder / "report.html"
             window.workers.jobs.submit(
                 stored.report, *arguments, done=announce, label="Writing the report", writes=True
             )

@@ -194,8 +194,8 @@ class MainWindow(QMainWindow):
         if source := self.workspace.source:
             self.compare.withdraw((source.database, source.run.id))
 
-    def _show_report(self, path: Path) -> None:
-        self.banner.notice(f"Wrote {path}")
+    def _show_report(self, path: Path, remark: str = "") -> None:
+        self.banner.notice(f"Wrote {path}{remark}")
         QDesktopServices.openUrl(QUrl.fromLocalFile(path))
 
     def _save_plot(self, plot: Plot | None) -> None:

@@ -34,6 +34,8 @@ class Worker(QObject):
 
     failed = Signal(str)
     """A job that has no handler of its own went wrong."""
+    cancelled = Signal()
+    """Every job was dropped, and none will be answered."""
     changed = Signal()
     progressed = Signal(int, int)
     noticed = Signal(str, bool)
@@ -100,6 +102,7 @@ class Worker(QObject):
         self._waiting, self._running = [], None
         self._process.kill()
         self._process.waitForFinished()
+        self.cancelled.emit()
         self.changed.emit()
 
     def finish(self) -> None:

@@ -193,9 +193,15 @@ def newest_analysis(
 
 
 def chosen_analysis(
-    store: Store, run_id: int | None, analysis_id: int | None, concluded: bool = False
+    store: Store,
+    run_id: int | None,
+    analysis_id: int | None,
+    concluded: bool = False,
+    settings: AnalysisSettings | None = None,
 ) -> AnalysedRun:
-    """The analysis with this number, or else the run's newest, as `newest_analysis` gives it."""
+    """The analysis with this number; or else one of `settings`, made in memory; or the newest."""
+    if analysis_id is None and settings:
+        return make_analysis(store, store.runs.get(run_id).id, settings)
     if analysis_id is None:
         return newest_analysis(store, run_id, concluded)
     return load_analysis(store, store.analyses.of(run_id, analysis_id).id)

@@ -197,6 +197,7 @@ def window(workers, spare_windows, tmp_path, monkeypatch):
         QTest.qWait(10)
     window.analyse.tabs.setCurrentWidget(window.analyse.curve_tab)
     if source := window.workspace.source:
+        window.workspace.discard()
         window.workspace.show(replace(source, curves={}))
     # Showing a run lists its database again, where the next test's comparison would find it.
     while not workers.jobs.idle:

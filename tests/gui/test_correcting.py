@@ -176,5 +176,5 @@ def test_an_older_file_is_converted_only_to_write_and_the_window_says_so(student
     student.wait()
     assert (student.folder / "fits.csv").is_file()
     assert path.read_bytes() == before
-    window.workspace.correct(edit_run, Edit(note="cleaved"))
+    window.workspace.draft.correct(edit_run, Edit(note="cleaved"))
     student.until(lambda: "from format 1" in student.message)

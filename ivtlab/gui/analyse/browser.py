@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
+from ivtlab.analysis.curve.result import FitResult
 from ivtlab.gui.analyse.curve_list import CurveList
 from ivtlab.gui.analyse.device import DeviceDialog
 from ivtlab.gui.analyse.history import HistoryDialog
@@ -22,9 +23,9 @@ def _when(seconds: float) -> str:
     return datetime.fromtimestamp(seconds).strftime("%d %b %H:%M")
 
 
-def _figures(summary: RunSummary | None) -> str:
+def _figures(fit: FitResult | None) -> str:
     """A run's n and apparent barrier near room temperature."""
-    if not (summary and (fit := summary.fit)):
+    if not fit:
         return ""
     barrier = f", apparent barrier {fit_cell(fit, 'barrier_height')} eV"
     known = "barrier_height" in fit.parameters
@@ -46,6 +47,9 @@ class Browser(QWidget):
             lambda: self._open(self.runs.currentData(), self.analyses.currentData())
         )
         self.figures = label(role="hint", wrap=True)
+        # Of a fixed height, or the list of curves would move under the mouse at a refit.
+        self.figures.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        self.figures.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.device = button(
             "Diode…", self._edit_device, "Correct its name, size, material or doping; add a note."
         )
@@ -63,6 +67,7 @@ class Browser(QWidget):
         )
         self.setLayout(column(*parts, grow=self.curves, margin=8))
         workspace.opened.connect(self._show_run)
+        self.curves.refitted.connect(self._show_figures)
 
     def _open(self, run_id: int, analysis_id: int | None) -> None:
         if source := self._workspace.source:
@@ -105,9 +110,10 @@ class Browser(QWidget):
             return
         runs = [run for run in source.runs if not run.hidden or run.id == source.run.id]
         known = {run.id: self._summaries.get((source.database, run.id)) for run in runs}
+        fits = {key: summary.fit for key, summary in known.items() if summary}
         names = {
             run.id: f"{run.id}: {run.sample}{' (hidden)' * run.hidden}"
-            + f"    {_figures(known[run.id])}" * (run.id != source.run.id)
+            + f"    {_figures(fits.get(run.id))}" * (run.id != source.run.id)
             for run in runs
         }
         self.runs.offer(names, source.run.id)
@@ -118,5 +124,6 @@ class Browser(QWidget):
             state = f"{run.kind} {_when(run.started_at)}, {run.status}"
             about = "\n".join(filter(None, (run.sample, state, concluded, run.note)))
             self.runs.setItemData(place, tip(about), Qt.ItemDataRole.ToolTipRole)
-        self.figures.setText(_figures(known[source.run.id]))
-        self.figures.setVisible(bool(self.figures.text()))
+
+    def _show_figures(self) -> None:
+        self.figures.setText(_figures(self.curves.typical_fit()))

@@ -8,11 +8,13 @@ from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from ivtlab.analysis.curve.result import FitResult
+from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.gui import theme
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.plots.iv import TemperatureScale
 from ivtlab.gui.tasks.refit import fit_each
 from ivtlab.gui.widgets import tip
+from ivtlab.pipeline.runs.listing import MOST_TRIED
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import CurveRecord
 
@@ -35,6 +37,8 @@ def _basis(settings: AnalysisSettings, curve_id: int) -> tuple:
 class CurveList(QListWidget):
     picked = Signal()
     """The user has clicked a curve, and not its tick."""
+    refitted = Signal()
+    """`typical_fit` may have changed."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -61,6 +65,18 @@ class CurveList(QListWidget):
     def step(self, by: int) -> None:
         if 0 <= (place := self.currentRow() + by) < self.count():
             self.setCurrentRow(place)
+
+    def typical_fit(self) -> FitResult | None:
+        """Of the present settings: the fit nearest 300 K, and a trusted one if there is any."""
+        settings = self._workspace.settings
+        fits = [
+            fit
+            for key, (basis, fit) in self._fits.items()
+            if basis == _basis(settings, key) and key not in settings.excluded_curves
+        ]
+        fits.sort(key=lambda fit: abs((fit.temperature or 0) - ROOM_TEMPERATURE))
+        usable = [fit for fit in fits[:MOST_TRIED] if fit.status != "failed"]
+        return min(usable, key=lambda fit: fit.diode_in_doubt, default=None)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         before = self._workspace.settings
@@ -115,6 +131,8 @@ class CurveList(QListWidget):
             workspace.workers.jobs.submit(
                 fit_each, lacking[:BATCH], settings, done=done, key="statuses"
             )
+        else:
+            self.refitted.emit()
 
     def _show_item(
         self, item: QListWidgetItem, record: CurveRecord, used: bool, fit: FitResult | None

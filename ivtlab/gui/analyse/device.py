@@ -117,4 +117,4 @@ class DeviceDialog(QDialog):
         changed.update(["junction_stated"] if "junction" in changed else ())
         device = {name: new[name] for name in changed}
         edit = Edit(sample.name, self.note.text().strip(), self.hide_run.isChecked(), device)
-        self._workspace.correct(edit_run, edit, self.accept, self.problem.setText)
+        self._workspace.draft.correct(edit_run, edit, self.accept, self.problem.setText)

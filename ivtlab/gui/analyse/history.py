@@ -63,4 +63,6 @@ class HistoryDialog(QDialog):
         if entry := self._chosen():
             self.undo.setEnabled(False)
             self.problem.clear()
-            self._workspace.correct(undo_correction, entry.id, self._read, self.problem.setText)
+            self._workspace.draft.correct(
+                undo_correction, entry.id, self._read, self.problem.setText
+            )

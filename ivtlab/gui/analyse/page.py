@@ -41,6 +41,7 @@ EXPORTS = {
     "Surface as C": Export("surface", "-surface.c"),
 }
 
+_UNSAVED = "\nIt has your changes, which are not saved in the database."
 _REVERSE_ONLY = (
     "This run has only reverse curves. They are not fitted one by one, but together: "
     "see Conclusion and Against temperature."
@@ -80,13 +81,13 @@ class Caveat(QFrame):
 
     def _keep(self) -> None:
         if source := self._workspace.source:
-            self._workspace.correct(edit_run, Edit(keep_from=source.analysis_id))
+            self._workspace.draft.correct(edit_run, Edit(keep_from=source.analysis_id))
 
 
 class AnalysePage(QStackedWidget):
     noticed = Signal(str)
-    reported = Signal(object)
-    """With the path of a report that has been written."""
+    reported = Signal(object, str)
+    """With the path of a report that has been written, and what else to tell the user."""
 
     def __init__(
         self,
@@ -118,7 +119,7 @@ class AnalysePage(QStackedWidget):
         self.tabs.setCornerWidget(self.copy)
 
         keeps = "Store the results, and keep the fit ranges and exclusions with the run."
-        self.save = button("Save as new analysis", workspace.save, keeps, "primary")
+        self.save = button("Save as new analysis", workspace.draft.save, keeps, "primary")
         self.unsaved = label("Your changes are not saved yet.", "caution")
         self.export_menu = QMenu("&Export", self)
         for title in EXPORTS:
@@ -160,12 +161,16 @@ class AnalysePage(QStackedWidget):
         self.browser.curves.picked.connect(lambda: self.tabs.setCurrentWidget(self.curve_tab))
         workspace.opened.connect(self._show_run)
         workspace.saved.connect(self.noticed)
+        workspace.blocked.connect(self.leave)
         for signal in (workspace.edited, workspace.analysed, self.tabs.currentChanged):
             signal.connect(self._show_results)
         self._show_results()
 
     def leave(self, then: Callable[[], object]) -> None:
         """Go on, once the user has saved or given up any changes."""
+        self.workspace.draft.after_writes(lambda: self._offer_to_save(then))
+
+    def _offer_to_save(self, then: Callable[[], object]) -> None:
         if not self.workspace.modified:
             then()
             return
@@ -175,7 +180,7 @@ class AnalysePage(QStackedWidget):
             then()
 
         answers = {
-            "Save": lambda: self.workspace.save(lambda _: then()),
+            "Save": lambda: self.workspace.draft.save(lambda: self.leave(then)),
             "Discard": discard,
             "Cancel": None,
         }
@@ -197,12 +202,12 @@ class AnalysePage(QStackedWidget):
     def export(self, title: str) -> None:
         kind, suffix, results = EXPORTS[title]
 
-        def write(source: stored.OpenRun, path: Path) -> None:
+        def write(shown: stored.Shown, path: Path, remark: str) -> None:
             self._jobs.submit(
                 stored.export,
-                *(source.database, source.run.id, source.analysis_id, kind, path),
+                *(shown, kind, path),
                 {"results": results, "surface": self.surface_tab.kind.currentData()},
-                done=self.noticed.emit,
+                done=lambda news: self.noticed.emit(news + remark),
                 label="Exporting",
                 writes=True,
             )
@@ -210,12 +215,11 @@ class AnalysePage(QStackedWidget):
         self._write(title, suffix, write)
 
     def open_report(self) -> None:
-        def write(source: stored.OpenRun, path: Path) -> None:
-            arguments = source.database, source.run.id, source.analysis_id, path
+        def write(shown: stored.Shown, path: Path, remark: str) -> None:
             self._jobs.submit(
                 stored.report,
-                *arguments,
-                done=self.reported.emit,
+                *(shown, path),
+                done=lambda path: self.reported.emit(path, remark),
                 label="Writing the report",
                 writes=True,
             )
@@ -223,10 +227,11 @@ class AnalysePage(QStackedWidget):
         self._write("Report", ".html", write)
 
     def _write(
-        self, title: str, suffix: str, write: Callable[[stored.OpenRun, Path], None]
+        self, title: str, suffix: str, write: Callable[[stored.Shown, Path, str], None]
     ) -> None:
         def chosen(path: Path) -> None:
-            self.workspace.when_saved(lambda saved: write(saved, path))
+            if shown := self.workspace.draft.shown:
+                write(shown, path, _UNSAVED * self.workspace.modified)
 
         if source := self.workspace.source:
             name = source.database.with_name(f"{source.database.stem}-run{source.run.id}{suffix}")

@@ -1,4 +1,4 @@
-"""The run that is open, the settings being tried on it, and the fits that they give."""
+"""The curve that is being looked at, and the fits and results that a `Draft` gives."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -11,10 +11,9 @@ from PySide6.QtCore import QObject, Signal
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.curve import Curve
 from ivtlab.core.units import counted
+from ivtlab.gui.analyse.draft import Draft
 from ivtlab.gui.tasks import refit, stored
-from ivtlab.gui.tasks.corrections import Corrected
 from ivtlab.gui.workers import Workers
-from ivtlab.pipeline.corrections.history import differences, values_of, with_values
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import CurveRecord
 
@@ -36,23 +35,34 @@ class Workspace(QObject):
     """`results` have changed."""
     saved = Signal(str)
     """An analysis or a correction has been stored; with what to tell the user."""
+    blocked = Signal(object)
+    """Unsaved edits keep another run from opening; with the function that tries again."""
 
     def __init__(self, workers: Workers) -> None:
         super().__init__()
         self.workers = workers
-        self.source: stored.OpenRun | None = None
-        self.settings = AnalysisSettings()
+        self.draft = Draft(workers.jobs.submit, self)
+        workers.jobs.cancelled.connect(self._abandon)
+        self._shown: stored.OpenRun | None = None
         self.curve_id = 0
         """Of the curve on the screen; 0 if there is none."""
         self.method = self.settings.methods[0]
         """The one that is drawn."""
+        self._first_method = self.method
         self.view: refit.FitView | None = None
         self.comparison: dict[str, FitResult] = {}
         self.dragging = False
         self._results: stored.Results | None = None
         self._requested: AnalysisSettings | None = None
         self._refused = self.settings, ""
-        self._history, self._place = [self.settings], 0
+
+    @property
+    def source(self) -> stored.OpenRun | None:
+        return self.draft.source
+
+    @property
+    def settings(self) -> AnalysisSettings:
+        return self.draft.settings
 
     @property
     def curves(self) -> stored.Curves:
@@ -90,19 +100,26 @@ class Workspace(QObject):
 
     @property
     def modified(self) -> bool:
-        return self.source is not None and self.settings != self.source.settings
+        return self.draft.modified
 
     def open(self, database: Path, run_id: int | None = None, analysis: int | None = None) -> None:
-        self.workers.jobs.submit(
-            stored.open_run, database, run_id, analysis, done=self.show, label="Opening"
-        )
+        self.draft.open(database, run_id, analysis)
 
     def show(self, source: stored.OpenRun) -> None:
-        before, self.source = self.source, source
-        self.settings, self.method = source.settings, source.settings.methods[0]
-        self._history, self._place = [self.settings], 0
-        self._results = self._requested = self.view = None
+        self.draft.show(source)
+
+    def run_shown(self, afresh: bool) -> None:
+        source = self.source
+        assert source
+        before, self._shown = self._shown, source
+        self._results = self._requested = None
         self._refused = self.settings, ""
+        if not afresh:
+            self.opened.emit()
+            self._show_settings()
+            return
+        self.view, self.dragging = None, False
+        self.method = self._first_method = self.settings.methods[0]
         if not (before and before.database == source.database and self.curve):
             # Room temperature is where a diode is most likely to look as expected.
             order = sorted(
@@ -113,6 +130,18 @@ class Workspace(QObject):
         self.opened.emit()
         self.edited.emit()
         self.select(self.curve_id)
+
+    def run_stored(self, corrections: list[str], is_analysis: bool) -> None:
+        news = _listed(corrections) if corrections else ""
+        if is_analysis and (source := self.source):
+            news = f"Saved as analysis {source.analysis_id} in {source.database.name}. {news}"
+        self.saved.emit(news.strip() or "Nothing was changed.")
+
+    def edits_in_the_way(self, retry: Callable[[], None]) -> None:
+        self.blocked.emit(retry)
+
+    def store_failed(self, reason: str) -> None:
+        self.workers.jobs.failed.emit(reason)
 
     def select(self, curve_id: int) -> None:
         self.curve_id, self.view = curve_id, None
@@ -125,25 +154,25 @@ class Workspace(QObject):
 
     def edit(self, **changes: Any) -> None:
         """Change fields of the settings, as one step that can be undone."""
-        settings = replace(self.settings, **changes)
         self.dragging = False
-        if settings != self._history[self._place]:
-            self._history[self._place + 1 :] = [settings]
-        self._go_to(self._history.index(settings, self._place))
+        self.draft.edit(replace(self.settings, **changes))
+        self._show_settings()
 
     def edit_options(self, **changes: Any) -> None:
         self.edit(options=replace(self.settings.options, **changes))
 
     def undo(self) -> None:
-        self._go_to(max(self._place - 1, 0))
+        self.draft.step(-1)
+        self._show_settings()
 
     def redo(self) -> None:
-        self._go_to(min(self._place + 1, len(self._history) - 1))
+        self.draft.step(1)
+        self._show_settings()
 
     def drag_window(self, window: tuple[float, float]) -> None:
         """Follow a drag with the drawn method alone; `set_window` ends it."""
         self.dragging = True
-        self.settings = replace(self.settings, windows=self._windows_with(window))
+        self.draft.try_out(replace(self.settings, windows=self._windows_with(window)))
         self._fit_drawn()
 
     def set_window(self, window: tuple[float, float] | None) -> None:
@@ -158,11 +187,12 @@ class Workspace(QObject):
 
     def set_currents(self, currents: tuple[float, float], failed: Callable[[str], object]) -> None:
         """Give the present curve the fit range between two currents [A]."""
+        source = self.source
         if not (pair := self.curve):
             return
 
         def adopt(window: tuple[float, float]) -> None:
-            if self.curves.get(pair[0].id) is pair:
+            if self._still_open(source):
                 self.edit(windows={**self.settings.windows, pair[0].id: window})
 
         arguments = *pair, self.settings, currents
@@ -173,7 +203,7 @@ class Workspace(QObject):
         source, window = self.source, self.window
 
         def adopt(windows: Mapping[int, tuple[float, float]], common: Any = None) -> None:
-            if source is self.source:
+            if self._still_open(source):
                 self.edit(
                     windows=windows,
                     options=replace(self.settings.options, window=common, current_window=None),
@@ -227,81 +257,25 @@ class Workspace(QObject):
             label="Analysing the run",
         )
 
-    def save(self, then: Callable[[stored.OpenRun], object] | None = None) -> None:
-        """Store the settings and their results as a new analysis, and as corrections of the run."""
-        if not (source := self.source):
-            return
-        settings = self.settings
-
-        def adopt(answer: Corrected) -> None:
-            new, corrections = answer
-            if source is self.source:
-                # Edits that were made meanwhile stay, as changes to the new analysis.
-                self.source = new
-                self.opened.emit()
-                self._take_over(settings, new.settings)
-            news = f"Saved as analysis {new.analysis_id} in {new.database.name}."
-            self.saved.emit(f"{news} {_listed(corrections)}" if corrections else news)
-            if then:
-                then(new)
-
-        arguments = source.database, source.run.id, settings, source.last_correction
-        self.workers.jobs.submit(stored.save, *arguments, done=adopt, label="Saving", writes=True)
-
-    def correct(
-        self,
-        task: Callable[..., Corrected],
-        change: object,
-        then: Callable[[], object] | None = None,
-        failed: Callable[[str], object] | None = None,
-    ) -> None:
-        """Store a correction at once, by a task of `corrections`. Unsaved edits stay unsaved."""
-        if not (source := self.source):
-            return
-
-        def adopt(answer: Corrected) -> None:
-            new, corrections = answer
-            if source is self.source:
-                edited = self.settings if self.modified else None
-                self.show(new)
-                if edited:
-                    self.settings = edited
-                    self._take_over(source.settings, new.settings)
-            self.saved.emit(_listed(corrections) if corrections else "Nothing was changed.")
-            if then:
-                then()
-
-        arguments = source.database, source.run.id, change
-        self.workers.jobs.submit(
-            task, *arguments, done=adopt, failed=failed, label="Saving", writes=True
-        )
-
     def discard(self) -> None:
         """Go back to the saved settings, as one step that can be undone."""
         if self.source and self.modified:
             self.edit(**vars(self.source.settings))
 
-    def when_saved(self, then: Callable[[stored.OpenRun], object]) -> None:
-        """Save any changes, so that the numbers in a file can be traced to the database."""
-        if self.source and not self.modified and (self.source.results or self.source.is_newest):
-            then(self.source if self.source.results else replace(self.source, analysis_id=None))
-        else:
-            self.save(then)
+    def _still_open(self, source: stored.OpenRun | None) -> bool:
+        return bool(source and self.source and source.is_same_run(self.source))
 
-    def _take_over(self, before: AnalysisSettings, after: AnalysisSettings) -> None:
-        """Make the corrections that lie between two settings in the present ones too."""
-        corrections = differences(values_of(before), values_of(after))
-        self.edit(**vars(with_values(self.settings, corrections)))
+    def _abandon(self) -> None:
+        self.draft.abandon()
 
     def _windows_with(self, window: tuple[float, float] | None) -> dict:
         windows = {**self.settings.windows, self.curve_id: window}
         return {key: each for key, each in windows.items() if each}
 
-    def _go_to(self, place: int) -> None:
-        first, self._place = self.settings.methods[0], place
-        self.settings = self._history[place]
-        if self.settings.methods[0] != first or self.method not in self.settings.methods:
-            self.method = self.settings.methods[0]
+    def _show_settings(self) -> None:
+        methods = self.settings.methods
+        if methods[0] != self._first_method or self.method not in methods:
+            self.method = self._first_method = methods[0]
         self.edited.emit()
         self._refit()
 

@@ -73,10 +73,19 @@ class OpenRun:
     outdated: bool
     """The analysis was asked for, and lacks corrections that were made after it."""
 
-    @property
-    def is_newest(self) -> bool:
-        """Whether it has the settings that a fresh analysis of the run would have."""
-        return not self.outdated and (not self.analyses or self.analysis_id == self.analyses[-1].id)
+    def is_same_run(self, other: "OpenRun") -> bool:
+        return (self.database, self.run.id) == (other.database, other.run.id)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The analysis to write to a file: a stored one, or that of settings, or the run's newest."""
+
+    database: Path
+    run_id: int
+    analysis_id: int | None = None
+    settings: AnalysisSettings | None = None
+    """Without `analysis_id`, they are analysed in memory."""
 
 
 def open_run(database: Path, run_id: int | None, analysis_id: int | None) -> OpenRun:
@@ -122,15 +131,21 @@ def family_of(curves: Curves, settings: AnalysisSettings) -> Family:
 
 
 def save(
-    database: Path, run_id: int, settings: AnalysisSettings, last_seen: int
+    database: Path,
+    run_id: int,
+    settings: AnalysisSettings,
+    last_seen: int,
+    touched: frozenset[history.Key],
 ) -> tuple[OpenRun, list[str]]:
     """Store an analysis, and make its device, fit ranges and exclusions part of the run.
 
-    Corrections after the id `last_seen` came from elsewhere meanwhile, and stay in force.
-    Returns the run with the new analysis, and the new corrections in words.
+    Corrections after the id `last_seen` came from elsewhere meanwhile, and stay in force unless the
+    user has `touched` the same value. Returns the run as saved, and the new corrections in words.
     """
     with Store(database, "write") as store:
-        settings = history.with_corrections(settings, store.corrections.of_run(run_id, last_seen))
+        later = store.corrections.of_run(run_id, last_seen)
+        foreign = [each for each in later if (each.field, each.curve_id) not in touched]
+        settings = history.with_corrections(settings, foreign)
         analysis = make_analysis(store, run_id, settings, report_progress)
         with store.transaction():
             made = history.keep_settings(store, run_id, settings)
@@ -164,21 +179,13 @@ def windows_by_current(
     return {key: window for key, window in found.items() if window} | {curve_id: own}
 
 
-def export(
-    database: Path,
-    run_id: int,
-    analysis_id: int | None,
-    kind: str,
-    path: Path,
-    choices: dict[str, Any],
-) -> str:
-    """Write a file from an analysis, by default the run's newest, and return what to say."""
+def export(shown: Shown, kind: str, path: Path, choices: dict[str, Any]) -> str:
+    """Write a file, and return what to say. Nothing is stored."""
     from ivtlab.pipeline.runs.exporting import export_run
 
-    with Store(database) as store:
-        return export_run(
-            store, run_id, kind, path, True, analysis_id=analysis_id, concluded=True, **choices
-        )
+    chosen: dict[str, Any] = {"analysis_id": shown.analysis_id, "settings": shown.settings}
+    with Store(shown.database) as store:
+        return export_run(store, shown.run_id, kind, path, True, **chosen, **choices)
 
 
 def example_files(database: Path, run_id: int, folder: Path) -> None:
@@ -188,12 +195,11 @@ def example_files(database: Path, run_id: int, folder: Path) -> None:
         write_example_files(store, run_id, folder)
 
 
-def report(database: Path, run_id: int, analysis_id: int | None, path: Path) -> Path:
-    """Write the report of an analysis; by default of the run's newest."""
+def report(shown: Shown, path: Path) -> Path:
+    """Write a report. Nothing is stored."""
     from ivtlab.report.html import write_report
 
-    with Store(database) as store:
-        write_report(
-            store, chosen_analysis(store, run_id, analysis_id, concluded=True), path, overwrite=True
-        )
+    with Store(shown.database) as store:
+        analysis = chosen_analysis(store, shown.run_id, shown.analysis_id, True, shown.settings)
+        write_report(store, analysis, path, overwrite=True)
     return path

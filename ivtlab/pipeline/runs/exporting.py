@@ -35,7 +35,7 @@ def export_run(
     overwrite: bool = False,
     *,
     analysis_id: int | None = None,
-    concluded: bool = False,
+    settings: AnalysisSettings | None = None,
     results: bool = False,
     name: str = "DUT",
     surface: str = "log",
@@ -44,8 +44,8 @@ def export_run(
 
     A "csv" holds the points, or with `results` the fits; "xlsx" and "json" hold both. "spice" is a
     model called `name`, and "surface" the fitted I(V, T) of the kind `surface`. All but the points
-    come from the analysis `analysis_id`, or else from the newest, made in memory if need be:
-    with `concluded`, also if the stored one has no conclusion.
+    come from the analysis `analysis_id`, or else from one of `settings` that is made in memory,
+    or else from the newest, made in memory if need be.
     """
     if kind not in KINDS:
         raise InputError(unknown_name("format", kind, KINDS))
@@ -56,13 +56,13 @@ def export_run(
         raise StorageError(f"Run {run.id} of {store.path} has no complete curve to export.")
     with new_file(path, overwrite) as scratch:
         if kind == "csv" and not results:
-            curves = _points(store, run, analysis_id)
+            curves = _points(store, run, analysis_id, settings)
             export.write_csv(export.point_rows(curves), scratch)
             return f"Wrote {_count(curves)} to {path}{_remarks(store, run)}"
 
         from ivtlab.pipeline.analyses import chosen_analysis  # points alone need no fitting code
 
-        analysis = chosen_analysis(store, run.id, analysis_id, concluded)
+        analysis = chosen_analysis(store, run.id, analysis_id, settings=settings)
         if kind == "spice":
             return f"{_write_spice(analysis, name, scratch)}\nWrote {path}"
         if kind == "surface":
@@ -72,15 +72,17 @@ def export_run(
         if kind == "csv":
             export.write_csv(export.result_rows(analysis.fits), scratch, marked=True)
             return f"Wrote {fits} to {path}"
-        curves = _points(store, run, analysis_id)
+        curves = _points(store, run, analysis_id, settings)
         _write_both(analysis, curves, kind, scratch)
         return f"Wrote {_count(curves)} and {fits} to {path}{_remarks(store, run)}"
 
 
-def _points(store: Store, run: RunRecord, analysis_id: int | None) -> export.Curves:
+def _points(
+    store: Store, run: RunRecord, analysis_id: int | None, settings: AnalysisSettings | None
+) -> export.Curves:
     """Every complete curve as measured. Points that were excluded by hand carry that flag."""
     if analysis_id is None:
-        settings = newest_settings(store, run)
+        settings = settings or newest_settings(store, run)
     else:
         settings = AnalysisSettings.from_dict(store.analyses.get(analysis_id).settings)
     curves = {record.id: store.curves.load(record) for record in store.curves.complete(run.id)}
