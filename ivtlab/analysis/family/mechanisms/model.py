@@ -13,7 +13,7 @@ from ivtlab.core.errors import InputError
 from ivtlab.core.materials import Material
 
 if TYPE_CHECKING:
-    from ivtlab.analysis.family.mechanisms.laws.circuit import Circuit
+    from ivtlab.analysis.family.mechanisms.laws.circuit import PathCircuit
     from ivtlab.analysis.family.mechanisms.laws.rival import State
 
 
@@ -77,16 +77,16 @@ class DiodeModel:
         return cls(**{**record, "material": material, "corrections": corrections})
 
     @property
-    def _circuit(self) -> "Circuit":
+    def _circuit(self) -> "PathCircuit":
         # Reading a stored result needs no SciPy.
-        from ivtlab.analysis.family.mechanisms.laws.circuit import Circuit
+        from ivtlab.analysis.family.mechanisms.laws.circuit import PathCircuit
         from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 
         rival = RIVALS.get(self.name)
         forms = [form for form in (rival.forms if rival else ()) if form.name == self.form]
         if not (rival and forms):
             raise InputError(f"This version has no law {self.form!r}: analyse the run again.")
-        return Circuit(rival, forms[0], self.reference, self.material, self.area_cm2)
+        return PathCircuit(rival, forms[0], self.reference, self.material, self.area_cm2)
 
     @property
     def _sign(self) -> int:

@@ -11,7 +11,7 @@ from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoi
 from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting
 from ivtlab.analysis.family.mechanisms.fit.search import (
     WORTH_ADDING,
-    Search,
+    FormSearch,
     best_of_each_form,
     cheapest,
 )
@@ -56,14 +56,14 @@ class Contest:
 
     def led_by(self, best: RivalSolution) -> "Contest":
         """With the parasitics that a fit cannot lose within the model's own error."""
-        search = Search(best.problem.setting, self.offered, self.points, best.scale)
+        search = FormSearch(best.problem.setting, self.offered, self.points, best.scale)
         kinds = search.pruned(best, CHANCE * best.dispersion).problem.kinds
         return replace(self, parasitics=tuple(kind for kind in kinds if kind in OPTIONAL))
 
 
 def hold_contest(rivals: Sequence[Rival], offered: BranchPoints, setting: FitSetting) -> Contest:
     """Fit each form alone, then with the parasitics that pay, and then all at the best's scale."""
-    search = Search(setting, offered, _sparse(offered))
+    search = FormSearch(setting, offered, _sparse(offered))
     solutions = _bare(search, rivals)
     if rivals[0].branch == "forward":
         solutions = _with_parasitics(search, solutions)
@@ -94,7 +94,7 @@ def _bar(solutions: Sequence[RivalSolution]) -> float:
     return min((each.merit for each in solutions), default=inf)
 
 
-def _bare(search: Search, rivals: Sequence[Rival]) -> list[RivalSolution]:
+def _bare(search: FormSearch, rivals: Sequence[Rival]) -> list[RivalSolution]:
     """Fit the forms with only the parasitics that they must have."""
     found: list[RivalSolution] = []
     forms = [(rival, form) for rival in rivals for form in rival.forms if not form.extends]
@@ -110,7 +110,9 @@ def _bare(search: Search, rivals: Sequence[Rival]) -> list[RivalSolution]:
     return best_of_each_form(found)
 
 
-def _extensions(search: Search, rival: Rival, found: list[RivalSolution]) -> list[RivalSolution]:
+def _extensions(
+    search: FormSearch, rival: Rival, found: list[RivalSolution]
+) -> list[RivalSolution]:
     """Extend a rival's best form for as long as that pays, and something is left to explain."""
     best, added = cheapest(each for each in found if each.problem.rival is rival), []
     while form := next((f for f in rival.forms if f.extends == best.problem.form.name), None):
@@ -126,7 +128,7 @@ def _extensions(search: Search, rival: Rival, found: list[RivalSolution]) -> lis
     return added
 
 
-def _with_parasitics(search: Search, bare: list[RivalSolution]) -> list[RivalSolution]:
+def _with_parasitics(search: FormSearch, bare: list[RivalSolution]) -> list[RivalSolution]:
     """Find the parasitics of the leader and of the simplest law, and offer both to every form.
 
     Each form keeps the best of its fits, so more freedom never fits worse.
@@ -154,7 +156,7 @@ def _with_parasitics(search: Search, bare: list[RivalSolution]) -> list[RivalSol
     return best_of_each_form([*found, *_levelled(search, best_of_each_form(found))])
 
 
-def _levelled(search: Search, solutions: list[RivalSolution]) -> list[RivalSolution]:
+def _levelled(search: FormSearch, solutions: list[RivalSolution]) -> list[RivalSolution]:
     """Fit each rival with the best one's parasitics and barriers, lest it win by those alone."""
     (best, *others), added = solutions, list[RivalSolution]()
     kinds, seen = best.problem.kinds, {best.problem.rival.name}
@@ -173,7 +175,9 @@ def _levelled(search: Search, solutions: list[RivalSolution]) -> list[RivalSolut
     return added
 
 
-def without_blocked_tops(search: Search, best: RivalSolution) -> tuple[Search, RivalSolution]:
+def without_blocked_tops(
+    search: FormSearch, best: RivalSolution
+) -> tuple[FormSearch, RivalSolution]:
     """Leave out the tops of curves that something in series holds below the best fit.
 
     A back contact does so when cold, and no simple law follows it.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
 from ivtlab.analysis.family.mechanisms.laws import parasitics
-from ivtlab.analysis.family.mechanisms.laws.circuit import SLOPE_FROM_PREFACTOR, Circuit
+from ivtlab.analysis.family.mechanisms.laws.circuit import SLOPE_FROM_PREFACTOR, PathCircuit
 from ivtlab.analysis.family.mechanisms.laws.parasitics import Parasitic
 from ivtlab.analysis.family.mechanisms.laws.rival import (
     BARRIER,
@@ -76,7 +76,7 @@ class RivalProblem:
     ) -> None:
         self.rival, self.form, self.points, self.setting = rival, form, points, setting
         area = setting.device.area_cm2
-        self.circuit = Circuit(rival, form, setting.reference, setting.material, area)
+        self.circuit = PathCircuit(rival, form, setting.reference, setting.material, area)
         unknowns, self.held = _unknowns(rival, form, setting, extras)
         self.free = [each for name, each in unknowns.items() if name not in self.held]
         self.unknowns, self._extras = unknowns, extras

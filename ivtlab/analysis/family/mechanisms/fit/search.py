@@ -24,7 +24,7 @@ _TRIALS_PER_START = 9
 
 
 @dataclass(frozen=True)
-class Search:
+class FormSearch:
     """The terms on which forms are fitted. Without a scale, each finds its own."""
 
     setting: FitSetting

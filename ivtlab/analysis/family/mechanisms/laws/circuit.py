@@ -36,7 +36,7 @@ _HALVINGS = 42
 
 
 @dataclass(frozen=True)
-class Circuit:
+class PathCircuit:
     """One law in its circuit. Which parasitics it has follows from the names in the values."""
 
     rival: Rival
