@@ -3,7 +3,9 @@ site_description: Temperature-dependent I–V measurement and analysis of Schott
 copyright: MIT licence, the ivtlab authors
 
 # The site must work from a folder on a lab computer with no network.
-use_directory_urls: false
+plugins: [search, offline]
+extra:
+  polyfills: [iframe-worker.js]
 theme:
   name: material
   font: false
@@ -41,7 +43,7 @@ nav:
       - Make a report and figures: report.md
       - Use the GUI: gui.md
       - Export a SPICE model: spice.md
-      - Upgrade from 0.1.0: upgrading.md
+      - Upgrade: upgrading.md
   - Physics:
       - The conclusion: conclusion.md
       - Fitting one curve: fitting.md
