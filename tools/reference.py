@@ -5,14 +5,16 @@ Run `python -m tools.reference` after changing a command's help or a message cod
 
 import inspect
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import get_args
 
 import click
 
 from ivtlab.cli import COMMANDS, main
-from ivtlab.core.messages import UNCODED, Catalogue
+from ivtlab.core.messages import Catalogue, Severity
 
 ROOT = Path(__file__).resolve().parents[1]
 _GENERATED = "<!-- Written by `python -m tools.reference`. Edit the program, not this page. -->"
@@ -24,15 +26,16 @@ _COMMANDS_INTRODUCTION = """\
 `300K`, `25C`, `3.14mm2` or `10uA`. A command that refuses its input says why, and exits with a
 status other than 0."""
 
-_CODES_INTRODUCTION = f"""\
+_CODES_INTRODUCTION = """\
 # Message codes
 
 Each message of a result has a code, which the JSON gives under `codes`. The wording of a message
-may change between releases, but its code does not, so test the code in your scripts. A message
-that ivtlab 0.1.0 stored has the code `{UNCODED}`.
+may change between releases, but its code does not, so test the code in your scripts.
 
 A **note** informs, a **warning** puts a number in doubt, and an **error** says why there is no
 number. What happens during a measurement is logged as [events](database.md#events) instead."""
+
+_NO_REMEDY = ("None needed.", "Nothing needs to be done.")
 
 _CATALOGUE_TITLES = {
     "FitCode": "The fit of one curve",
@@ -53,42 +56,56 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]])
 
 
-def _option_tables(command: click.Command, context: click.Context) -> dict[str, str]:
-    """A table for each heading of a command's help."""
-    rows: dict[str, list[tuple[str, str]]] = {}
-    for option in command.params:
+def _options(context: click.Context) -> dict[str, list[tuple[str, str]]]:
+    """The flag and the meaning of each option, under each heading of a command's help."""
+    rows: dict[str, list[tuple[str, str]]] = {"": []}
+    for option in context.command.params:
         if isinstance(option, click.Option) and (record := option.get_help_record(context)):
-            # A bar cannot stand in a table's cell in a way that every renderer shows alike.
-            flag = record[0].replace("|", "/")
             heading = getattr(option, "heading", "")
-            rows.setdefault(heading, []).append((f"`{flag}`", _escaped(record[1])))
-    return {heading: _table(("Option", "Meaning"), each) for heading, each in rows.items()}
+            rows.setdefault(heading, []).append((f"`{record[0]}`", _escaped(record[1])))
+    return rows
+
+
+def _contexts() -> Iterator[click.Context]:
+    group = click.Context(main, info_name="ivtlab")
+    for name in COMMANDS:
+        command = main.get_command(group, name)
+        assert command
+        yield click.Context(command, group, name)
+
+
+def _option_list(rows: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(f"- {flag}: {meaning}" for flag, meaning in rows)
 
 
 def _command_sections() -> Iterator[str]:
-    """Each command. Options that several share are listed under the first of them."""
-    group, listed_under = click.Context(main, info_name="ivtlab"), {}
-    for name in COMMANDS:
-        command = main.get_command(group, name)
-        assert command and command.help
-        context = click.Context(command, group, name)
+    """Each command. What several share is explained once: at the top, or under the first."""
+    commands = {context: _options(context) for context in _contexts()}
+    uses = Counter(row for options in commands.values() for row in options[""])
+    common = [row for row, count in uses.items() if count > 2]
+    yield f"Several commands take these:\n\n{_option_list(common)}"
+    listed_under: dict[tuple[str, str], str | None] = {}
+    for context, options in commands.items():
+        name, command, plain = context.info_name, context.command, options.pop("")
+        usage = " ".join(command.collect_usage_pieces(context)).replace("[OPTIONS]", "")
         yield f"## {name}"
-        yield f"```text\nivtlab {name} {' '.join(command.collect_usage_pieces(context))}\n```"
-        yield from map(_escaped, inspect.cleandoc(command.help).split("\n\n"))
-        for heading, table in sorted(
-            _option_tables(command, context).items(), key=lambda each: bool(each[0])
-        ):
-            first = listed_under.setdefault((heading, table), name) if heading else name
-            if first != name:
-                yield f"**{heading}:** the same options as for [`{first}`](#{first})."
+        yield f"`{' '.join(f'ivtlab {name} {usage}'.split())}`"
+        yield from map(_escaped, inspect.cleandoc(command.help or "").split("\n\n"))
+        if own := [row for row in plain if row not in common]:
+            yield _option_list(own)
+        also = [row[0] for row in plain if row in common]
+        for heading, rows in options.items():
+            first = listed_under.setdefault((heading, _option_list(rows)), name)
+            if first == name:
+                yield f"**{heading}**\n\n{_option_list(rows)}"
             else:
-                yield f"**{heading}**\n\n{table}" if heading else table
+                also.append(f"[{heading}](#{first})")
+        if also:
+            yield f"Shared options: {'; '.join(also)}."
 
 
 def commands_page() -> str:
-    summaries = ((f"[`{name}`](#{name})", _escaped(text)) for name, (_, text) in COMMANDS.items())
-    overview = _table(("Command", "What it does"), summaries)
-    return "\n\n".join([_COMMANDS_INTRODUCTION, overview, *_command_sections(), _GENERATED]) + "\n"
+    return "\n\n".join([_COMMANDS_INTRODUCTION, *_command_sections(), _GENERATED]) + "\n"
 
 
 def catalogues() -> list[type[Catalogue]]:
@@ -106,16 +123,18 @@ def catalogues() -> list[type[Catalogue]]:
     return [found[name] for name in _CATALOGUE_TITLES]
 
 
+def _code_row(member: Catalogue) -> tuple[str, str]:
+    remedy = "" if member.value.remedy in _NO_REMEDY else member.value.remedy
+    return f"`{member.code}`", _escaped(f"{member.value.meaning} {remedy}")
+
+
 def codes_page() -> str:
     parts = [_CODES_INTRODUCTION]
     for catalogue in catalogues():
-        entries = sorted((member.code, member.value) for member in catalogue)
-        rows = (
-            (f"`{code}`", entry.severity, _escaped(entry.meaning), _escaped(entry.remedy))
-            for code, entry in entries
-        )
         parts.append(f"## {_CATALOGUE_TITLES[catalogue.__name__]}")
-        parts.append(_table(("Code", "Severity", "Meaning", "Remedy"), rows))
+        for severity in reversed(get_args(Severity)):
+            rows = sorted(_code_row(each) for each in catalogue if each.value.severity == severity)
+            parts.append(_table((severity.capitalize(), "Meaning, and what to do"), rows))
     return "\n\n".join([*parts, _GENERATED]) + "\n"
 
 
