@@ -43,7 +43,7 @@ SampleFault = Literal[
     "degraded diode",
     "stray light",
     "surface leakage",
-    "sound sample",
+    "mended sample",
 ]
 
 

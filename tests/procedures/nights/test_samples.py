@@ -145,7 +145,7 @@ def test_light_and_leakage_that_go_are_no_open_contact(lab, rig, stray, barrier,
 def test_the_simulated_bench_has_light_and_leakage(lab, fault):
     runner = lab.runner(lab.bench("sic"), forward={"stop": "2 V"}, reverse=REVERSE | {"repeats": 2})
     runner.simulated.inject(fault)
-    lab.at_point(runner, 21 + 11, lambda: runner.simulated.inject("sound sample"))
+    lab.at_point(runner, 21 + 11, lambda: runner.simulated.inject("mended sample"))
     assert (lab.finish(runner).status, lab.events()) == ("finished", [])
     assert lab.column("SELECT current FROM points WHERE set_voltage = -2") == [
         pytest.approx(-1e-6 if fault == "stray light" else -2e-7, rel=0.01),
