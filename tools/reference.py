@@ -6,7 +6,7 @@ Run `python -m tools.reference` after changing a command's help or a message cod
 import inspect
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import get_args
@@ -51,11 +51,6 @@ def _escaped(text: str) -> str:
     return re.sub(r"(?<![\w`-])(--[a-z][a-z-]*)(?![^`]*`(?:\s|[.,]|$))", r"`\1`", text)
 
 
-def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in (head, *rows)]
-    return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]])
-
-
 def _options(context: click.Context) -> dict[str, list[tuple[str, str]]]:
     """The flag and the meaning of each option, under each heading of a command's help."""
     rows: dict[str, list[tuple[str, str]]] = {"": []}
@@ -74,8 +69,8 @@ def _contexts() -> Iterator[click.Context]:
         yield click.Context(command, group, name)
 
 
-def _option_list(rows: Iterable[tuple[str, str]]) -> str:
-    return "\n".join(f"- {flag}: {meaning}" for flag, meaning in rows)
+def _bullets(rows: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(f"- {name}: {meaning}" for name, meaning in rows)
 
 
 def _command_sections() -> Iterator[str]:
@@ -83,7 +78,7 @@ def _command_sections() -> Iterator[str]:
     commands = {context: _options(context) for context in _contexts()}
     uses = Counter(row for options in commands.values() for row in options[""])
     common = [row for row, count in uses.items() if count > 2]
-    yield f"Several commands take these:\n\n{_option_list(common)}"
+    yield f"Several commands take these:\n\n{_bullets(common)}"
     listed_under: dict[tuple[str, str], str | None] = {}
     for context, options in commands.items():
         name, command, plain = context.info_name, context.command, options.pop("")
@@ -92,12 +87,12 @@ def _command_sections() -> Iterator[str]:
         yield f"`{' '.join(f'ivtlab {name} {usage}'.split())}`"
         yield from map(_escaped, inspect.cleandoc(command.help or "").split("\n\n"))
         if own := [row for row in plain if row not in common]:
-            yield _option_list(own)
+            yield _bullets(own)
         also = [row[0] for row in plain if row in common]
         for heading, rows in options.items():
-            first = listed_under.setdefault((heading, _option_list(rows)), name)
+            first = listed_under.setdefault((heading, _bullets(rows)), name)
             if first == name:
-                yield f"**{heading}**\n\n{_option_list(rows)}"
+                yield f"**{heading}**\n\n{_bullets(rows)}"
             else:
                 also.append(f"[{heading}](#{first})")
         if also:
@@ -123,9 +118,20 @@ def catalogues() -> list[type[Catalogue]]:
     return [found[name] for name in _CATALOGUE_TITLES]
 
 
-def _code_row(member: Catalogue) -> tuple[str, str]:
-    remedy = "" if member.value.remedy in _NO_REMEDY else member.value.remedy
-    return f"`{member.code}`", _escaped(f"{member.value.meaning} {remedy}")
+def _codes(catalogue: type[Catalogue], severity: Severity) -> Iterator[str]:
+    """A note that asks nothing of the reader is only named: its message says it all."""
+    explained, named = [], []
+    for member in sorted(catalogue, key=lambda each: each.code):
+        entry, code = member.value, f"`{member.code}`"
+        remedy = "" if entry.remedy in _NO_REMEDY else entry.remedy
+        if entry.severity == severity == "note" and not remedy:
+            named.append(code)
+        elif entry.severity == severity:
+            explained.append((code, _escaped(f"{entry.meaning} {remedy}")))
+    if named:
+        explained.append((", ".join(named), "These only say what was found or done."))
+    yield f"**{severity.capitalize()}s**"
+    yield _bullets(explained)
 
 
 def codes_page() -> str:
@@ -133,8 +139,7 @@ def codes_page() -> str:
     for catalogue in catalogues():
         parts.append(f"## {_CATALOGUE_TITLES[catalogue.__name__]}")
         for severity in reversed(get_args(Severity)):
-            rows = sorted(_code_row(each) for each in catalogue if each.value.severity == severity)
-            parts.append(_table((severity.capitalize(), "Meaning, and what to do"), rows))
+            parts += _codes(catalogue, severity)
     return "\n\n".join([*parts, _GENERATED]) + "\n"
 
 

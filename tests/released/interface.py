@@ -220,7 +220,8 @@ def records():
 def codes():
     """From the manual's page, which another test holds to the program."""
     page = (Path(ivtlab.__file__).parents[1] / "docs" / "codes.md").read_text(encoding="utf-8")
-    yield from (f"code {code}" for code in re.findall(r"^\| `(\w+)`", page, re.MULTILINE))
+    for listed in re.findall(r"^- (.*?):", page, re.MULTILINE):
+        yield from (f"code {code}" for code in re.findall(r"\w+", listed))
 
 
 def families_for_every_figure():
