@@ -10,7 +10,7 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.errors import InputError, InstrumentError
 from ivtlab.core.formatting import printable
 from ivtlab.core.units import parse_quantity
-from ivtlab.procedures.plans.adjusting import advised
+from ivtlab.procedures.plans.adjusting import ADVISED
 from ivtlab.procedures.plans.grid import PLAN_FILE
 from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.runner import AWAITING_CONFIRMATION, Outcome, Runner
@@ -51,7 +51,7 @@ def _ending(runner: Runner, outcome: Outcome) -> str:
     if outcome.status != "finished" or outcome.message:
         run = f"ivtlab.open_run({str(runner.database)!r}, run={runner.run_id})"
         lines.append(f"Every point so far is stored. To carry on: {run}.resume()")
-        if keys := advised(outcome.message):
+        if keys := {each.name: each.typed or "VALUE" for each in outcome.advice}:
             lines.append(f"To follow the advice: resume(set={keys!r})")
     return printable("\n".join(filter(None, [*lines, *outcome.problems])), lines=True)
 
@@ -113,7 +113,7 @@ class RunDisplay:
                 # What came before a resume has been shown then.
                 resumes = [at for at, event in enumerate(update.events) if event.kind == "resumed"]
                 for event in update.events[max(resumes, default=0) :]:
-                    if event.kind not in ("failed", PLAN_FILE):
+                    if event.kind not in ("failed", PLAN_FILE, ADVISED):
                         self.say(printable(event.message), event.level)
                 for fit in update.fits:
                     # Of a temperature's repeats, the first stands for all.

@@ -19,7 +19,6 @@ from ivtlab.cli.conclusion import run_conclusion_text
 from ivtlab.cli.tables import PrintedFitTable
 from ivtlab.core.errors import IvtlabError
 from ivtlab.core.formatting import printable
-from ivtlab.procedures.plans.adjusting import advised
 from ivtlab.procedures.plans.keys import MANUAL
 from ivtlab.procedures.runner import Outcome, Runner
 from ivtlab.report.progress import activity, manual_request, time_left
@@ -49,7 +48,7 @@ def _tell_outcome(runner: Runner, outcome: Outcome) -> None:
         ending = printable(f"{name} {outcome.status}. {outcome.message}", lines=True)
         _say(ending, "red" if outcome.message else None)
         _say(f"To carry on: ivtlab resume {quoted(runner.database)} --run {runner.run_id}")
-        if flags := [f"--set {key}={value}" for key, value in advised(outcome.message).items()]:
+        if flags := [f"--set {each.name}={each.typed or 'VALUE'}" for each in outcome.advice]:
             _say(f"To follow the advice, add {' or '.join(flags)}")
     # These come last, where the eye falls in the morning.
     for problem in outcome.problems:

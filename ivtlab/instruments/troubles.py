@@ -3,9 +3,10 @@
 Raise `Fault("A sentence.", trouble=Trouble.ROW)`; `procedures/run/upsets.py` does the rest.
 """
 
+from collections.abc import Iterable
 from enum import Enum
 
-from ivtlab.core.advice import Words
+from ivtlab.core.advice import Option, Words
 from ivtlab.core.errors import InstrumentError
 
 
@@ -47,13 +48,18 @@ class Trouble(Enum):
 
 
 class Fault(InstrumentError):
-    """An error at the bench that names its row of `Trouble`, itself or through its class."""
+    """An error at the bench that names its row of `Trouble`, itself or through its class.
+
+    Its `advice` holds the keys of the plan, by their full names, that may help a resumed run.
+    """
 
     trouble = Trouble.UNFORESEEN
 
-    def __init__(self, *words: Words, trouble: Trouble | None = None) -> None:
+    def __init__(
+        self, *words: Words, trouble: Trouble | None = None, advice: Iterable[Option] = ()
+    ) -> None:
         super().__init__(*words)
-        self.trouble = trouble or self.trouble
+        self.trouble, self.advice = trouble or self.trouble, tuple(advice)
 
 
 def trouble_of(error: BaseException) -> Trouble:

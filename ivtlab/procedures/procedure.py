@@ -9,9 +9,11 @@ from typing import Any, ClassVar
 
 from pymeasure.experiment import Parameter, Procedure
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import InputError, InstrumentError, IvtlabError, StorageError
 from ivtlab.instruments.driver import cause
 from ivtlab.instruments.simulated.bench import SimulatedBench
+from ivtlab.instruments.troubles import Fault
 from ivtlab.pipeline.live.process import LiveAnalysis
 from ivtlab.procedures.bench.bench import Bench, simulate
 from ivtlab.procedures.bench.checking import bench_warnings, plan_warnings
@@ -44,6 +46,8 @@ class Outcome:
     """Whether the instruments confirmed their shutdown."""
     bench_state: str = ""
     """A sentence on how the bench was left, if it is `safe`."""
+    advice: tuple[Option, ...] = ()
+    """The keys that `message` advises, which a resume can set."""
 
 
 def _describe_bench(bench: Bench) -> str:
@@ -81,6 +85,7 @@ class IVTProcedure(Procedure):
         self._analysis: LiveAnalysis | None = None
         self._status: RunStatus = "stopped"
         self._message = ""
+        self._advice: tuple[Option, ...] = ()
         self._percent = 0.0
         self._notifier = Notifier()
         self._session = SessionGuard(lambda: setattr(self.requests, "stop", True))
@@ -237,6 +242,7 @@ class IVTProcedure(Procedure):
             self._status = "failed"
             unforeseen = f"Unexpected {type(error).__name__}: {error}"
             self._message = str(error) if isinstance(error, IvtlabError) else unforeseen
+            self._advice = error.advice if isinstance(error, Fault) else ()
             raise
 
     def startup(self) -> None:
@@ -256,9 +262,9 @@ class IVTProcedure(Procedure):
     def execute(self) -> None:
         with self._recording_failure():
             assert self.bench and self._journal.store
-            journal = self._journal
-            skipped = Measurement(self.bench, self._journal.store, journal, self._emit_point).run()
-            self._status, self._message = "finished", skipped
+            work = Measurement(self.bench, self._journal.store, self._journal, self._emit_point)
+            self._message, self._advice = work.run()
+            self._status = "finished"
 
     def _emit_point(self, temperature: float, reading: Point) -> None:
         values = (temperature, reading.voltage, reading.current)
@@ -279,6 +285,8 @@ class IVTProcedure(Procedure):
             unsafe = recording.shut_down(bench, journal, leave_at, self.plan.bench.patience)
             if self._status == "failed":
                 journal.note("error", "failed", self._message)
+            for each in self._advice:
+                journal.note("info", adjusting.ADVISED, f"{each.name}={each.typed}")
             journal.end_trace()
             state = "" if unsafe else _describe_bench(bench)
             # Before the database, which may keep it waiting.
@@ -286,7 +294,8 @@ class IVTProcedure(Procedure):
             problems = self._close_run(store) + unsafe
         for problem in problems:
             log.error(problem)
-        self.outcome = Outcome(self._status, self._message, tuple(problems), not unsafe, state)
+        ending = self._status, self._message, tuple(problems)
+        self.outcome = Outcome(*ending, not unsafe, state, self._advice)
 
     def _notify(self, subject: str, text: str, urgency: Urgency = "info") -> None:
         title = f"ivtlab: {self.plan.sample.name}, run {self.run_id}: {subject}"

@@ -66,7 +66,8 @@ def test_a_failed_run_says_how_to_carry_on_and_does(cli, lab, tmp_path, no_fits)
     (tmp_path / "plan.toml").write_text(lab.plan(bench={"simulate": "bench.yaml"}), "utf-8")
     lines = cli("run", tmp_path / "plan.toml", "--db", lab.database, status=1).stderr.splitlines()
     assert lines[-1].startswith("THE OUTPUT MAY STILL BE ON")
-    assert lines[-2].startswith("To carry on: ivtlab resume")
+    assert lines[-3].startswith("To carry on: ivtlab resume")
+    assert lines[-2] == "To follow the advice, add --set bench.patience=VALUE"
     bench.write_text("like: mo-si", "utf-8")
     assert "MAY STILL BE ON" not in cli("resume", lab.database).stderr
     assert lab.column("SELECT status FROM curves") == ["partial", "complete"]

@@ -16,7 +16,7 @@ from ivtlab.gui.forms import Field
 from ivtlab.gui.tasks.bench import Resumption
 from ivtlab.gui.widgets import STRETCH, Part, button, column, label, panel, row, scrolled
 from ivtlab.procedures.plan import TABLES, Plan, parse_plan, with_key
-from ivtlab.procedures.plans.adjusting import ADJUSTABLE, advised
+from ivtlab.procedures.plans.adjusting import ADJUSTABLE
 from ivtlab.procedures.plans.summary import drives_instruments, plan_lines
 
 _TITLES = {"grid": "Temperatures", "smu": "Source"}
@@ -78,7 +78,7 @@ class ResumeDialog(_Question):
         facts = run_facts(parse_plan(run.plan_text), run.database)
         facts |= {"added": temperature_list(add)} if add else {}
         super().__init__(parent, "Resume", facts, "Resume")
-        self._text, self._advised = run.plan_text, advised(run.message)
+        self._text, self._advised = run.plan_text, [each.name for each in run.advice]
         parts: list[QWidget] = [label(f"Resume run {run.id} by its own plan?", "title"), self.facts]
         new = run.edits.new_temperatures if run.edits else ()
         self.also = QCheckBox(f"Also measure {temperature_list(new)}" if new else "")

@@ -23,6 +23,7 @@ from ivtlab.gui.widgets import column, label, restyle, split, tip
 from ivtlab.gui.workers import Worker
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.procedures.plan import Plan
+from ivtlab.procedures.plans.adjusting import ADVISED
 from ivtlab.procedures.plans.grid import PLAN_FILE
 
 TRENDS_DELAY = 150
@@ -180,7 +181,7 @@ class LiveView(QWidget):
         entries = [
             (each.time, each.level, each.message)
             for each in snapshot.update.events
-            if each.kind != PLAN_FILE
+            if each.kind not in (PLAN_FILE, ADVISED)
         ]
         entries += [
             (record.ended_at or 0.0, "info", f"Stored {record.source}: {len(curve)} points.")

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import InstrumentError
 from ivtlab.gui.tasks.worker_process import on_leaving
 from ivtlab.instruments.found import FoundInstrument
 from ivtlab.procedures.plan import parse_plan
-from ivtlab.procedures.plans.adjusting import adjusted_plan
+from ivtlab.procedures.plans.adjusting import adjusted_plan, stored_advice
 from ivtlab.procedures.plans.grid import PlanEdits, plan_edits, plan_file_edits
 from ivtlab.storage.store import Store
 
@@ -43,6 +44,7 @@ class Resumption:
     message: str
     """Why it ended, or what it skipped."""
     edits: PlanEdits | None
+    advice: tuple[Option, ...]
 
 
 def estimate(plan_text: str) -> float:
@@ -93,8 +95,8 @@ def resumption(
             edits = plan_file_edits(store, run_id, adding)
         else:
             edits = plan_edits(store, run_id, plan_text, adding=adding)
-        message = store.runs.get(run_id).message
-        return Resumption(database, run_id, adjusted_plan(store, run_id), message, edits)
+        message, advice = store.runs.get(run_id).message, stored_advice(store, run_id)
+        return Resumption(database, run_id, adjusted_plan(store, run_id), message, edits, advice)
 
 
 def add_temperatures(kelvins: Sequence[float]) -> None:

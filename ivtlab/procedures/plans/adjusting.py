@@ -1,18 +1,20 @@
 """Change how a stored run waits and reacts, but never its limits or its sweeps."""
 
-import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 import tomlkit
 
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.procedures.plan import TABLES, with_key
 from ivtlab.storage.store import Store
 
 ADJUSTED = "set"
 """The kind of event whose message is a line of TOML that overrides the run's plan."""
+ADVISED = "advice"
+"""The kind of event whose message is a key that may help a resume, with "=" and any value."""
 
 _SETTLING = ("band", "drift", "dwell", "probe", "timeout", "if_unsettled")
 ADJUSTABLE = (
@@ -75,7 +77,12 @@ def adjusted_plan(store: Store, run_id: int, lines: list[str] | None = None) -> 
     return text
 
 
-def advised(message: str) -> dict[str, str]:
-    """The adjustable keys that a message names, each with the value that it proposes, or VALUE."""
-    found = re.findall(r'\b(\w+\.\w+)(?: = "([^"]*)")?', message)
-    return {key: value or "VALUE" for key, value in found if key in ADJUSTABLE}
+def stored_advice(store: Store, run_id: int) -> tuple[Option, ...]:
+    """What a run advised when it last ended."""
+    advice: list[Option] = []
+    for event in store.runs.events(run_id):
+        if event.kind == "resumed":
+            advice.clear()
+        elif event.kind == ADVISED:
+            advice.append(Option(*event.message.split("=", 1)))
+    return tuple(advice)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ivtlab.core.advice import Option
 from ivtlab.instruments.clock import Clock
 from ivtlab.instruments.controllers.controller import StageReading
 from ivtlab.instruments.driver import Stopped, Supervisor
@@ -24,9 +25,9 @@ class Interruption(Exception):
 class Skipped(Interruption):
     """This temperature is given up: for a `reason` such as "as asked", with sentences of detail."""
 
-    def __init__(self, reason: str, detail: str = "") -> None:
+    def __init__(self, reason: str, detail: str = "", advice: tuple[Option, ...] = ()) -> None:
         super().__init__(reason, detail)
-        self.reason, self.detail = reason, detail
+        self.reason, self.detail, self.advice = reason, detail, advice
 
 
 class Paused(Interruption):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import CurveFlag
 from ivtlab.instruments.troubles import Fault, Trouble
 from ivtlab.procedures.bench.bench import Bench
@@ -62,8 +63,8 @@ class Measurement:
     def _remaining(self) -> float:
         return self._forecast.remaining(self._clock.now() - self._arrived)
 
-    def run(self) -> str:
-        """Measure to the end; return what was skipped and why, in words."""
+    def run(self) -> tuple[str, tuple[Option, ...]]:
+        """Measure to the end; return what was skipped and why, in words, and their advice."""
         upsets = self._upsets
         if self._missing:
             # A skip is meant for the first temperature, so it is kept for that.
@@ -80,7 +81,7 @@ class Measurement:
                 break
         self._sample.conclude()
         self._journal.report(step=len(self._setpoints), remaining=None)
-        return upsets.summary()
+        return upsets.summary(), upsets.advice
 
     def _walk_grid(self) -> None:
         journal = self._journal
@@ -192,12 +193,13 @@ class Measurement:
                 break
             except Paused:
                 continue
-        setpoint, found = self._stage.setpoint, self._stage.obstacle
+        setpoint, (found, advice) = self._stage.setpoint, self._stage.obstacle
         if self._rules.if_unsettled == "skip":
-            raise Skipped("which did not settle", f"At {setpoint:g} K, {found}.")
+            raise Skipped("which did not settle", f"At {setpoint:g} K, {found}.", advice)
         message = f"{setpoint:g} K did not settle ({found})"
         if self._rules.if_unsettled == "stop":
             message += ", and temperature.if_unsettled says to stop."
-            raise Fault(message, trouble=Trouble.UNSETTLED)
+            advice += (Option("temperature.if_unsettled"),)
+            raise Fault(message, trouble=Trouble.UNSETTLED, advice=advice)
         self._journal.note("warning", "unsettled", f"{message}: its curves are flagged.")
         return False

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
+from ivtlab.core.advice import Option
 from ivtlab.core.formatting import temperature_list
 from ivtlab.core.units import format_duration
 from ivtlab.instruments.troubles import Fault, Response, Trouble
@@ -50,6 +51,8 @@ class Upsets:
         self._switch_off, self._watch, self._retest, self._hold = switch_off, watch, retest, hold
         self._skipped: dict[object, tuple[str, list[float]]] = {}
         """By their cause: the words for it, and the setpoints [K]."""
+        self.advice: tuple[Option, ...] = ()
+        """That those words give."""
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -84,13 +87,13 @@ class Upsets:
         try:
             self.outlast(work)
         except Skipped as skip:
-            self._skip(setpoint, skip.reason, f", {skip.reason}.", skip.detail)
+            self._skip(setpoint, skip.reason, f", {skip.reason}.", skip.detail, skip.advice)
             return False
         except Fault as fault:
             if not self._may_skip(fault.trouble):
                 raise
             self._lasting = fault, setpoint
-            self._skip(setpoint, fault.trouble, ".", str(fault))
+            self._skip(setpoint, fault.trouble, ".", str(fault), fault.advice)
             return False
         return True
 
@@ -100,7 +103,16 @@ class Upsets:
         skips = trouble.response in (Response.SKIP, Response.WAIT_THEN_SKIP)
         return skips and self._plan.temperature.if_unsettled != "stop"
 
-    def _skip(self, setpoint: float, cause: object, clause: str, detail: str = "") -> None:
+    def _skip(
+        self,
+        setpoint: float,
+        cause: object,
+        clause: str,
+        detail: str = "",
+        advice: tuple[Option, ...] = (),
+    ) -> None:
+        if cause not in self._skipped:
+            self.advice += tuple(each for each in advice if each not in self.advice)
         why = f"{clause} {detail}".rstrip()
         self._store.curves.abandon(self._journal.run_id)
         self._journal.note("warning", "skipped", f"Skipped {setpoint:g} K{why}")
@@ -111,7 +123,7 @@ class Upsets:
         if self._lasting and (fault := self._lasting[0]).trouble in _BARS:
             waited = fault.trouble.response is not Response.SKIP
             if waited or not self._store.curves.complete(self._journal.run_id):
-                raise Fault(self.summary(), trouble=fault.trouble)
+                raise Fault(self.summary(), trouble=fault.trouble, advice=self.advice)
 
     def summary(self) -> str:
         """What was skipped, and why; empty if nothing."""
@@ -164,7 +176,8 @@ class Upsets:
             return upset
         waited = format_duration(self._plan.bench.patience)
         words = f" That did not pass within bench.patience, {waited}."
-        return Fault(*upset.words, words, trouble=upset.trouble)
+        advice = *upset.advice, Option("bench.patience")
+        return Fault(*upset.words, words, trouble=upset.trouble, advice=advice)
 
     def _announce(self, upset: Fault, is_off: bool) -> None:
         left = format_duration(self._plan.bench.patience - self._waited[upset.trouble])

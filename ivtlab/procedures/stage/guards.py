@@ -139,7 +139,7 @@ class StageWatch:
     def __init__(self, rules: Temperature, limits: Limits, start: StageReading) -> None:
         self._rules, self._last = rules, start
         self.limits = LimitWatch(rules, limits, start)
-        self._recovered = self._time = -math.inf
+        self._recovered = self._excused = self._time = -math.inf
         self.slope = 0.0
         """Between the last two readings [K/s]."""
         self.aim(start.temperature)
@@ -153,7 +153,12 @@ class StageWatch:
 
     def allow_recovery(self, time: float) -> None:
         """The loop has just been started or disturbed, and must find its power again."""
-        self._recovered, self._marks = time + RECOVERY, []
+        self._recovered = self._excused = time + RECOVERY
+        self._marks = []
+
+    def blame_cooling(self, kelvin: float) -> None:
+        """Count the fall from this temperature [K] after all: full power would not have held it."""
+        self._nearest, self._excused = min(self._nearest, abs(kelvin - self._setpoint)), -math.inf
 
     def danger(self, time: float, reading: StageReading) -> Fault | None:
         """What makes a reading at a time [s] unsafe, if anything."""
@@ -184,7 +189,7 @@ class StageWatch:
     def _astray(self, time: float, reading: StageReading) -> Fault | None:
         kelvin, runaway = reading.temperature, self._rules.runaway
         distance, too_warm = abs(kelvin - self._setpoint), kelvin > self._setpoint
-        if time < self._recovered and not too_warm and (reading.share or 0) < FULL_POWER / 100:
+        if time < self._excused and not too_warm and (reading.share or 0) < FULL_POWER / 100:
             self._nearest = max(self._nearest, distance - runaway / 2)
         if distance <= self._nearest + runaway or distance < self._farthest - TURNED:
             self._nearest = distance if self._farthest else min(self._nearest, distance)

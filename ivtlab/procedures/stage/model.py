@@ -34,6 +34,14 @@ SECOND_CHANCE = 1.6
 """After a test that could not tell, the next one gets this many times the heat."""
 MOST_FOUND = 0.5
 """The most power that is believed to hold the stage still when the run begins."""
+OVERPOWERED = 1.05
+"""Cooling that would take more power than this, as in a refill, may end at any moment."""
+EASED = 0.9
+"""It goes on for as long as the stage, colder by then, takes more than this."""
+WARY = 600.0
+"""Until this long after it, no fit may raise the power that is taken to hold the stage [s]."""
+STILL_FALLING = 0.15
+"""A sensor is still falling if it has lost this much in six readings [K]."""
 QUICK_BELOW = 40.0
 """Below this a stage relaxes too quickly for its gain to be measured [K]."""
 SLACK = 0.3
@@ -73,6 +81,11 @@ class StageModel:
         """That the last fit allows; 0 before the first [s]."""
         self._holding = 0.0
         """The power that holds the stage still, for each kelvin of its temperature."""
+        self.is_overpowered = False
+        """Whether the last fit found cooling that the heater cannot match."""
+        self._wary_until = -math.inf
+        self._is_falling = False
+        """Whether the sensor has fallen ever since that fit: the stage is then no warmer."""
         self._arrived = 0.0
         """The power as the sensor has felt it so far."""
         self.unseen = 0.0
@@ -111,6 +124,10 @@ class StageModel:
         power, before = (now.power + last.power) / 2, self._arrived
         self._arrived += (power - before) * -math.expm1(-seconds / max(self._lag, 1e-3))
         felt = power - self._lag * (self._arrived - before) / seconds
+        earlier = self._record[-min(len(self._record), 7)]
+        self._is_falling &= now.kelvin < earlier.kelvin - STILL_FALLING
+        if self._is_falling:
+            return
         gained = self._warming(felt) * seconds - capacity * (now.kelvin - last.kelvin)
         # A sensor that falls hides no more heat than the heater gives.
         self.unseen += min(gained, self._gain_at(felt) * felt * seconds)
@@ -135,6 +152,8 @@ class StageModel:
 
     def _warming(self, power: float) -> float:
         """The heat that the stage gains at a power [K/s]."""
+        if self._is_falling:
+            return 0.0
         spare = power - self._holding * self._record[-1].kelvin
         return min(self._gain_at(power) * spare, max(FASTEST_GAIN, self._measured_gain))
 
@@ -221,5 +240,12 @@ class StageModel:
 
     def clear(self, holding: float) -> None:
         """Take the sensor to be attached, and this power to hold the stage still."""
-        self._holding = max(holding, 0.0) / self._record[-1].kelvin
+        self.is_overpowered = holding > (EASED if self.is_overpowered else OVERPOWERED)
+        self._is_falling = holding > OVERPOWERED
+        time, kelvin, _ = self._record[-1]
+        if self.is_overpowered:
+            self._wary_until = time + WARY
+        # A sensor that came loose now would not show the cooling's end: count on the usual loss.
+        most = self._holding if time < self._wary_until else math.inf
+        self._holding = min(max(holding, 0.0) / kelvin, most)
         self.unseen, self.undecided = 0.0, False

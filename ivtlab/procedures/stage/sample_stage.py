@@ -5,7 +5,9 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from statistics import linear_regression
+from typing import NamedTuple
 
+from ivtlab.core.advice import Option
 from ivtlab.instruments.controllers.controller import StageReading
 from ivtlab.procedures.bench.bench import Bench
 from ivtlab.procedures.plans.keys import MANUAL
@@ -15,6 +17,13 @@ POLL_INTERVAL = 2.0
 """Between readings while the temperature settles [s]."""
 LOG_INTERVAL = 5.0
 """The least time between entries in the temperature log [s]."""
+
+
+class Obstacle(NamedTuple):
+    """Why a temperature has not settled, and the keys that those words advise."""
+
+    words: str
+    advice: tuple[Option, ...] = ()
 
 
 class SampleStage(ABC):
@@ -28,7 +37,7 @@ class SampleStage(ABC):
         self.setpoint = math.nan
         self.deadline = math.inf
         """When the present attempt at settling has failed, on the run's clock."""
-        self.obstacle = ""
+        self.obstacle = Obstacle("")
         """Why the last attempt at settling failed."""
         self.temperatures: list[float] = []
         """Every reading of the sample's temperature since this was last cleared."""

@@ -1,5 +1,6 @@
 """Decide from the model's fits whether the sensor is attached, with the heater on or held back."""
 
+from ivtlab.instruments.controllers.controller import FULL_POWER
 from ivtlab.procedures.stage.model import StageModel
 from ivtlab.procedures.stage.model_fit import StageFit
 
@@ -47,6 +48,8 @@ class SensorTest:
         slopes = ((self._start.kelvin - k) / (self._start.time - t) for t, k, _ in earlier)
         self._slope = min(slopes, default=0.0)
         self.finding = "the heat was too little to tell"
+        self.unexplained_fall = 0.0
+        """How far the sensor has fallen, if the loss of the heater does not account for it [K]."""
         self.failed = False
         """Whether it has been shown to be loose, or two tests in a row could not tell."""
 
@@ -58,7 +61,10 @@ class SensorTest:
         if seconds <= PROMPT and below_course >= SHARP:
             # That slope took at most its share of the power, beside the fall without any.
             rising = max(self._slope, 0.0)
-            model.clear(self._start.power * (1 - rising / (rising + below_course / PROMPT)))
+            holding = self._start.power * (1 - rising / (rising + below_course / PROMPT))
+            if self._slope < 0 and self._start.power >= FULL_POWER / 100:
+                holding *= 1 - self._slope * (time - self._start.time) / below_course
+            model.clear(holding)
             self.finding = "it responded at once"
             return True
         if seconds < self._next_fit:
@@ -68,6 +74,7 @@ class SensorTest:
         is_late = seconds >= SHORTEST_FAILURE * self._response_time
         if not (fit := model.fit([self._began - lead for lead in LEADS], is_late)):
             return False
+        self.unexplained_fall = 0.0 if fit.is_good else fallen
         # A lag longer than the test so far may be the sensor's coming loose, seen as a dead time.
         is_seen = (fit.is_good or fallen > FALL) and seconds >= fit.lag
         is_enough = is_late or fallen > DEEP or (is_seen and _is_precise(fit))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from ivtlab.core.advice import Option
 from ivtlab.instruments.controllers.controller import StageReading, TemperatureController
 from ivtlab.instruments.troubles import Fault, Trouble
 from ivtlab.procedures.bench.bench import Bench
@@ -11,7 +12,7 @@ from ivtlab.procedures.stage.guards import StageWatch
 from ivtlab.procedures.stage.heater_ranges import RangeChooser
 from ivtlab.procedures.stage.model import StageModel
 from ivtlab.procedures.stage.ripple import Smoother
-from ivtlab.procedures.stage.sample_stage import POLL_INTERVAL, SampleStage, StatedStage
+from ivtlab.procedures.stage.sample_stage import POLL_INTERVAL, Obstacle, SampleStage, StatedStage
 from ivtlab.procedures.stage.sensor_test import SensorTest, prove_in_passing
 from ivtlab.procedures.stage.settling import Arrival, Oscillation, Settling
 
@@ -57,6 +58,8 @@ class ControlledStage(SampleStage):
         self._rate = self._rules.ramp
         self._held_back: float | None = None
         """The setpoint that takes the heater's power away for a test [K]."""
+        self._test: tuple[SensorTest, float, StageReading] | None = None
+        """One that an upset has interrupted, with its first time [s] and reading."""
         self._offset_told = False
 
     def head_for(self, setpoint: float) -> None:
@@ -210,16 +213,29 @@ class ControlledStage(SampleStage):
 
     def _test_sensor(self) -> None:
         """Take the heater's power away until the sensor responds, or else end the run."""
-        began, start = self._clock.now(), self._reading
-        test = SensorTest(self._model, began, self._response_time)
+        interrupted, self._test, now = self._test, None, self._clock.now()
+        new = SensorTest(self._model, now, self._response_time), now, self._reading
+        test, began, start = interrupted or new
+
+        def is_over() -> bool:
+            if test.is_over(self._time):
+                return True
+            # The test goes on at the next reading, once the output is off and the user is told.
+            if not interrupted and test.unexplained_fall > self._rules.runaway:
+                self._test = new
+                raise _fallen(test.unexplained_fall)
+            return False
+
         self._bench.sensor_in_doubt = True
-        self._hold_back(lambda: test.is_over(self._time))
+        self._hold_back(is_over)
         seconds = self._clock.now() - began
         if test.failed:
             raise _no_response(start, seconds)
         self._bench.sensor_in_doubt = False
         self._restart_ramp()
         self._disturbed()
+        if self._model.is_overpowered:
+            self._watch.blame_cooling(start.temperature)
         message = (
             f"The heater was held back for {seconds:.0f} s to test the sensor: {test.finding}."
         )
@@ -261,7 +277,8 @@ class ControlledStage(SampleStage):
             deviation = reading.temperature - self.setpoint
             oscillation = self._oscillation.add(now, deviation) or oscillation
             waited = f"it reads {reading.temperature:.2f} K, after waiting for {lacking}"
-            self.obstacle = oscillation or waited
+            key = "temperature.band" if oscillation else "temperature.timeout"
+            self.obstacle = Obstacle(oscillation or waited, (Option(key),))
             # The sample's thermometer swings too, but is waited for while it is on its way.
             is_arriving = reading.sample and arrival.is_under_way(now, reading.sample)
             if oscillation and not is_arriving:
@@ -281,6 +298,14 @@ class ControlledStage(SampleStage):
             self._journal.note("warning", "sample sensor", message)
 
 
+def _fallen(kelvins: float) -> Fault:
+    return Fault(
+        f"The cooling seems to have grown: the stage reads {kelvins:.0f} K less than when its "
+        "heater was held back to test the sensor.",
+        trouble=Trouble.PULLED_DOWN,
+    )
+
+
 def _no_response(start: StageReading, seconds: float) -> Fault:
     power = "" if start.share is None else f" and {start.share:.0%} of full power"
     return Fault(
@@ -289,6 +314,7 @@ def _no_response(start: StageReading, seconds: float) -> Fault:
         "than it reads. Check that the heater works and that the sensor is fixed to the stage. If "
         "the stage is only slow, raise controller.response_time.",
         trouble=Trouble.SENSOR_LOOSE,
+        advice=[Option("controller.response_time")],
     )
 
 

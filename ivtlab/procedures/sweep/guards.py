@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from statistics import fmean
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Branch, CurveFlag
 from ivtlab.instruments.troubles import Fault, Trouble
 from ivtlab.procedures.plan import Plan
@@ -135,9 +136,11 @@ class SampleWatch:
     def failure(self, fault: str) -> Fault:
         """The upset for a contact that has shown a `fault` in two sweeps in a row."""
         message = f"{fault} So did the sweep before it: check the probes and leads."
+        advice = []
         if self._plan.smu.if_contact_fails == "stop":
+            advice.append(Option("smu.if_contact_fails", "continue"))
             message += ' With smu.if_contact_fails = "continue", a run skips such a temperature.'
-        self._failed = Fault(message, trouble=Trouble.CONTACT_FAILED)
+        self._failed = Fault(message, trouble=Trouble.CONTACT_FAILED, advice=advice)
         return self._failed
 
     def retest_contact(self) -> None:

@@ -4,10 +4,12 @@ import math
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
+from ivtlab.core.advice import Option
 from ivtlab.core.units import format_duration
 from ivtlab.instruments.sources.settings import SourceSettings
 from ivtlab.procedures.bench.bench import Bench, source_for, sources
 from ivtlab.procedures.run.journal import Journal
+from ivtlab.procedures.stage.sample_stage import Obstacle
 from ivtlab.procedures.stage.stage import SampleStage
 from ivtlab.procedures.sweep.lag import SampleLag
 from ivtlab.procedures.sweep.sweeper import Sweeper
@@ -97,7 +99,7 @@ class SampleProbe:
             if left <= self._tolerance and stage.is_in_band():
                 break
             if self._clock.now() >= stage.deadline:
-                stage.obstacle = self._obstacle(left)
+                stage.obstacle = Obstacle(self._obstacle(left), (Option("temperature.timeout"),))
                 return False
             self._journal.wait_for("the sample to catch up with the stage")
             lags = lag.shortest > NOTABLE_LAG

@@ -32,7 +32,9 @@ def test_the_same_plan_gives_the_simulated_diode_s_barrier_and_ideality(lab, pai
         reverse={"stop": "-5 V", "step": "2.5 V", "compliance": "1 mA"},
     )
     assert (outcome.status, outcome.safe) == ("finished", True)
-    assert set(lab.events()) <= {"plan", "unanswered"}
+    # A 325's loop keeps its integral as the range goes up, so the run must brake it once.
+    assert lab.events().count("overshoot") == (pair[1] == "325")
+    assert set(lab.events()) <= {"plan", "unanswered", "overshoot"}
     lacking = ["HTRST?" in each for each in lab.messages("unanswered")]
     assert lacking == [True] * (pair[1] == "325")
     assert not bench.smu.drive().on and not bench.cryostat.heater_range

@@ -58,10 +58,22 @@ def test_a_point_just_under_the_top_is_waited_for(lab, rig):
 def test_more_cooling_than_the_heater_can_match_passes(lab, rig, seconds, changes, is_upset, at):
     bench = rig(controller={"on": 3})
     change_for(bench, lambda: bench.elapsed > at, seconds, **changes)
-    outcome = lab.run(bench, temperature=points(305, 306, probe=not is_upset))
+    outcome = lab.run(bench, temperature=points(305, 306))
     assert (outcome.status, measured(lab)) == ("finished", [305, 306])
     assert min(lab.column("SELECT temperature_K FROM temperature_log")[20:]) < 301
     assert ("upset" in lab.events()) == is_upset
+
+
+@pytest.mark.parametrize("lag", [0.5, 4.0])
+def test_a_sensor_that_comes_loose_in_a_refill_is_found_when_the_cooling_eases(lab, rig, lag):
+    block = {"mass": 0.22, "loss": 0.07, "start": 240.0, "sensor_lag": lag}
+    bench = rig(block=block, controller={"watts": 40, "on": 3})
+    bench.when(lambda: bench.elapsed > 100, lambda: setattr(bench.block, "loss", 0.45))
+    bench.when(lambda: bench.elapsed > 230, lambda: setattr(bench.block, "sensor_lag", 1e5))
+    bench.when(lambda: bench.elapsed > 300, lambda: setattr(bench.block, "loss", 0.07))
+    outcome = lab.run(bench, temperature=points(245), limits={"max_temperature": "255 K"})
+    assert "does not respond" in outcome.message and bench.block.hottest < 255
+    assert [each.name for each in outcome.advice] == ["controller.response_time"]
 
 
 def test_a_dewar_that_is_dry_for_20_minutes_is_waited_for(lab, rig):

@@ -3,10 +3,13 @@
 import pytest
 
 import ivtlab
+from ivtlab.core.advice import Option
 from ivtlab.core.errors import InputError, InstrumentError
 from ivtlab.instruments.troubles import Fault, Trouble
+from ivtlab.procedures.plans.adjusting import stored_advice
 from ivtlab.procedures.runner import PAUSED, Runner
 from ivtlab.procedures.stage.stage import ControlledStage
+from ivtlab.storage.store import Store
 from tests.procedures.rig import Rig, diode
 
 FORWARD = {"stop": "1 V", "step": "0.1 V"}
@@ -145,6 +148,9 @@ def test_the_advice_of_a_failed_run_reaches_it_and_holds(lab, rig):
     tables = {"temperature": grid(295, 298, 301, dwell="1 min", probe=False), "forward": FORWARD}
     failed = lab.run(rig, bench={"patience": "1 min"}, **tables)
     assert failed.status == "failed" and 'if_contact_fails = "continue"' in failed.message
+    advice = Option("smu.if_contact_fails", "continue"), Option("bench.patience")
+    with Store(lab.database) as store:
+        assert failed.advice == stored_advice(store, 1) == advice
     stored = lab.column("SELECT plan FROM runs")
     for changes in ({"if_contact_fails": "continue", "bench.patience": "0 s"}, None):
         outcome = lab.finish(Runner.resume(lab.database, live=False, simulated=rig, set=changes))
@@ -152,6 +158,8 @@ def test_the_advice_of_a_failed_run_reaches_it_and_holds(lab, rig):
     assert lab.column("SELECT setpoint FROM curves WHERE status = 'complete'") == [295, 301]
     assert lab.messages("set") == ['smu.if_contact_fails = "continue"', 'bench.patience = "0 s"']
     assert lab.column("SELECT plan FROM runs") == stored
+    with Store(lab.database) as store:
+        assert outcome.advice == stored_advice(store, 1) == ()
 
 
 @pytest.fixture
