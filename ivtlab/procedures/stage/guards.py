@@ -157,7 +157,7 @@ class StageWatch:
         self._marks = []
 
     def blame_cooling(self, kelvin: float) -> None:
-        """Count the fall from this temperature [K] after all: full power would not have held it."""
+        """Count the fall from this temperature [K] after all, since the cooling has grown."""
         self._nearest, self._excused = min(self._nearest, abs(kelvin - self._setpoint)), -math.inf
 
     def danger(self, time: float, reading: StageReading) -> Fault | None:

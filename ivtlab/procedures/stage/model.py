@@ -38,8 +38,10 @@ OVERPOWERED = 1.05
 """Cooling that would take more power than this, as in a refill, may end at any moment."""
 EASED = 0.9
 """It goes on for as long as the stage, colder by then, takes more than this."""
+SURGE = 0.4
+"""Cooling that has grown by this share of full power, at much the same temperature, may end too."""
 WARY = 600.0
-"""Until this long after it, no fit may raise the power that is taken to hold the stage [s]."""
+"""Until this long after either, no fit may raise the power that is taken to hold the stage [s]."""
 STILL_FALLING = 0.15
 """A sensor is still falling if it has lost this much in six readings [K]."""
 QUICK_BELOW = 40.0
@@ -81,8 +83,10 @@ class StageModel:
         """That the last fit allows; 0 before the first [s]."""
         self._holding = 0.0
         """The power that holds the stage still, for each kelvin of its temperature."""
-        self.is_overpowered = False
+        self._is_overpowered = False
         """Whether the last fit found cooling that the heater cannot match."""
+        self._found = (math.inf, 0.0)
+        """The power that held the stage by the last fit, and the temperature then [K]."""
         self._wary_until = -math.inf
         self._is_falling = False
         """Whether the sensor has fallen ever since that fit: the stage is then no warmer."""
@@ -93,6 +97,8 @@ class StageModel:
         self._integral = self._peak = 0.0
         self.undecided = False
         """Whether the last test could not tell."""
+        self.fell_from = 0.0
+        """If so, where the sensor began an unexplained fall, which the stage may not share [K]."""
 
     def add(self, time: float, kelvin: float, power: float | None, behind: float) -> None:
         """Take a reading [s, K] that is `behind` the loop's setpoint [K]."""
@@ -159,7 +165,8 @@ class StageModel:
 
     def _allowance(self, limit: float, ramp: float) -> float:
         """The most heat that the stage may hold beyond what its sensor shows."""
-        kelvin, more = self._record[-1].kelvin, SECOND_CHANCE if self.undecided else 1.0
+        kelvin = max(self._record[-1].kelvin, self.fell_from)
+        more = SECOND_CHANCE if self.undecided else 1.0
         room = more * max(WAY_TO_LIMIT * (limit - kelvin), LEAST_UNSEEN)
         most = more * (MOST_UNSEEN if self.reads_power else MOST_GUESSED)
         return min(room * heat_capacity(kelvin + room), most + self._lag * ramp / 60)
@@ -192,6 +199,11 @@ class StageModel:
     def latest(self) -> list[Observation]:
         """The last three readings, or as many as there are."""
         return list(self._record)[-3:]
+
+    @property
+    def is_wary(self) -> bool:
+        """Whether the cooling has lately been found to be far stronger than it was."""
+        return self._record[-1].time < self._wary_until
 
     @property
     def has_doubts(self) -> bool:
@@ -240,12 +252,16 @@ class StageModel:
 
     def clear(self, holding: float) -> None:
         """Take the sensor to be attached, and this power to hold the stage still."""
-        self.is_overpowered = holding > (EASED if self.is_overpowered else OVERPOWERED)
-        self._is_falling = holding > OVERPOWERED
         time, kelvin, _ = self._record[-1]
-        if self.is_overpowered:
+        (before, found_at), self._found = self._found, (holding, kelvin)
+        has_surged = holding > before + SURGE and kelvin < found_at + MOST_UNSEEN
+        is_suspect = self._is_overpowered or has_surged
+        # A power that is only guessed says nothing about the cooling.
+        self._is_overpowered = self.reads_power and holding > (EASED if is_suspect else OVERPOWERED)
+        self._is_falling = self._is_overpowered and holding > OVERPOWERED
+        if self._is_overpowered or (has_surged and self.reads_power):
             self._wary_until = time + WARY
         # A sensor that came loose now would not show the cooling's end: count on the usual loss.
-        most = self._holding if time < self._wary_until else math.inf
+        most = self._holding if self.is_wary else math.inf
         self._holding = min(max(holding, 0.0) / kelvin, most)
-        self.unseen, self.undecided = 0.0, False
+        self.unseen, self.undecided, self.fell_from = 0.0, False, 0.0

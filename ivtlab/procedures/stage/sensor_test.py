@@ -50,6 +50,8 @@ class SensorTest:
         self.finding = "the heat was too little to tell"
         self.unexplained_fall = 0.0
         """How far the sensor has fallen, if the loss of the heater does not account for it [K]."""
+        self.was_pulled_down = False
+        """Whether the run has taken that fall for an upset."""
         self.failed = False
         """Whether it has been shown to be loose, or two tests in a row could not tell."""
 
@@ -62,7 +64,7 @@ class SensorTest:
             # That slope took at most its share of the power, beside the fall without any.
             rising = max(self._slope, 0.0)
             holding = self._start.power * (1 - rising / (rising + below_course / PROMPT))
-            if self._slope < 0 and self._start.power >= FULL_POWER / 100:
+            if model.reads_power and self._slope < 0 and self._start.power >= FULL_POWER / 100:
                 holding *= 1 - self._slope * (time - self._start.time) / below_course
             model.clear(holding)
             self.finding = "it responded at once"
@@ -84,8 +86,10 @@ class SensorTest:
             return True
         if not is_late or (seconds < longest and fit.may_be_attached):
             return False
-        is_shown = fit.is_good and not fit.may_be_attached
+        # A refill that ends in a test looks like a loose sensor, so it then takes two tests.
+        is_shown = fit.is_good and not fit.may_be_attached and not self.was_pulled_down
         self.failed, model.undecided = is_shown or model.undecided, True
+        model.fell_from = self._start.kelvin if self.was_pulled_down else 0.0
         # Too high a gain also cools the model too fast.
         model.unseen = max(model.unseen, self._unseen)
         return True

@@ -221,8 +221,8 @@ class ControlledStage(SampleStage):
             if test.is_over(self._time):
                 return True
             # The test goes on at the next reading, once the output is off and the user is told.
-            if not interrupted and test.unexplained_fall > self._rules.runaway:
-                self._test = new
+            if not test.was_pulled_down and test.unexplained_fall > self._rules.runaway:
+                self._test, test.was_pulled_down = new, True
                 raise _fallen(test.unexplained_fall)
             return False
 
@@ -234,7 +234,7 @@ class ControlledStage(SampleStage):
         self._bench.sensor_in_doubt = False
         self._restart_ramp()
         self._disturbed()
-        if self._model.is_overpowered:
+        if self._model.is_wary:
             self._watch.blame_cooling(start.temperature)
         message = (
             f"The heater was held back for {seconds:.0f} s to test the sensor: {test.finding}."
