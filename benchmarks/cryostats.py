@@ -1,7 +1,8 @@
 """The heater's guards over a seeded spread of cryostats, on a heat balance apart from the product.
 
 Each cryostat makes one healthy night, and one in which its sensor comes loose. The stage is driven
-in this process, with no source. The guards were tuned on seeds 0 to 199 and 1000 to 1199.
+in this process, with no source. Those that are well above their nitrogen bath, and whose heater is
+read, make both nights again with a hard refill. The guards were tuned on seeds under 1200.
 
     python benchmarks/cryostats.py FIRST LAST    prints each night of these seeds as JSON
 
@@ -15,6 +16,7 @@ import random
 import sys
 from contextlib import suppress
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -75,6 +77,8 @@ class Cryostat(StageDriver):
         self.output = self.integral = min(holding, 100.0) * bool(self.heater_range)
         self.time, self.rate = 0.0, math.inf
         self.loose_at = math.inf
+        self.refill = (0.0, 0.0, 0.0)
+        """When it begins and ends [s], and the loss meanwhile [W/K]."""
         # A driver that cannot read the heater cannot tell a lag of minutes from a slow loop.
         self.loose_lag = chance.choice([300, 2000, 20_000, 1e9][not self.is_read :])
         self.ripple, self.hertz = 0.2 * (chance.random() < RIPPLING), between(0.5, 2.5)
@@ -95,7 +99,8 @@ class Cryostat(StageDriver):
         if self.heater_range and (self.winds_up or 0 < proportional + self.integral < 100):
             self.integral = min(max(self.integral + proportional * seconds / self.reset, 0), 100)
         self.output = min(max(proportional + self.integral, 0), 100) * bool(self.heater_range)
-        watts = self.watts * self.heater_share(self.output) - self.loss * (self.stage - self.bath)
+        loss = self.refill[2] if self.refill[0] < self.time < self.refill[1] else self.loss
+        watts = self.watts * self.heater_share(self.output) - loss * (self.stage - self.bath)
         self.stage += watts * seconds / (self.mass * SPECIFIC_HEAT[int(self.stage)])
         lag = self.lag if self.time < self.loose_at else self.loose_lag
         self.sensor -= (self.stage - self.sensor) * math.expm1(-seconds / lag)
@@ -142,9 +147,27 @@ class Log(Supervisor):
     report = wait_for = log_temperature = checkpoint
 
 
-def night(seed: int, loose_at: float = math.inf) -> dict:
+def settle_through_upsets(stage: Any, cryostat: Cryostat, kelvin: float) -> bool:
+    """Head for a temperature, and start again after each upset has been gone for 20 s."""
+    calm_at, end = 0.0, cryostat.time + 2 * 3600
+    while cryostat.time < end:
+        try:
+            while cryostat.time < calm_at:
+                cryostat.sleep(2.0)
+                stage.read()
+            stage.head_for(kelvin)
+            return stage.settle()
+        except InstrumentError as error:
+            if not cryostat.refill[2] or error.trouble.is_danger:
+                raise
+            calm_at = cryostat.time + 20
+    return False
+
+
+def night(seed: int, loose_at: float = math.inf, refill: tuple | None = None) -> dict:
     """Walk one cryostat through its temperatures. Its sensor comes loose at a time [s]."""
     cryostat = Cryostat(seed)
+    cryostat.refill = refill or cryostat.refill
     cryostat.loose_at, cryostat.supervisor = loose_at, (log := Log(cryostat))
     plan = f"{PLAN}temperature.points = {[f'{kelvin} K' for kelvin in cryostat.points]}\n"
     plan += f'limits.max_temperature = "{cryostat.limit} K"' * cryostat.states_limit
@@ -158,8 +181,7 @@ def night(seed: int, loose_at: float = math.inf) -> dict:
     stage, stop, settled = module.stage_of(bench, log, lambda: 0.0), "", 0
     try:
         for kelvin in cryostat.points:
-            stage.head_for(kelvin)
-            settled += stage.settle()
+            settled += settle_through_upsets(stage, cryostat, kelvin)
             for _ in range(round(SWEEP / 4)):
                 cryostat.sleep(4.0)
                 stage.read()
@@ -182,8 +204,20 @@ def nights(seed: int) -> tuple[dict, dict]:
     return healthy, night(seed, max(chance.uniform(-0.2, 0.8), 0) * healthy["seconds"])
 
 
+def refill_nights(seed: int) -> list[dict]:
+    """A healthy night with a refill that beats the heater, and one whose sensor it loosens."""
+    cryostat, chance = Cryostat(seed), random.Random(seed + 0.5)
+    if not cryostat.is_read or cryostat.bath > 100 or cryostat.points[0] < 140:
+        return []
+    begins, lasts = chance.uniform(30, 500), chance.uniform(150, 400)
+    loss = chance.uniform(1.05, 2) * cryostat.watts / (cryostat.points[0] - cryostat.bath)
+    refill, loose_at = (begins, begins + lasts, loss), begins + chance.uniform(0.1, 1) * lasts
+    return [night(seed, math.inf, refill), night(seed, loose_at, refill)]
+
+
 def measure() -> list[tuple[str, float, str]]:
     healthy, loose = zip(*map(nights, SEEDS), strict=True)
+    refilled, loosened = zip(*filter(None, map(refill_nights, SEEDS)), strict=True)
     count = len(SEEDS)
     return [
         (
@@ -206,6 +240,16 @@ def measure() -> list[tuple[str, float, str]]:
             "the nearest that one takes it to its limit [K]",
             -max(n["past_limit"] for n in loose),
             "> 0",
+        ),
+        (
+            f"healthy nights with a refill that are stopped, of {len(refilled)}",
+            sum(bool(n["stop"]) for n in refilled),
+            "<= 0",
+        ),
+        (
+            "sensors loosened by a refill that take the stage past its limit",
+            sum(n["past_limit"] > 0 for n in loosened),
+            "<= 0",
         ),
     ]
 
