@@ -147,8 +147,8 @@ class Log(Supervisor):
     report = wait_for = log_temperature = checkpoint
 
 
-def settle_through_upsets(stage: Any, cryostat: Cryostat, kelvin: float) -> bool:
-    """Head for a temperature, and start again after each upset has been gone for 20 s."""
+def visit(stage: Any, cryostat: Cryostat, kelvin: float) -> bool:
+    """Settle and sweep, and start again after each upset has been gone for 20 s."""
     calm_at, end = 0.0, cryostat.time + 2 * 3600
     while cryostat.time < end:
         try:
@@ -156,7 +156,11 @@ def settle_through_upsets(stage: Any, cryostat: Cryostat, kelvin: float) -> bool
                 cryostat.sleep(2.0)
                 stage.read()
             stage.head_for(kelvin)
-            return stage.settle()
+            has_settled = stage.settle()
+            for _ in range(round(SWEEP / 4)):
+                cryostat.sleep(4.0)
+                stage.read()
+            return has_settled
         except InstrumentError as error:
             if not cryostat.refill[2] or error.trouble.is_danger:
                 raise
@@ -181,10 +185,7 @@ def night(seed: int, loose_at: float = math.inf, refill: tuple | None = None) ->
     stage, stop, settled = module.stage_of(bench, log, lambda: 0.0), "", 0
     try:
         for kelvin in cryostat.points:
-            settled += settle_through_upsets(stage, cryostat, kelvin)
-            for _ in range(round(SWEEP / 4)):
-                cryostat.sleep(4.0)
-                stage.read()
+            settled += visit(stage, cryostat, kelvin)
     except InstrumentError as error:
         stop = str(error)
     return {
