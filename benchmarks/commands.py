@@ -48,18 +48,24 @@ def _first_fit(file: Path) -> float:
 
 
 def _platinum(folder: Path) -> list[tuple[str, float, str]]:
-    """The best of four first analyses of the measured Pt/SiC diode, if it is present."""
+    """The best of four analyses and reports of the measured Pt/SiC diode, if it is present."""
     if not PLATINUM.is_dir():
         return []
     device, times = ("--area", "1.2566e-3cm2", "--material", "n-4H-SiC"), []
     for number in range(4):
         path = folder / f"platinum {number}.db"
         _run(*IVTLAB, "import", PLATINUM, "--db", path, *device)
-        times.append(
-            (_run(*IVTLAB, "analyze", path)[0], _run("-c", "import numba, scipy.optimize")[0])
-        )
-    ours, peer = np.min(times, axis=0)
-    return [("analyze, Pt/SiC: times the import of numba and SciPy", float(ours / peer), "<= 5")]
+        report = ("report", path, "--force")
+        commands = (report, ("analyze", path), report)
+        peer = _run("-c", "import numba, scipy.optimize")[0]
+        times.append((peer, *(_run(*IVTLAB, *command)[0] for command in commands)))
+    peer, *ours = np.min(times, axis=0)
+    fresh, analysis, stored = (float(each / peer) for each in ours)
+    return [
+        ("analyze, Pt/SiC: times the import of numba and SciPy", analysis, "<= 5"),
+        ("report, Pt/SiC, once analysed: times that import", stored, "<= 5"),
+        ("report, Pt/SiC, just imported: times that import", fresh, "<= 5"),
+    ]
 
 
 def _analyze(path: Path, count: int) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from ivtlab.analysis.family.mechanisms.model import DiodeModel
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Interval, RivalFit
 from ivtlab.analysis.family.temperature.finding import Finding
-from ivtlab.api.display import draw, find_chart
+from ivtlab.api.display import draw
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Branch, Curve
 from ivtlab.core.device import Device
@@ -30,7 +30,7 @@ from ivtlab.pipeline.loose_curves import analyse_loose_curves
 from ivtlab.pipeline.runs.provenance import Provenance
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.report import wording
-from ivtlab.report.options import FigureOptions, Limits
+from ivtlab.report.options import FigureOptions, Limits, find_chart
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.sections import named_charts
 
@@ -126,6 +126,7 @@ class Analysis:
         xlim: Limits | None = None,
         ylim: Limits | None = None,
         width_cm: float | None = None,
+        style: str | PathLike[str] | None = None,
     ) -> "Axes":
         """Draw one of the `figures`, by default the first, and return its axes.
 
@@ -135,7 +136,7 @@ class Analysis:
         finding = self.findings.get(str(name).replace("-", "_"))
         if finding and finding.reason and name.replace("_", "-") not in self._charts:
             raise InputError(f"This analysis has no figure {name!r}. {finding.reason}")
-        return draw(find_chart(self._charts, name), ax, xlim, ylim, width_cm)
+        return draw(find_chart(self._charts, name), ax, xlim, ylim, width_cm, style)
 
     def report(
         self,
@@ -143,6 +144,7 @@ class Analysis:
         figures: str | PathLike[str] | None = None,
         *,
         overwrite: bool | None = None,
+        details: bool = False,
         **options: Any,
     ) -> Path:
         """Write the HTML report and, into the folder `figures`, each figure with its data.
@@ -152,6 +154,12 @@ class Analysis:
         overwrite : bool
             Whether files that exist may be replaced. By default they are only if `path` holds an
             earlier report, so that a notebook can be run again.
+        details : bool
+            Whether the page has every figure and table, and not only those of a paper.
+        figure : str or list of str, optional
+            Which of the `figures` to write into the folder; by default all.
+        style : path, optional
+            A Matplotlib style file.
         formats : list of "svg", "pdf" or "png", optional
         width_cm : float, optional
         limits : dict, optional
@@ -160,7 +168,11 @@ class Analysis:
         from ivtlab.report.html import write_reported
 
         return write_page(
-            partial(write_reported, self._reported), path, figures, overwrite, options
+            partial(write_reported, self._reported, details=details),
+            path,
+            figures,
+            overwrite,
+            options,
         )
 
     @property
@@ -277,7 +289,7 @@ def write_page(
     known = FigureOptions.__dataclass_fields__.keys() - {"folder"}
     for name in options.keys() - known:
         raise InputError(unknown_name("option", name, sorted(known)))
-    formats = {"formats": names_of(options["formats"])} if "formats" in options else {}
-    figures = FigureOptions(None if folder is None else user_path(folder), **{**options, **formats})
+    lists = {key: names_of(options[key]) for key in ("formats", "figure") if options.get(key)}
+    figures = FigureOptions(None if folder is None else user_path(folder), **{**options, **lists})
     write(user_path(path), figures, is_report(user_path(path)) if overwrite is None else overwrite)
     return user_path(path)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ivtlab.api.analyses import Analysis, names_of, write_page
-from ivtlab.api.display import draw, find_chart
+from ivtlab.api.display import draw
 from ivtlab.api.runs import Run
 from ivtlab.core.chart import Chart
 from ivtlab.core.errors import InputError
@@ -16,7 +16,7 @@ from ivtlab.core.paths import user_path
 from ivtlab.pipeline import analyses, comparison
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
-from ivtlab.report.options import Limits
+from ivtlab.report.options import Limits, find_chart
 
 if TYPE_CHECKING:
     import pandas
@@ -60,9 +60,10 @@ class Comparison:
         xlim: Limits | None = None,
         ylim: Limits | None = None,
         width_cm: float | None = None,
+        style: str | PathLike[str] | None = None,
     ) -> "Axes":
         """Draw one of the `figures`, as `Analysis.plot` does."""
-        return draw(find_chart(self._charts, name), ax, xlim, ylim, width_cm)
+        return draw(find_chart(self._charts, name), ax, xlim, ylim, width_cm, style)
 
     def report(
         self,

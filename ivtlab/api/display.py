@@ -1,12 +1,12 @@
 """Plots for a notebook. Matplotlib loads only when something is drawn."""
 
-from collections.abc import Mapping
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Curve
-from ivtlab.core.errors import InputError, unknown_name
+from ivtlab.core.errors import InputError
 from ivtlab.report.charts.one_fit import fit_chart
 from ivtlab.report.options import FigureOptions, Limits, with_limits
 
@@ -22,6 +22,7 @@ def plot_fit(
     xlim: Limits | None = None,
     ylim: Limits | None = None,
     width_cm: float | None = None,
+    style: str | PathLike[str] | None = None,
 ) -> "Axes":
     """Draw a fit over its curve, with the fitted values, and return the axes.
 
@@ -36,10 +37,12 @@ def plot_fit(
         The ends of the axes [V, A].
     width_cm : float, optional
         Of a new figure; by default a journal's column.
+    style : path, optional
+        A Matplotlib style file, for a new figure.
     """
     if not (isinstance(curve, Curve) and isinstance(result, FitResult)):
         raise InputError("plot_fit takes a Curve, and then the FitResult of that curve.")
-    return draw(fit_chart(curve, result), ax, xlim, ylim, width_cm)
+    return draw(fit_chart(curve, result), ax, xlim, ylim, width_cm, style)
 
 
 def draw(
@@ -48,14 +51,9 @@ def draw(
     xlim: Limits | None,
     ylim: Limits | None,
     width_cm: float | None,
+    style: str | PathLike[str] | None = None,
 ) -> "Axes":
     from ivtlab.report.drawing import plot
 
-    return plot(with_limits(chart, xlim, ylim), ax, FigureOptions(width_cm=width_cm).width_cm)
-
-
-def find_chart(charts: Mapping[str, Chart], name: str) -> Chart:
-    """A figure by its name, in which an underscore may stand for a hyphen."""
-    if (key := str(name).replace("_", "-")) not in charts:
-        raise InputError(unknown_name("figure", name, charts))
-    return charts[key]
+    (styled,) = FigureOptions(width_cm=width_cm, style=style).applied([chart])
+    return plot(with_limits(styled, xlim, ylim), ax, width_cm)

@@ -44,15 +44,16 @@ def command(
     different sizes, the split of the current into area and perimeter. A run whose analysis is
     missing or out of date is analysed first.
     """
-    from ivtlab.formats.writing.output import check_target
     from ivtlab.pipeline.comparison import choose_runs, compare_runs
     from ivtlab.report.comparison_tables import comparison_tables
 
     figures = figures_from(flags)
     if output:
-        check_target(output, force)
-    elif figures.folder:
-        raise click.UsageError("--figures are those of the report: add -o FILE.html.")
+        from ivtlab.report.html import check_page
+
+        check_page(output, force, "name a file in another with -o")
+    elif figures.folder or figures.style:
+        raise click.UsageError("The figures are those of the report: add -o FILE.html.")
     with progress_bar("Analysing") as show:
         comparison = compare_runs(choose_runs(databases, run_ids), temperature, show)
     if output:

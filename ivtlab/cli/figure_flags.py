@@ -28,7 +28,19 @@ figure_flags = section(
         "folder",
         type=click.Path(path_type=Path, file_okay=False),
         metavar="DIR",
-        help="Also write each figure here, with its data as CSV.",
+        help="Also write every figure here, with its data as CSV.",
+    ),
+    click.option(
+        "--figure",
+        multiple=True,
+        metavar="NAME",
+        help="Write only this figure there, such as richardson-plot. Repeat it for several.",
+    ),
+    click.option(
+        "--style",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="A Matplotlib style file, for fonts, sizes and lines.",
     ),
     click.option(
         "--figure-format",

@@ -1,8 +1,8 @@
 """A figure as plain data, from which the report's picture, its CSV and the GUI's plot are made."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -68,6 +68,8 @@ class Chart:
     """Lines of plain text to print on the plot, such as the fitted values."""
     right: Axis | None = None
     """A second ordinate."""
+    style: Mapping[str, Any] = field(default_factory=dict)
+    """Matplotlib's settings from a user's style file, which take the place of the report's."""
 
 
 class TemperatureKey:

@@ -4,6 +4,8 @@ Each gives its authors, its title where we have seen it, its place and year, and
 could confirm one. The manual's bibliography says how much of each we have read.
 """
 
+import re
+
 REFERENCES = {
     "bohlin1986": "K. E. Bohlin, J. Appl. Phys. 60, 1223 (1986)",
     "card1971": "H. C. Card and E. H. Rhoderick, “Studies of tunnel MOS diodes I. Interface "
@@ -18,15 +20,14 @@ REFERENCES = {
     "semi-conductors”, Phys. Rev. 54, 647 (1938), doi:10.1103/PhysRev.54.647",
     "gromov1994": "D. Gromov and V. Pugachevich, Appl. Phys. A 59, 331 (1994)",
     "hardikar": "S. Hardikar, M. K. Hudait, P. Modak, S. B. Krupanidhi and N. Padha, “Anomalous "
-    "current transport in Au/low-doped n-GaAs Schottky barrier diodes at low temperatures”",
+    "current transport in Au/low-doped n-GaAs Schottky barrier diodes at low temperatures”, "
+    "Appl. Phys. A 68, 49 (1999)",
     "hudait2001": "M. K. Hudait and S. B. Krupanidhi, “Interface states density distribution in "
     "Au/n-GaAs Schottky diodes on n-Ge and n-GaAs substrates”, Mater. Sci. Eng. B 87, 141 (2001)",
     "jung2009": "W. Jung and M. Guziewicz, Mater. Sci. Eng. B 165, 57 (2009)",
     "kaminski1999": "A. Kaminski, J. Marchand and A. Laugier, Solid-State Electron. 43, 741 (1999)",
     "karaboga2013": "N. Karaboga, S. Kockanat and H. Dogan, Appl. Intell. 38, 279 (2013)",
     "lee1992": "T. C. Lee, S. Fung, C. Beling and H. Au, J. Appl. Phys. 72, 4739 (1992)",
-    "mathworks": "MathWorks, “Specify Temperature on SPICE Diode Block with Environment "
-    "Parameters Block”, Simscape Electrical documentation",
     "mikhelashvili1999": "V. Mikhelashvili et al., J. Appl. Phys. 85, 6873 (1999)",
     "moench": "W. Mönch, “Electronic Properties of Semiconductor Interfaces”, Springer Series in "
     "Surface Sciences 43, chapter 4, doi:10.1007/978-3-662-06945-5_4",
@@ -60,3 +61,15 @@ REFERENCES = {
     "contacts”, J. Appl. Phys. 69, 1522 (1991), doi:10.1063/1.347243",
     "ye2009": "M. Ye, X. Wang and Y. Xu, J. Appl. Phys. 105, 094502 (2009)",
 }
+
+
+_PAPER = re.compile(r"(?P<authors>[^“]+?), (?:“.*”, )?(?P<place>[^“”,]+ \d+, \w+ \(\d{4}\))")
+
+
+def citation(key: str) -> str:
+    """A source in one style: a paper as authors, journal, volume, page and year, as in AIP's.
+
+    Any other work needs its title to be found, and keeps it.
+    """
+    paper = _PAPER.match(REFERENCES[key])
+    return f"{paper['authors']}, {paper['place']}" if paper else REFERENCES[key]

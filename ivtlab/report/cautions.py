@@ -11,8 +11,11 @@ from ivtlab.report.wording import label
 MOST_OF_A_KIND = 8
 
 
-def warnings(reported: ReportedRun) -> dict[str, list[str]]:
-    """Everything that should be read before the numbers, by where it arose."""
+def warnings(reported: ReportedRun, details: bool = False) -> dict[str, list[str]]:
+    """What should be read before the numbers, by where it arose.
+
+    Without `details`, what the table of fits or a plot's own warning says is not said again.
+    """
     run = reported.analysis.run
     measurement = [PER_AREA] * reported.per_area
     if run.status != "finished":
@@ -24,6 +27,8 @@ def warnings(reported: ReportedRun) -> dict[str, list[str]]:
     # A fit's first message is its gravest. Fits are grouped by its code, or else by all its text.
     alike: dict[tuple[str, ...], list[FitResult]] = {}
     for fit in (each.fit for each in reported.fitted if each.fit.status != "ok"):
+        if not (details or fit.status == "failed" or fit.diode_in_doubt):
+            continue
         kind = [each if each.code == UNCODED else each.code for each in fit.messages[:1]]
         state = "Doubtful"
         if not fit.diode_in_doubt and fit.doubtful:
@@ -41,11 +46,15 @@ def warnings(reported: ReportedRun) -> dict[str, list[str]]:
     if physics.applicable():
         across = [str(each) for each in physics.messages if each.severity == "warning"]
     shown = [each for each in physics.with_warnings() if each.name != "comparison"]
-    if not reported.set_aside(ANALYSES["comparison"], physics.findings["comparison"]):
+    if details and not reported.set_aside(ANALYSES["comparison"], physics.findings["comparison"]):
         across += physics.findings["comparison"].warnings
-    if titles := [
-        each.title for each in shown if not reported.set_aside(each, physics.findings[each.name])
-    ]:
+    if details and (
+        titles := [
+            each.title
+            for each in shown
+            if not reported.set_aside(each, physics.findings[each.name])
+        ]
+    ):
         across.append(f"These results carry warnings: {'; '.join(titles)}.")
     if reported.corrected_since:
         measurement.append("The run has been corrected since this analysis was made.")

@@ -5,8 +5,8 @@ import io
 import math
 import re
 import threading
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
@@ -17,41 +17,24 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.transforms import Bbox
 
 from ivtlab.core.chart import Axis, Chart, Marks
 from ivtlab.core.errors import InputError
 from ivtlab.core.palette import BLACK, GREY, temperature_colour
-
-WIDTH, HEIGHT = 3.4, 2.75
-"""[in]"""
+from ivtlab.report.style import HEIGHT as HEIGHT
+from ivtlab.report.style import WIDTH as WIDTH
+from ivtlab.report.style import editable, settings_with
 
 _CHARACTER = 0.07
 """The width of a digit on an axis [in]."""
 
-_STYLE: dict[Any, Any] = {
-    # STIX comes with Matplotlib, so a figure is the same on every computer.
-    "font.family": "STIXGeneral",
-    "mathtext.fontset": "stix",
-    "font.size": 9,
-    "axes.labelsize": 10,
-    "axes.titley": 1.0,  # or every axis is laid out once more, to place a title that is not there
-    "axes.linewidth": 0.6,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": False,
-    "axes.formatter.limits": (-4, 5),
-    "legend.fontsize": 8,
-    "legend.frameon": False,
-    "legend.handlelength": 1.6,
-    "legend.handletextpad": 0.5,
-    "legend.labelspacing": 0.25,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "ivtlab",
-    "savefig.dpi": 400,
-    **{f"{axis}tick.direction": "in" for axis in "xy"},
-    **{f"{axis}tick.{kind}.width": 0.5 for axis in "xy" for kind in ("major", "minor")},
-    "xtick.top": True,
-    "ytick.right": True,
-}
+_EDGE = 0.03
+"""Between the lettering and the figure's edge [in]."""
+
+_LEAST_FRAME = 0.3
+"""A frame that must shrink to a smaller share of its size shows nothing."""
+
 _MARKS: dict[str, dict[str, Any]] = {
     "points": {"markersize": 3.6, "markeredgewidth": 0},
     "open": {"markersize": 3.4, "markeredgewidth": 0.7, "markerfacecolor": "white"},
@@ -74,20 +57,44 @@ _MOST_VECTOR_MARKS = 3000
 _LOCK = threading.Lock()
 
 
+class _Pens(NamedTuple):
+    """The sizes that a style sets and that marks and legends are scaled by [pt]."""
+
+    line: float
+    marker: float
+    legend: float | str
+
+    @classmethod
+    def of(cls, settings: Mapping[Any, Any]) -> "_Pens":
+        return cls(
+            *(settings[key] for key in ("lines.linewidth", "lines.markersize", "legend.fontsize"))
+        )
+
+
 def render(chart: Chart, formats: Sequence[str], width_cm: float | None = None) -> dict[str, bytes]:
     """The contents of the chart's files, by format: "svg", "pdf", "png" or "csv"."""
     files = {}
-    with _LOCK, matplotlib.style.context(_STYLE, after_reset=True):
+    with _LOCK, matplotlib.style.context(settings_with(chart.style), after_reset=True):
         figure = Figure()
-        _lay_out(figure, chart, width_cm)
-        for kind in formats:
-            if kind == "csv":
-                files[kind] = _table(chart).encode("utf-8-sig")
-            else:
-                buffer = io.BytesIO()
-                figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
-                files[kind] = buffer.getvalue()
+        figure.set_layout_engine("none")  # a style may ask for one
+        try:
+            _lay_out(figure, chart, width_cm)
+            for kind in formats:
+                files[kind] = (
+                    _table(chart).encode("utf-8-sig") if kind == "csv" else _saved(figure, kind)
+                )
+        except (RuntimeError, ValueError) as error:
+            if not chart.style:
+                raise
+            reason = str(error).strip().splitlines()[0]  # such as LaTeX that is not installed
+            raise InputError(f"{chart.name} cannot be drawn in this style: {reason}") from error
     return files
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
+    return editable(buffer.getvalue()) if kind == "svg" else buffer.getvalue()
 
 
 def plot(chart: Chart, axes: Axes | None = None, width_cm: float | None = None) -> Axes:
@@ -96,11 +103,11 @@ def plot(chart: Chart, axes: Axes | None = None, width_cm: float | None = None) 
         from matplotlib import pyplot
 
         figure = pyplot.figure(dpi=_SCREEN_DPI, layout="none")
-        with _LOCK, matplotlib.style.context(_STYLE):
+        with _LOCK, matplotlib.style.context(settings_with(chart.style)):
             return _lay_out(figure, chart, width_cm)
     if not isinstance(axes, Axes):
         raise InputError(f"ax must be Matplotlib axes, not a {type(axes).__name__}.")
-    _fill(axes, chart, legend_above=False)
+    _fill(axes, chart, False, _Pens.of(settings_with(chart.style)))
     if chart.temperatures:
         axes.figure.colorbar(_shades(chart.temperatures), ax=axes, label="$T$ (K)")
     return axes
@@ -123,7 +130,8 @@ def _table(chart: Chart) -> str:
 
 def _lay_out(figure: Figure, chart: Chart, width_cm: float | None) -> Axes:
     # Fixed margins line the figures up, and spare the second drawing that a layout engine needs.
-    width = width_cm / 2.54 if width_cm else WIDTH
+    usual = matplotlib.rcParams["figure.figsize"]
+    width = width_cm / 2.54 if width_cm else usual[0]
     longest = max(map(len, chart.y.categories), default=0)
     left = max(0.6, 0.25 + 0.055 * longest)
     right = 0.66 if chart.right else 0.47 if chart.temperatures else 0.13
@@ -132,11 +140,11 @@ def _lay_out(figure: Figure, chart: Chart, width_cm: float | None) -> Axes:
     above = not chart.kelvin_axis and 0 < max(map(len, entries), default=0) <= 15
     bottom, top = 0.44, (0.4 if chart.kelvin_axis else 0.1)
     top += above * 0.15 * math.ceil(len(entries) / _columns(entries))
-    height = max(HEIGHT * width / WIDTH, bottom + top + 0.14 * len(chart.y.categories))
+    height = max(usual[1] * width / usual[0], bottom + top + 0.14 * len(chart.y.categories))
     figure.set_size_inches(width, height)
     rise = (bottom / height, 1 - (bottom + top) / height)
     axes = figure.add_axes((left / width, rise[0], 1 - (left + right) / width, rise[1]))
-    _fill(axes, chart, above)
+    _fill(axes, chart, above, _Pens.of(matplotlib.rcParams))
     if not chart.y.categories:
         room = _CHARACTER * max(_longest_tick(axes) - 5, 0) / width
         frame = axes.get_position()
@@ -145,10 +153,35 @@ def _lay_out(figure: Figure, chart: Chart, width_cm: float | None) -> Axes:
         place = (1 - (right - 0.08) / width, rise[0], 0.09 / width, rise[1] - 0.22 / height)
         bar = figure.add_axes(place)
         figure.colorbar(_shades(chart.temperatures), cax=bar)
-        bar.text(0, 1.05, "$T$ (K)", size=10, transform=bar.transAxes)
+        bar.text(
+            0, 1.05, "$T$ (K)", size=matplotlib.rcParams["axes.labelsize"], transform=bar.transAxes
+        )
         bar.tick_params(direction="out", length=2, pad=2)
+    if chart.style:
+        _keep_inside(figure)
     figure.sca(axes)
     return axes
+
+
+def _keep_inside(figure: Figure) -> None:
+    """Shrink the frames until lettering that the margins were not made for fits on the figure."""
+    size = figure.get_size_inches()
+    for _ in range(2):
+        drawn = figure.get_tightbbox().get_points()
+        low, high = (
+            np.maximum(_EDGE - drawn[0], 0) / size,
+            np.maximum(drawn[1] + _EDGE - size, 0) / size,
+        )
+        frames = [axes.get_position().get_points() for axes in figure.axes]
+        start, end = np.min(frames, axis=(0, 1)), np.max(frames, axis=(0, 1))
+        scale = 1 - (low + high) / (end - start)
+        if scale.min() < _LEAST_FRAME:
+            raise InputError(
+                "The style's lettering leaves no room for the plot: make it smaller, or the "
+                "figure wider."
+            )
+        for axes, frame in zip(figure.axes, frames, strict=True):
+            axes.set_position(Bbox(start + low + (frame - start) * scale))
 
 
 def _columns(entries: Sequence[str]) -> int:
@@ -163,7 +196,7 @@ def _shades(temperatures: tuple[float, float]) -> ScalarMappable:
     return ScalarMappable(Normalize(*temperatures), shades)
 
 
-def _fill(axes: Axes, chart: Chart, legend_above: bool) -> None:
+def _fill(axes: Axes, chart: Chart, legend_above: bool, pens: _Pens) -> None:
     """Draw all of a chart but its colour bar."""
     if chart.x.log:
         axes.set_xscale("log", nonpositive="mask")
@@ -174,7 +207,7 @@ def _fill(axes: Axes, chart: Chart, legend_above: bool) -> None:
     for marks in chart.marks:
         # A line that only joins its dots is no fit, and keeps their colour.
         among_dots = not np.array_equal(dots.get(marks.colour, marks.y), marks.y, equal_nan=True)
-        _draw(second if marks.right else axes, marks, among_dots and marks.style == "line")
+        _draw(second if marks.right else axes, marks, among_dots and marks.style == "line", pens)
     if chart.zero_line:
         line = axes.axvline if chart.y.categories else axes.axhline
         line(0, color=GREY, linewidth=0.5, zorder=0)
@@ -189,12 +222,12 @@ def _fill(axes: Axes, chart: Chart, legend_above: bool) -> None:
         _label(second.yaxis, chart.right)
         for side, colour in ((axes, chart.marks[0].colour), (second, chart.marks[-1].colour)):
             side.yaxis.label.set_color(colour)
-    _legends(axes, chart, legend_above)
+    _legends(axes, chart, legend_above, pens.legend)
     if chart.kelvin_axis:
         _kelvin_axis(axes, chart.kelvin_axis)
 
 
-def _legends(axes: Axes, chart: Chart, above: bool) -> None:
+def _legends(axes: Axes, chart: Chart, above: bool, size: float | str) -> None:
     """The notes go into a legend too, since that finds the place where it covers least."""
     handles, entries = axes.get_legend_handles_labels()
     if above:
@@ -209,7 +242,7 @@ def _legends(axes: Axes, chart: Chart, above: bool) -> None:
         blanks = [Line2D([], [], linestyle="")] * len(chart.notes)
         layout = {} if entries else {"handlelength": 0, "handletextpad": 0}
         # On a user's axes, a framed legend in full-size type would hide the points.
-        layout |= {"frameon": False, "fontsize": _STYLE["legend.fontsize"]}
+        layout |= {"frameon": chart.style.get("legend.frameon", False), "fontsize": size}
         axes.legend([*handles, *blanks], [*entries, *map(_typeset, chart.notes)], **layout)
 
 
@@ -220,7 +253,7 @@ def _typeset(text: str) -> str:
     return text.replace("φ", r"$\phi_\mathrm{B}$").replace("^¼", "$^{1/4}$").replace("$$", "")
 
 
-def _draw(axes: Axes, marks: Marks, among_dots: bool) -> None:
+def _draw(axes: Axes, marks: Marks, among_dots: bool, pens: _Pens) -> None:
     common: dict[str, Any] = {"color": marks.colour, "label": marks.legend}
     if marks.style in _LINES:
         if among_dots:  # in their own colour, the line would vanish under them
@@ -229,7 +262,7 @@ def _draw(axes: Axes, marks: Marks, among_dots: bool) -> None:
             marks.x,
             marks.y,
             linestyle=_LINES[marks.style],
-            linewidth=0.5 if among_dots else 0.8,
+            linewidth=pens.line * (0.625 if among_dots else 1),
             **common,
         )
         return
@@ -237,6 +270,7 @@ def _draw(axes: Axes, marks: Marks, among_dots: bool) -> None:
     look: dict[str, Any] = {"marker": marks.marker} | _MARKS[marks.style]
     if len(marks.x) > 40 and marks.style in ("points", "open"):
         look["markersize"] = 2.3
+    look["markersize"] *= pens.marker / _MARKS["points"]["markersize"]
     axes.plot(marks.x, marks.y, linestyle="", zorder=1.9, rasterized=crowded, **look, **common)
     if marks.stderr is not None and (known := marks.stderr > 0).any():
         x, y, error = marks.x[known], marks.y[known], marks.stderr[known]

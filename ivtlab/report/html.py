@@ -2,7 +2,8 @@
 
 import base64
 import re
-from collections.abc import Sequence
+import uuid
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -13,19 +14,30 @@ from markupsafe import Markup, escape
 
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.chart import Chart
-from ivtlab.core.errors import FormatError
+from ivtlab.core.errors import FormatError, InputError, unknown_name
 from ivtlab.formats.writing.output import check_target, new_file
 from ivtlab.pipeline.analyses import AnalysedRun
 from ivtlab.pipeline.comparison import ComparedRuns
 from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, tables, wording
+from ivtlab.report.brief import CLASSICAL, brief_sections
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
 from ivtlab.report.drawing import render
 from ivtlab.report.methods import methods_paragraph
-from ivtlab.report.options import FigureOptions
+from ivtlab.report.opening import opening
+from ivtlab.report.options import FigureOptions, find_chart, with_limits
 from ivtlab.report.reported_run import ReportedRun
-from ivtlab.report.sections import CONCLUSION, Block, Sections, charts_of, filled, run_sections
+from ivtlab.report.sections import (
+    CONCLUSION,
+    Block,
+    Sections,
+    charts_of,
+    figure_files,
+    filled,
+    named_charts,
+    run_sections,
+)
 from ivtlab.report.wording import ReportTable
 from ivtlab.storage.store import Store
 from ivtlab.version import __version__
@@ -47,29 +59,39 @@ def write_report(
     path: str | PathLike[str],
     figures: Figures = None,
     overwrite: bool = False,
+    details: bool = False,
 ) -> None:
-    """Write the report of an analysis. Without `overwrite`, nothing is written if a file exists."""
-    write_reported(
-        ReportedRun(analysis, provenance_of(store, analysis.run.id)), path, figures, overwrite
-    )
+    """Write the report of an analysis. Without `overwrite`, nothing is written if a file exists.
+
+    With `details` the page has every figure and table. The figures' own files do not depend on it.
+    """
+    reported = ReportedRun(analysis, provenance_of(store, analysis.run.id))
+    write_reported(reported, path, figures, overwrite, details)
 
 
 def write_reported(
-    reported: ReportedRun, path: str | PathLike[str], figures: Figures, overwrite: bool
+    reported: ReportedRun,
+    path: str | PathLike[str],
+    figures: Figures,
+    overwrite: bool,
+    details: bool = False,
 ) -> None:
     """`write_report`, for an analysis that has been read from its database."""
     check_page(Path(path), overwrite)
-    sections, conclusion = run_sections(reported), reported.analysis.conclusion
-    paragraph, references = methods_paragraph(reported)
+    sections, options = (run_sections if details else brief_sections)(reported), _options(figures)
+    paragraph, references = methods_paragraph(reported, None if details else CLASSICAL)
     values = {
         "run": reported.analysis.run,
         "simulated": reported.provenance.simulated,
-        "conclusion": conclusion,
+        "details": details,
+        "conclusion": reported.analysis.conclusion,
         "headline": wording.headline(reported.mechanisms),
+        "restriction": wording.capitalised(wording.restriction(reported.analysis.settings)),
+        "opening": opening(reported),
+        "opening_charts": sections[CONCLUSION][0].charts,
         "main_results": tables.main_results(reported),
-        "opening": sections[CONCLUSION][0],
         "sections": {title: each for title, each in sections.items() if title != CONCLUSION},
-        "warnings": cautions.warnings(reported),
+        "warnings": cautions.warnings(reported, details),
         "facts": [
             make(reported)
             for make in (tables.sample_table, tables.run_table, tables.settings_table)
@@ -79,7 +101,9 @@ def write_reported(
         "paragraph": paragraph,
         "references": references,
     }
-    _write("report.html", values, charts_of(sections), Path(path), figures, overwrite)
+    named = named_charts(reported) if options.figure or options.limits else {}
+    saved = _saved(options, named, lambda: figure_files(reported))
+    _write("report.html", values, charts_of(sections), saved, Path(path), options, overwrite)
 
 
 def comparison_sections(comparison: ComparedRuns) -> Sections:
@@ -122,10 +146,12 @@ def write_comparison(
         "sources": tables.sources_table(comparison),
         "version": __version__,
     }
-    _write("comparison.html", values, charts_of(sections), Path(path), figures, overwrite)
+    charts, options = charts_of(sections), _options(figures)
+    saved = _saved(options, {chart.name: chart for chart in charts}, lambda: charts)
+    _write("comparison.html", values, charts, saved, Path(path), options, overwrite)
 
 
-def check_page(path: Path, overwrite: bool) -> None:
+def check_page(path: Path, overwrite: bool, remedy: str = "name a file in another") -> None:
     """Refuse a path that may not be written, or whose name promises another format."""
     if path.suffix.lower() in _OTHER_FORMATS:
         raise FormatError(
@@ -133,6 +159,16 @@ def check_page(path: Path, overwrite: bool) -> None:
             "A browser can print it as a PDF."
         )
     check_target(path, overwrite)
+    try:
+        # Only trying tells: permissions say nothing of a full share or a read-only disk.
+        probe = path.with_name(f".ivtlab-{uuid.uuid4().hex}")
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError as error:
+        raise FormatError(
+            f"The folder {path.parent.absolute()} cannot be written to ({error.strerror}): "
+            f"{remedy}."
+        ) from error
 
 
 def is_report(path: Path) -> bool:
@@ -144,38 +180,59 @@ def is_report(path: Path) -> bool:
     return False
 
 
+def _options(figures: Figures) -> FigureOptions:
+    if isinstance(figures, FigureOptions):
+        return figures
+    return FigureOptions(None if figures is None else Path(figures))
+
+
+def _saved(
+    options: FigureOptions, named: Mapping[str, Chart], every: Callable[[], Sequence[Chart]]
+) -> Sequence[Chart]:
+    """The figures that get files of their own. Every name in the options must be in `named`."""
+    for name, ends in options.limits.items():
+        if name not in (own := {chart.name for chart in named.values()}):
+            raise InputError(unknown_name("figure", name, sorted(own)))
+        with_limits(named[name], **ends)
+    if options.figure:
+        return [find_chart(named, name) for name in options.figure]
+    return every() if options.folder else ()
+
+
 def _write(
     template: str,
     values: dict[str, Any],
-    charts: Sequence[Chart],
+    shown: Sequence[Chart],
+    saved: Sequence[Chart],
     path: Path,
-    figures: Figures,
+    options: FigureOptions,
     overwrite: bool,
 ) -> None:
-    if not isinstance(figures, FigureOptions):
-        figures = FigureOptions(None if figures is None else Path(figures))
-    charts, folder = figures.limited(charts), figures.folder
-    kinds = (*figures.formats, "csv") if folder else ()
-    if folder:
-        _prepare(folder, [f"{chart.name}.{kind}" for chart in charts for kind in kinds], overwrite)
-    files = {
-        chart.name: render(chart, sorted({"svg", *kinds}), figures.width_cm) for chart in charts
-    }
+    """Write the page with the figures `shown`, and the files of those `saved`."""
+    kinds = {chart.name: {*options.formats, "csv"} for chart in saved}
+    targets = [(name, kind) for name in kinds for kind in sorted(kinds[name])]
+    if options.folder:
+        _prepare(options.folder, [f"{name}.{kind}" for name, kind in targets], overwrite)
+    for chart in shown:
+        kinds.setdefault(chart.name, set()).add("svg")
+    charts = options.applied(list({chart.name: chart for chart in (*saved, *shown)}.values()))
+    files = {each.name: render(each, sorted(kinds[each.name]), options.width_cm) for each in charts}
     page = (
         _environment()
         .get_template(template)
         .render(
-            numbers={chart.name: number for number, chart in enumerate(charts, 1)},
-            pictures={name: base64.b64encode(each["svg"]).decode() for name, each in files.items()},
+            numbers={chart.name: number for number, chart in enumerate(shown, 1)},
+            pictures={
+                each.name: base64.b64encode(files[each.name]["svg"]).decode() for each in shown
+            },
             **values,
         )
     )
     with new_file(path, overwrite) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
-    for name, data in files.items():
-        for kind in kinds:
-            with new_file(Path(folder or "", f"{name}.{kind}"), overwrite) as scratch:
-                scratch.write_bytes(data[kind])
+    for name, kind in targets:
+        with new_file(Path(options.folder or "", f"{name}.{kind}"), overwrite) as scratch:
+            scratch.write_bytes(files[name][kind])
 
 
 def _prepare(folder: Path, names: Sequence[str], overwrite: bool) -> None:

@@ -1,20 +1,19 @@
 """The report's methods paragraph, with its references."""
 
-from collections.abc import Iterable, Iterator, Sequence
-
-import numpy as np
+from collections.abc import Container, Iterable, Iterator
 
 from ivtlab.analysis.curve.methods import find_method
-from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
+from ivtlab.analysis.family.codes import FamilyCode
+from ivtlab.analysis.family.mechanisms.codes import MechanismCode
+from ivtlab.analysis.family.mechanisms.laws.registry import LABELS, RIVALS, UNITS
 from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.formatting import number
-from ivtlab.core.references import REFERENCES
-from ivtlab.core.units import counted, format_quantity
-from ivtlab.pipeline.corrections.editing import name_curves
+from ivtlab.core.references import citation
+from ivtlab.report import treatment
 from ivtlab.report.reported_run import ReportedRun
-from ivtlab.report.wording import common_range, label
+from ivtlab.report.wording import common_range, kelvin_span, listed
 
 _EQUATIONS = {
     "single": "I = Is·[exp(Vd/nkT) − 1]",
@@ -38,44 +37,34 @@ class _Citations:
         return self.of(find_method(name).cites)
 
 
-def methods_paragraph(reported: ReportedRun) -> tuple[str, list[str]]:
-    """How the numbers were obtained, in the words of a paper, and the sources that it cites."""
-    cite, leads = _Citations(), reported.provenance.lead_resistance
-    sentences = [
-        _measurement(reported),
-        *([f"Voltages were corrected for a lead resistance of {leads:g} Ω."] if leads else ()),
-        *_extraction(reported, cite),
-        *_by_hand(reported),
-        *_mechanisms(reported, cite),
-        *_physics(reported, cite),
-    ]
-    return " ".join(sentences), [f"{REFERENCES[key]}." for key in cite.numbers]
+def methods_paragraph(
+    reported: ReportedRun, shown: Container[str] | None = None
+) -> tuple[list[str], list[str]]:
+    """How the numbers were obtained, in the words of a paper, and the sources that it cites.
+
+    The text comes in a part for each step. `shown` names the analyses across temperature that
+    the report has; by default those that the conclusion does not set aside.
+    """
+    cite = _Citations()
+    parts = (
+        [_measurement(reported), *_chosen_span(reported), *treatment.cleaning(reported)],
+        _extraction(reported, cite),
+        list(_mechanisms(reported, cite)),
+        _physics(reported, cite, shown),
+    )
+    return [" ".join(part) for part in parts if part], [f"{citation(key)}." for key in cite.numbers]
 
 
-def _by_hand(reported: ReportedRun) -> Iterator[str]:
-    settings, records = reported.analysis.settings, reported.provenance.curves
-
-    def named(ids: Iterable[int]) -> str:
-        return name_curves([records[each] for each in sorted(ids)])
-
-    if settings.excluded_curves:
-        yield f"We excluded {named(settings.excluded_curves)} from the analysis."
-    if points := settings.excluded_points:
-        yield f"We excluded {counted(sum(map(len, points.values())), 'point')} of {named(points)}."
-    if windows := settings.windows.keys() - settings.excluded_curves:
-        yield f"The fit range of {named(windows)} was set by hand."
-    for where, fixed in (
-        ("each curve", settings.options.fixed),
-        ("all curves", settings.mechanisms.fixed),
-    ):
-        if fixed:
-            held = _listed([f"{label(name)} = {value:g}" for name, value in fixed.items()])
-            yield f"The fit of {where} held {held} fixed."
+def _chosen_span(reported: ReportedRun) -> Iterator[str]:
+    if span := reported.analysis.settings.temperature_range:
+        yield f"We limited the analysis across temperature to the curves {kelvin_span(span)}."
 
 
 def _mechanisms(reported: ReportedRun, cite: _Citations) -> Iterator[str]:
     if not (found := reported.mechanisms) or not found.rivals:
         return
+    settings = reported.analysis.settings
+    yield "Any zero error that the sweeps show together was subtracted before the joint fits."
     for branch in ("forward", "reverse"):
         names = [name for name, rival in found.rivals.items() if rival.branch == branch]
         models = [
@@ -85,19 +74,27 @@ def _mechanisms(reported: ReportedRun, cite: _Citations) -> Iterator[str]:
         ]
         if models:
             kelvin = [curve.temperature for curve in found.curves[branch]]
+            swept = len(getattr(reported.family, branch))
+            count = f"All {swept}" if len(kelvin) == swept else f"{len(kelvin)} of the {swept}"
             yield (
-                f"The {branch} curves from {min(kelvin):.0f} to {max(kelvin):.0f} K were fitted "
-                "all at once, by least squares in ln I, with each of these models: "
-                f"{'; '.join(models)}."
+                f"{count} {branch} curves, from {min(kelvin):.0f} to {max(kelvin):.0f} K, were "
+                "fitted together, by robust least squares in ln I, with "
+                f"{'each of these models' if models[1:] else 'one model'}: {'; '.join(models)}."
             )
-    settings = reported.analysis.settings
+            yield treatment.joint_points(reported, branch)
+    if MechanismCode.PART_LEFT_OUT.among((*found.conclusion.messages, *found.conclusion.details)):
+        yield "The highest currents of some curves, which no model describes, were left out."
+    if settings.mechanisms.rivals:
+        yield "The choice of models was ours, and no others were tried."
+    if fixed := settings.mechanisms.fixed:
+        held = [
+            f"{LABELS.get(name, name)} = {value:g} {UNITS[name]}".rstrip()
+            for name, value in fixed.items()
+        ]
+        yield f"The fit of all curves held {listed(held)} fixed."
     if settings.windows or common_range(settings.options):
         yield "The fit ranges that were set by hand did not limit these joint fits."
-    if found.conclusion.barrier_height or found.conclusion.band_gap:
-        yield (
-            "The 95 % interval of the result spans the models that the data allow, and includes "
-            "their own error and the stated uncertainties."
-        )
+    yield from treatment.uncertainties(found.conclusion, reported.device)
 
 
 def _measurement(reported: ReportedRun) -> str:
@@ -137,15 +134,7 @@ def _extraction(reported: ReportedRun, cite: _Citations) -> list[str]:
         f"{cite.method(reported.method)} of ivtlab "
         f"{reported.analysis.record.program_version}."
     ]
-    windows = [each.fit.window for each in reported.succeeded if each.fit.window and not each.lit]
-    if span := common_range(reported.analysis.settings.options):
-        sentences.append(f"The fits of single curves used the points from {span}.")
-    elif windows:
-        ends = np.median([sorted((abs(each.i_min), abs(each.i_max))) for each in windows], axis=0)
-        low, high = (format_quantity(end, "A", 1) for end in ends)
-        sentences.append(
-            f"The fit range was chosen for each curve, typically from {low} to {high}."
-        )
+    sentences += treatment.fit_ranges(reported)
     if device.area_cm2 and device.log_emission(1.0) is not None and not reported.per_area:
         sentences.append(
             "The apparent barrier height is φ = kT·ln(S·A*·T²/Is), with the area "
@@ -156,7 +145,7 @@ def _extraction(reported: ReportedRun, cite: _Citations) -> list[str]:
     if others:
         named = f"{len(others)} other methods"
         if len(others) < 6:
-            named = _listed([f"“{name}”{cite.method(name)}" for name in others])
+            named = listed([f"“{name}”{cite.method(name)}" for name in others])
         sentences.append(f"The results were compared with those of {named}.")
     return sentences
 
@@ -166,29 +155,33 @@ def _equation(model: str) -> str:
     if dark := _EQUATIONS.get(model.removesuffix("-lit")):
         return dark + " − Iph" * MODELS[model].lit
     symbols = [PARAMETERS[index].symbol for index in MODELS[model].free]
-    return f"the model “{model}” with the parameters {_listed(symbols)}"
+    return f"the model “{model}” with the parameters {listed(symbols)}"
 
 
-def _physics(reported: ReportedRun, cite: _Citations) -> list[str]:
+def _physics(reported: ReportedRun, cite: _Citations, names: Container[str] | None) -> list[str]:
     physics = reported.physics
-    shown = [each for each, found in physics.applicable() if not reported.set_aside(each, found)]
+    shown = [
+        each
+        for each, found in physics.applicable()
+        if (not reported.set_aside(each, found) if names is None else each.name in names)
+    ]
     if not (any(each.described_as for each in shown) and physics.temperature_range):
-        return ["Uncertainties are statistical standard errors."] if reported.succeeded else []
+        return ["The errors of single fits are statistical standard errors."] * bool(
+            reported.succeeded
+        )
     applied = [each.described_as + cite.of(each.cites) for each in shown if each.described_as]
     cold, hot = physics.temperature_range
     sentences = [
         f"The temperature dependence from {cold:.0f} to {hot:.0f} K was analysed with "
-        f"{_listed(applied)}."
+        f"{listed(applied)}."
     ]
     if rejected := [each for each in physics.left_out if each.reason != "outside_range"]:
         sentences.append(f"Failed or doubtful fits ({name_temperatures(rejected)}) were left out.")
+    if FamilyCode.REPEATS_AVERAGED.among(physics.messages):
+        sentences.append("Fits at the same temperature were averaged.")
     sentences.append(
         "These regressions were weighted by the inverse variance of each point, enlarged by a "
         "common term wherever the reduced χ² exceeded 1. Their uncertainties are standard "
         "errors, and leave out those of the thermometer, the area and A*."
     )
     return sentences
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -3,8 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from ivtlab.core.advice import Option
 from ivtlab.core.chart import Axis, Chart
 from ivtlab.core.errors import InputError, unknown_name
 
@@ -25,6 +29,10 @@ class FigureOptions:
     """By default a journal's column."""
     limits: Mapping[str, Mapping[str, Limits]] = field(default_factory=dict)
     """By a figure's name, and then by "x" or "y"."""
+    figure: Sequence[str] = ()
+    """The names of the figures that are written into the folder; by default all."""
+    style: str | PathLike[str] | None = None
+    """A Matplotlib style file."""
 
     def __post_init__(self) -> None:
         for kind in self.formats:
@@ -36,12 +44,36 @@ class FigureOptions:
                 f"{WIDTHS[1]:g} cm."
             )
 
-    def limited(self, charts: Sequence[Chart]) -> list[Chart]:
-        """The charts with the limits that were asked for."""
-        names = [chart.name for chart in charts]
-        for name in self.limits.keys() - names:
-            raise InputError(unknown_name("figure", name, names))
-        return [with_limits(chart, **self.limits.get(chart.name, {})) for chart in charts]
+        if self.figure and not self.folder:
+            raise InputError(
+                Option("figure"),
+                " chooses among the figures' own files: add ",
+                Option("figures", "DIR"),
+                ".",
+            )
+        self._settings  # noqa: B018 - a bad style is refused before any work
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        if self.style is None:
+            return {}
+        from ivtlab.report.style import read_style  # loads Matplotlib
+
+        return read_style(self.style)
+
+    def applied(self, charts: Sequence[Chart]) -> list[Chart]:
+        """The charts with the limits and the style that were asked for."""
+        return [
+            replace(with_limits(chart, **self.limits.get(chart.name, {})), style=self._settings)
+            for chart in charts
+        ]
+
+
+def find_chart(charts: Mapping[str, Chart], name: str) -> Chart:
+    """A figure by its name, in which an underscore may stand for a hyphen."""
+    if (key := str(name).replace("_", "-")) not in charts:
+        raise InputError(unknown_name("figure", name, charts))
+    return charts[key]
 
 
 def with_limits(chart: Chart, x: Limits | None = None, y: Limits | None = None) -> Chart:

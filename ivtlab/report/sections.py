@@ -1,4 +1,4 @@
-"""What a run's report shows, section by section, as plain data."""
+"""All that a run's report can show, section by section, as plain data."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from ivtlab.analysis.family.mechanisms.charts import rival_charts
 from ivtlab.analysis.family.mechanisms.result import Mechanisms
 from ivtlab.analysis.family.surfaces import Surface
+from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
+from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.core.chart import Chart
 from ivtlab.report import tables, wording
 from ivtlab.report.charts.iv_curves import curve_charts, example_charts
@@ -14,6 +16,7 @@ from ivtlab.report.charts.notes import noted_charts
 from ivtlab.report.charts.parameters import agreement_charts, auxiliary_charts, parameter_charts
 from ivtlab.report.charts.surfaces import surface_charts
 from ivtlab.report.charts.temperature_log import log_charts
+from ivtlab.report.opening import opening_charts
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import ReportTable
 
@@ -67,7 +70,7 @@ def run_sections(reported: ReportedRun) -> Sections:
         "Surfaces": [_surfaces(reported)],
         "Temperature log": [Block(log_charts(reported))],
     }
-    return {CONCLUSION: [Block(_opening_charts(reported), key="conclusion")]} | filled(sections)
+    return {CONCLUSION: [Block(opening_charts(reported), key="conclusion")]} | filled(sections)
 
 
 def filled(sections: Sections) -> Sections:
@@ -80,28 +83,19 @@ def filled(sections: Sections) -> Sections:
     return {name: blocks for name, blocks in kept.items() if blocks}
 
 
-def _opening_charts(reported: ReportedRun) -> list[Chart]:
-    """The family with the best rival's fit, and its residuals."""
-    if not (found := reported.mechanisms) or not found.rivals:
-        return []
-    charts = _rival_charts(found, next(iter(found.rivals)), reported)
-    names = ("conclusion", "conclusion-residuals")
-    return [replace(chart, name=name) for chart, name in zip(charts, names, strict=False)]
-
-
 def _rival_charts(found: Mechanisms, name: str, reported: ReportedRun) -> list[Chart]:
     charts = rival_charts(found, name, reported.family)
     return [replace(chart, name=chart.name.replace("_", "-")) for chart in charts]
 
 
-def _mechanisms(found: Mechanisms, reported: ReportedRun) -> list[Block]:
+def verdicts_block(found: Mechanisms) -> Block:
+    """Each mechanism's misfit and verdict."""
     head, rows = wording.rival_rows(found)
-    blocks = [
-        Block(
-            tables=[ReportTable(rows, [each.capitalize() for each in head])],
-            notes=found.conclusion.details,
-        )
-    ]
+    return Block(tables=[ReportTable(rows, [each.capitalize() for each in head])])
+
+
+def _mechanisms(found: Mechanisms, reported: ReportedRun) -> list[Block]:
+    blocks = [replace(verdicts_block(found), notes=found.conclusion.details)]
     drawn: set[str] = set()
     for place, (name, rival) in enumerate(found.rivals.items()):
         # The best rival's figures open the report. Only their residuals tell the others apart.
@@ -127,24 +121,26 @@ def _mechanisms(found: Mechanisms, reported: ReportedRun) -> list[Block]:
     return sorted(blocks, key=lambda block: bool(block.folded))
 
 
+def finding_block(reported: ReportedRun, analysis: TemperatureAnalysis, finding: Finding) -> Block:
+    """One analysis across temperature: its figures, values and remarks."""
+    return Block(
+        noted_charts(analysis, finding),
+        [
+            tables.values_table(analysis, finding, reported.device.area_cm2),
+            tables.finding_table(analysis, finding),
+        ],
+        finding.warnings,
+        finding.notes,
+        analysis.heading,
+        analysis.formula,
+        reported.set_aside(analysis, finding),
+        analysis.name,
+    )
+
+
 def _physics(reported: ReportedRun) -> list[Block]:
     physics = reported.physics
-    blocks = [
-        Block(
-            noted_charts(analysis, finding),
-            [
-                tables.parameter_table(analysis.labelled(finding)),
-                tables.finding_table(analysis, finding),
-            ],
-            finding.warnings,
-            finding.notes,
-            analysis.heading,
-            analysis.formula,
-            reported.set_aside(analysis, finding),
-            analysis.name,
-        )
-        for analysis, finding in physics.applicable()
-    ]
+    blocks = [finding_block(reported, *each) for each in physics.applicable()]
     blocks.sort(key=lambda block: bool(block.folded))
     rows = [
         ("; ".join(each.title for each in analyses), reason)
@@ -157,7 +153,9 @@ def _physics(reported: ReportedRun) -> list[Block]:
 def _surfaces(reported: ReportedRun) -> Block:
     surfaces, notes, stored = [], [], reported.analysis.family
     for kind, surface in stored.surfaces.items() if stored else ():
-        if isinstance(surface, Surface):
+        if isinstance(surface, Surface) and (fault := wording.surface_fault(surface)):
+            notes.append(fault)
+        elif isinstance(surface, Surface):
             surfaces.append(surface)
             notes += [f"{kind}: {note}" for note in surface.notes]
         else:
@@ -170,10 +168,27 @@ def charts_of(sections: Sections) -> list[Chart]:
     return [chart for blocks in sections.values() for block in blocks for chart in block.charts]
 
 
+def figure_files(reported: ReportedRun) -> list[Chart]:
+    """The figures of the detailed report, and those of the surfaces that it does not show."""
+    return _with_withheld(run_sections(reported), reported)
+
+
+def _with_withheld(sections: Sections, reported: ReportedRun) -> list[Chart]:
+    """Scripts rely on a withheld surface's files, so its figure is kept, and says what it is."""
+    charts, stored = {each.name: each for each in charts_of(sections)}, reported.analysis.family
+    for surface in stored.surfaces.values() if stored else ():
+        if isinstance(surface, Surface) and wording.surface_fault(surface):
+            for chart in surface_charts([surface], reported.family):
+                charts.setdefault(
+                    chart.name, replace(chart, notes=["Error over 1000 %: no result"])
+                )
+    return list(charts.values())
+
+
 def named_charts(reported: ReportedRun) -> dict[str, Chart]:
-    """The report's figures by name, and the first of each analysis under its name in the JSON."""
+    """Every figure by name, and the first of each analysis under its name in the JSON."""
     sections = run_sections(reported)
-    charts = {chart.name: chart for chart in charts_of(sections)}
+    charts = {chart.name: chart for chart in _with_withheld(sections, reported)}
     for block in (block for blocks in sections.values() for block in blocks):
         if block.key and block.charts:
             charts.setdefault(block.key.replace("_", "-"), block.charts[0])

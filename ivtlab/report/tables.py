@@ -1,5 +1,6 @@
 """The report's tables, as text."""
 
+import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -33,6 +34,9 @@ from ivtlab.report.wording import (
 from ivtlab.version import __version__
 
 MOST_ROWS = 300
+
+_LARGEST_EXPONENT = 600
+"""Beyond this, exp overflows."""
 
 _ROLES = {"smu": "Source meter", "controller": "Controller"}
 _SLOPE = "differential_resistance"
@@ -139,7 +143,8 @@ def fits_tables(reported: ReportedRun) -> list[ReportTable]:
 def _quality(fit: FitResult) -> list[str]:
     window = fit.window
     span = f"{window.v_min:.3f} to {window.v_max:.3f}".replace("-", "−") if window else "-"
-    status = "partly in doubt" if fit.doubtful and not fit.diode_in_doubt else fit.status
+    # A doubt of one further parameter stands beside its value, and is not the curve's.
+    status = fit.status if fit.status == "failed" or fit.diode_in_doubt else "ok"
     return [span, percent(fit.rms_relative), status]
 
 
@@ -222,6 +227,21 @@ def methods_table(reported: ReportedRun) -> ReportTable:
 
 def parameter_table(labelled: Iterable[tuple[str, Parameter]], title: str = "") -> ReportTable:
     return ReportTable([(words, quantity(item)) for words, item in labelled], title=title)
+
+
+def values_table(
+    analysis: TemperatureAnalysis, finding: Finding, area: float | None
+) -> ReportTable:
+    """A finding's values. Referees ask for A*, so where it is too vague to give, its range is."""
+    rows = []
+    for key, (words, item) in zip(finding.parameters, analysis.labelled(finding), strict=True):
+        rows.append((words, quantity(item)))
+        vague = key == "log_prefactor" and "richardson_constant" not in finding.parameters
+        if vague and area and item.stderr and abs(item.value) + item.stderr < _LARGEST_EXPONENT:
+            ends = (math.exp(item.value + side * item.stderr) / area for side in (-1, 1))
+            low, high = (number(float(f"{end:.1g}")) for end in ends)
+            rows.append(("A*", f"undetermined: {low} to {high} A cm⁻² K⁻²"))
+    return ReportTable(rows)
 
 
 def finding_table(analysis: TemperatureAnalysis, finding: Finding) -> ReportTable:

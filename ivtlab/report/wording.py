@@ -14,6 +14,7 @@ from ivtlab.core.units import counted, format_quantity
 
 if TYPE_CHECKING:
     from ivtlab.analysis.family.mechanisms.result import Conclusion, Interval, Mechanisms, RivalFit
+    from ivtlab.analysis.family.surfaces import Surface
     from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
     from ivtlab.analysis.family.temperature.finding import Cell, Finding
     from ivtlab.pipeline.settings import AnalysisSettings
@@ -22,6 +23,9 @@ Rows = tuple[Sequence[str], Sequence[Sequence[str]]]
 """The head and the rows of a table."""
 
 DOUBT_KEY = "? marks a value that is in doubt."
+
+WORST_SURFACE = 10.0
+"""A surface that misses a twentieth of its points by more than this, 1000 %, is no result."""
 
 _OPEN_END = 1e6
 """[K]. A range without an upper end is stored with this one."""
@@ -77,6 +81,11 @@ def label(name: str) -> str:
     return _LABELS.get(name) or name.replace("_", " ")
 
 
+def listed(words: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -109,6 +118,12 @@ def common_range(options: FitOptions) -> str:
     return "{:g} to {:g} V".format(*options.window) if options.window else ""
 
 
+def kelvin_span(span: tuple[float, float]) -> str:
+    """Such as "from 200 to 300 K", or "from 200 K up"."""
+    cold, hot = span
+    return f"from {cold:g} to {hot:g} K" if hot < _OPEN_END else f"from {cold:g} K up"
+
+
 def restriction(settings: "AnalysisSettings") -> str:
     """What the user kept an analysis from trying or seeing; empty if nothing.
 
@@ -118,11 +133,17 @@ def restriction(settings: "AnalysisSettings") -> str:
     parts = [f"only {' and '.join(chosen.rivals)} tried"] if chosen.rivals else []
     parts += [f"{name} fixed at {value:g}" for name, value in chosen.fixed.items()]
     if span:
-        cold, hot = span
-        parts.append(f"{cold:g} to {hot:g} K" if hot < _OPEN_END else f"from {cold:g} K")
+        parts.append(kelvin_span(span).removeprefix("from "))
     if fit_range := common_range(settings.options):
         parts.append(f"fit range {fit_range}")
     return f"restricted: {', '.join(parts)}" if parts else ""
+
+
+def surface_fault(surface: "Surface") -> str:
+    """Why a surface is not to be shown as a result; empty if it may be."""
+    if (surface.errors.relative_95 or 0.0) <= WORST_SURFACE:
+        return ""
+    return f"The {surface.kind} surface is not shown: its error exceeds {100 * WORST_SURFACE:g} %."
 
 
 def finding_rows(

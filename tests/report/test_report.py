@@ -35,11 +35,14 @@ def reported_of(store, analysis):
 
 def test_the_report_of_the_demo_is_whole_and_offline(cli, demo, page, tmp_path, undrawn):
     database = shutil.copy(demo.folder / "demo.db", tmp_path)
-    result = cli("report", database, "-o", tmp_path / "report.html")
+    result = cli("report", database, "-o", tmp_path / "report.html", "--details")
     assert result.stdout == ""
-    # The demo has drawn the same figures already.
     report, drawn = page(tmp_path / "report.html"), page(demo.folder / "report.html")
-    assert drawn.figures == report.figures
+    assert set(drawn.figures) < set(report.figures)
+    assert len(drawn.figures) <= 12
+    usual = "conclusion forward-curves reverse-curves fit ideality-and-barrier richardson-plot "
+    usual += "gaussian-barrier modified-richardson-plot barrier-against-ideality-plot"
+    assert set(usual.split()) <= set(drawn.figures)
     assert all(link.startswith(("#", "data:")) for link in (*drawn.links, *report.links))
     expected = "forward-curves residuals reverse-curves ideality barrier-height methods-ideality "
     expected += "construction-lee richardson-plot explanations surface-log temperature-log"
@@ -99,7 +102,7 @@ def test_failed_fits_are_named_first(analysed, diode, page, tmp_path, undrawn):
     curves = [broken, *map(diode, (200, 240, 280, 320))]
     html.write_report(*analysed(curves, Device()), tmp_path / "r.html")
     report = page(tmp_path / "r.html")
-    assert report.text.index("Failed at 77 K") < report.text.index("One curve")
+    assert report.text.index("Failed at 77 K") < report.text.index("Fits by the method")
     assert "richardson-plot" in report.figures
     assert "barrier-height" not in report.figures
 
@@ -146,7 +149,13 @@ def test_the_report_of_real_schottky_curves(cli, data, page, tmp_path, undrawn):
     cli("import", data / "sic-pt-schottky", "--db", tmp_path / "sic.db", *device)
     cli("report", tmp_path / "sic.db", "-o", tmp_path / "sic.html")
     report = page(tmp_path / "sic.html")
-    assert report.text.index("at 20") < report.text.index("One curve")
+    first = report.text[: report.text.index("Figure 1.")]
+    assert all(
+        words in first for words in ("95 % interval", "to 500 K", "0.001257 cm²", "A* = 146")
+    )
+    assert re.search(r"At [\d, and]*140 K, the current below a step[^.]*rescaled", report.text)
+    assert "20 % in A* (by default)" in report.text
+    assert len(report.figures) <= 12
     assert {"gaussian-barrier", "modified-richardson-plot"} <= set(report.figures)
 
 
@@ -160,7 +169,7 @@ def test_figures_take_a_format_a_width_and_limits(analysed, diode, tmp_path):
     chart = curve_charts(reported_of(*analysed([diode(300)], SILICON)))[0]
     picture = render(chart, ["png"], width_cm=12.7)["png"]
     assert imread(io.BytesIO(picture)).shape[1] == 2000  # 5 inches at 400 dpi
-    (limited,) = FigureOptions(limits={chart.name: {"y": (1e-6, None)}}).limited([chart])
+    (limited,) = FigureOptions(limits={chart.name: {"y": (1e-6, None)}}).applied([chart])
     assert plot(limited, Figure().add_subplot()).get_ylim()[0] == 1e-6
 
 

@@ -137,11 +137,18 @@ def _residuals(reported: ReportedRun, curves: Sequence[Fitted], lit: bool) -> Ch
             "illuminated-residuals", caption, FORWARD, axis, marks, key.bar, zero_line=True
         )
     axis = Axis(r"$(I - I_\mathrm{fit})/I$ (%)", "residual_percent")
-    sizes = np.abs(np.concatenate([each.y for each in marks] or [np.empty(0)]))
-    if len(sizes) and sizes.max() > (reach := 2 * float(np.quantile(sizes, 0.97))) > 0:
-        axis = replace(axis, limits=(-reach, reach))
-        caption += f" {np.sum(sizes > reach)} of {len(sizes)} points lie beyond the axis."
-    return Chart("residuals", caption, CURRENT, axis, marks, key.bar, zero_line=True)
+    return without_extremes(Chart("residuals", caption, CURRENT, axis, marks, key.bar, True), 0.97)
+
+
+def without_extremes(residuals: Chart, share: float) -> Chart:
+    """End the axis at twice the size that this share of the points stays within, and say so."""
+    dots = [each.y for each in residuals.marks if each.style == "dots"]
+    sizes = np.abs(np.concatenate(dots or [np.empty(0)]))
+    if not (len(sizes) and sizes.max() > (reach := 2 * float(np.quantile(sizes, share))) > 0):
+        return residuals
+    beyond = f" {np.sum(sizes > reach)} of {len(sizes)} points lie beyond the axis."
+    axis = replace(residuals.y, limits=(-reach, reach))
+    return replace(residuals, caption=residuals.caption + beyond, y=axis)
 
 
 def _reverse(reported: ReportedRun) -> Chart:

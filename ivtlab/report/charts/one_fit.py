@@ -12,7 +12,6 @@ from ivtlab.core.curve import Curve, is_reading
 from ivtlab.core.errors import InputError
 from ivtlab.core.formatting import quantity
 from ivtlab.core.palette import BLACK, BLUE, VERMILION
-from ivtlab.report.wording import marked
 
 REACH = 2.0
 """Times the end of the fit range. With more of the sweep, the fitted points run together."""
@@ -52,7 +51,7 @@ def fit_chart(curve: Curve, fit: FitResult) -> Chart:
         style: Style = "line" if chosen is used else "dashed"
         marks.append(Marks(name, grid, np.where(seen, line, np.nan), None, style, BLACK))
     notes = [
-        marked(f"{symbol} = {quantity(fit.parameters[name])}", name in fit.doubtful)
+        f"{symbol} = {quantity(fit.parameters[name])}" + " (in doubt)" * (name in fit.doubtful)
         for name, symbol in _SYMBOLS.items()
         if name in fit.parameters
     ]

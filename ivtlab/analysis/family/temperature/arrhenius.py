@@ -122,7 +122,7 @@ BAND_GAP = TemperatureAnalysis(
     formula="Is = C·T^(3/n)·exp(−Eg/nkT)",
     junction="pn",
     described_as="a fit of Is = C·T^(3/n)·exp(−Eg/nkT) for the band gap",
-    cites=("mathworks",),
+    cites=("shockley1949", "sah1957"),
 )
 SERIES_RESISTANCE = TemperatureAnalysis(
     "series_resistance",

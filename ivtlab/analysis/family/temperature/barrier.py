@@ -180,6 +180,7 @@ BARRIER_AGAINST_IDEALITY = TemperatureAnalysis(
         )
     ],
     premise="uneven",
+    described_as="a plot of the barrier against n",
     cites=("moench",),
 )
 FLAT_BAND = TemperatureAnalysis(

@@ -290,6 +290,7 @@ MODIFIED_RICHARDSON = TemperatureAnalysis(
     formula="ln(Is/T²) − σ²/2(kT)² = ln(S·A*) − ⟨φ⟩/kT",
     subtitle="consistency check",
     premise="gaussian",
+    described_as="a modified Richardson plot",
     cites=("werner1991",),
 )
 QUADRATIC_RICHARDSON = TemperatureAnalysis(

@@ -1,0 +1,60 @@
+"""What the report shows unless details are asked for: at most twelve figures, those of a paper."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ivtlab.core.chart import Chart
+from ivtlab.report import tables
+from ivtlab.report.charts.iv_curves import curve_charts, example_charts
+from ivtlab.report.charts.parameters import parameter_charts
+from ivtlab.report.opening import opening_charts
+from ivtlab.report.reported_run import ReportedRun
+from ivtlab.report.sections import (
+    CONCLUSION,
+    Block,
+    Sections,
+    filled,
+    finding_block,
+    verdicts_block,
+)
+
+CLASSICAL = (
+    "band_gap",
+    "richardson",
+    "gaussian",
+    "modified_richardson",
+    "barrier_against_ideality",
+)
+"""The analyses that referees expect. The first is for p-n junctions, the rest for Schottky's."""
+
+_FAMILIES = ("forward-curves", "illuminated-curves", "reverse-curves")
+
+
+def brief_sections(reported: ReportedRun) -> Sections:
+    """By title, the conclusion's first.
+
+    There are up to three figures of the conclusion, three families, one fit, one figure of n and
+    the barrier, and four classical plots.
+    """
+    families = [chart for chart in curve_charts(reported) if chart.name in _FAMILIES]
+    trend = _first(parameter_charts(reported), ("ideality-and-barrier", "ideality"))
+    # A lone curve has no row of its own among others: its values are the result.
+    alone = len(reported.fitted) == 1
+    fits = tables.example_tables(reported) if alone else tables.fits_tables(reported)
+    sections = {
+        "Mechanisms": [verdicts_block(reported.mechanisms)] if reported.mechanisms else [],
+        "Curves and fits": [Block([*families, *example_charts(reported), *trend], fits)],
+        "Classical plots": _classical(reported),
+    }
+    return {CONCLUSION: [Block(opening_charts(reported))]} | filled(sections)
+
+
+def _first(charts: Sequence[Chart], names: Sequence[str]) -> list[Chart]:
+    return [chart for name in names for chart in charts if chart.name == name][:1]
+
+
+def _classical(reported: ReportedRun) -> list[Block]:
+    """Each with its first figure, unfolded also where its values are only apparent."""
+    found = {each.name: (each, finding) for each, finding in reported.physics.applicable()}
+    blocks = [finding_block(reported, *found[name]) for name in CLASSICAL if name in found]
+    return [replace(block, charts=block.charts[:1], folded="") for block in blocks]
