@@ -11,7 +11,6 @@ from ivtlab.cli.flags import FILE, analysis_flag, stored_run
 from ivtlab.cli.sections import SectionedCommand
 from ivtlab.core.formatting import printable
 
-
 _RARE_COLLECTION = 200_000
 """New objects between two collections of garbage, in place of Python's 700 to 2,000."""
 

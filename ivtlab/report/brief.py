@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ivtlab.analysis.family.codes import FamilyCode
 from ivtlab.core.chart import Chart
 from ivtlab.report import tables
 from ivtlab.report.charts.iv_curves import curve_charts, example_charts
@@ -41,12 +42,13 @@ def brief_sections(reported: ReportedRun) -> Sections:
     # A lone curve has no row of its own among others: its values are the result.
     alone = len(reported.fitted) == 1
     fits = tables.example_tables(reported) if alone else tables.fits_tables(reported)
+    opening, found = opening_charts(reported), reported.mechanisms
     sections = {
-        "Mechanisms": [verdicts_block(reported.mechanisms)] if reported.mechanisms else [],
+        "Mechanisms": [replace(verdicts_block(found), charts=opening[1:])] if found else [],
         "Curves and fits": [Block([*families, *example_charts(reported), *trend], fits)],
         "Classical plots": _classical(reported),
     }
-    return {CONCLUSION: [Block(opening_charts(reported))]} | filled(sections)
+    return {CONCLUSION: [Block(opening[:1])]} | filled(sections)
 
 
 def _first(charts: Sequence[Chart], names: Sequence[str]) -> list[Chart]:
@@ -57,4 +59,11 @@ def _classical(reported: ReportedRun) -> list[Block]:
     """Each with its first figure, unfolded also where its values are only apparent."""
     found = {each.name: (each, finding) for each, finding in reported.physics.applicable()}
     blocks = [finding_block(reported, *found[name]) for name in CLASSICAL if name in found]
-    return [replace(block, charts=block.charts[:1], folded="") for block in blocks]
+    absent = [
+        f"{'; '.join(titles)}: not drawn. {reason}"
+        for reason, analyses in reported.physics.not_applicable().items()
+        if (titles := [each.title for each in analyses if each.name in CLASSICAL])
+        and reason.code != FamilyCode.OTHER_JUNCTION.code
+    ]
+    shown = [replace(block, charts=block.charts[:1], folded="") for block in blocks]
+    return [*shown, Block(notes=absent)] if shown else []

@@ -182,6 +182,7 @@ def _physics(reported: ReportedRun, cite: _Citations, names: Container[str] | No
     sentences.append(
         "These regressions were weighted by the inverse variance of each point, enlarged by a "
         "common term wherever the reduced χ² exceeded 1. Their uncertainties are standard "
-        "errors, and leave out those of the thermometer, the area and A*."
+        "errors, and leave out that of the thermometer"
+        + (", and those of the area and A*." if reported.device.junction == "schottky" else ".")
     )
     return sentences

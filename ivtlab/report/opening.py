@@ -1,5 +1,6 @@
 """The report's first screen: what was found, what it rests on, and the figures that show it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,11 +101,17 @@ def opening_charts(reported: ReportedRun) -> list[Chart]:
     family, residuals = rival_charts(found, name, reported.family)
     if best.branch == "forward":
         family = _near_basis(family, found)
+    if not all(map(_described, best.residuals)):
+        residuals = without_extremes(residuals, 0.9)
     return [
         replace(family, name="conclusion"),
-        without_extremes(replace(residuals, name="conclusion-residuals"), 0.9),
+        replace(residuals, name="conclusion-residuals"),
         *_shares(found.conclusion, best),
     ]
+
+
+def _described(residuals: Sequence[float]) -> bool:
+    return bool(np.median(np.abs(residuals)) <= MISSED_CURVE)
 
 
 def _near_basis(chart: Chart, found: Mechanisms) -> Chart:
@@ -121,7 +128,7 @@ def _shares(conclusion: Conclusion, best: RivalFit) -> list[Chart]:
     paths = [
         each
         for each, misses in zip(conclusion.paths, best.residuals, strict=False)
-        if np.median(np.abs(misses)) <= MISSED_CURVE
+        if _described(misses)
     ]
     kelvin = np.array([each.temperature for each in paths])
     names = sorted({name for each in paths for name in each.shares} - {MAIN})

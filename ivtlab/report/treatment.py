@@ -135,11 +135,12 @@ def joint_points(reported: ReportedRun, branch: str) -> str:
     low, high = (format_quantity(end(currents), "A", 1) for end in (min, max))
     if branch == "reverse":
         return (
-            f"Each gave up to {most} points, from {low} to {high}, above the noise and short of "
-            f"breakdown, with a tolerance of {_percent(points.REVERSE_ERROR)} and the noise."
+            f"Each curve gave up to {most} points, from {low} to {high}, above the noise and short "
+            f"of breakdown, with a tolerance of {_percent(points.REVERSE_ERROR)} and the noise."
         )
     return (
-        f"Each was averaged in bins of ln I and thinned to at most {most} points, from {low} to "
+        "Each curve was averaged in bins of ln I and thinned "
+        f"to at most {most} points, from {low} to "
         f"{high}: above {points.USUAL_MARGIN:g} times the noise ({points.LEAST_MARGIN:g} times on "
         "a short curve), and where neither a shunt nor a resistance dominates. A point's "
         f"tolerance combined {_percent(points.GAIN_ERROR)} of its current, "

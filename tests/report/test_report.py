@@ -40,8 +40,8 @@ def test_the_report_of_the_demo_is_whole_and_offline(cli, demo, page, tmp_path, 
     report, drawn = page(tmp_path / "report.html"), page(demo.folder / "report.html")
     assert set(drawn.figures) < set(report.figures)
     assert len(drawn.figures) <= 12
-    usual = "conclusion forward-curves reverse-curves fit ideality-and-barrier richardson-plot "
-    usual += "gaussian-barrier modified-richardson-plot barrier-against-ideality-plot"
+    usual = "conclusion forward-curves reverse-curves fit ideality-and-barrier richardson-plot"
+    assert re.search("Gaussian barrier.*: not drawn", drawn.text)
     assert set(usual.split()) <= set(drawn.figures)
     assert all(link.startswith(("#", "data:")) for link in (*drawn.links, *report.links))
     expected = "forward-curves residuals reverse-curves ideality barrier-height methods-ideality "
@@ -156,7 +156,8 @@ def test_the_report_of_real_schottky_curves(cli, data, page, tmp_path, undrawn):
     assert re.search(r"At [\d, and]*140 K, the current below a step[^.]*rescaled", report.text)
     assert "20 % in A* (by default)" in report.text
     assert len(report.figures) <= 12
-    assert {"gaussian-barrier", "modified-richardson-plot"} <= set(report.figures)
+    classical = {"gaussian-barrier", "modified-richardson-plot", "barrier-against-ideality-plot"}
+    assert {"conclusion-paths", *classical} <= set(report.figures)
 
 
 def test_temperature_colours_keep_their_order_in_grey():
