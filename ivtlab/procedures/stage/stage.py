@@ -18,6 +18,10 @@ from ivtlab.procedures.stage.settling import Arrival, Oscillation, Settling
 
 TEST_INTERVAL = 0.5
 """Between readings at the start of a test of the sensor, and just before one [s]."""
+STALE = 30.0
+"""Readings that are this old do not show the course that a test starts from [s]."""
+COURSE_READINGS = 6
+"""That are then taken before the test."""
 PROGRESS = 1.0
 """A stage that has come this much nearer is slow, not stuck, and its timeout starts anew [K]."""
 WITHDRAWAL = 20.0
@@ -211,8 +215,19 @@ class ControlledStage(SampleStage):
         self._hold_back(lambda: model.has_room(*bounds) or not model.is_only_ahead(*bounds))
         self._restart_ramp()
 
+    def _learn_course(self) -> None:
+        """After an outage, give a test some readings to compare with, unless the heat is great."""
+        is_stale = self._time - self._model.latest[0].time > STALE
+        for _ in range(COURSE_READINGS * is_stale):
+            if not self._reading.share or self._reading.saturated:
+                return
+            self._journal.wait(self._smoother.pause(2 * TEST_INTERVAL))
+            self.observe()
+
     def _test_sensor(self) -> None:
         """Take the heater's power away until the sensor responds, or else end the run."""
+        if not self._bench.sensor_in_doubt:
+            self._learn_course()
         interrupted, self._test, now = self._test, None, self._clock.now()
         new = SensorTest(self._model, now, self._response_time), now, self._reading
         test, began, start = interrupted or new

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.procedures.nights.network import Network
 from tests.procedures.rig import Rig
 
 pytestmark = pytest.mark.usefixtures("no_fits")
@@ -74,6 +75,17 @@ def test_a_sensor_that_comes_loose_in_a_refill_is_found_when_the_cooling_eases(l
     outcome = lab.run(bench, temperature=points(245), limits={"max_temperature": "255 K"})
     assert "does not respond" in outcome.message and bench.block.hottest < 255
     assert [each.name for each in outcome.advice] == ["controller.response_time"]
+
+
+def test_a_refill_that_ends_in_an_outage_does_not_make_the_sensor_look_loose(lab, request):
+    block = {"mass": 0.22, "loss": 0.07, "start": 240.0, "sensor_lag": 4.0}
+    bench = Network(block=block, controller={"watts": 40, "p": 35, "i": 15, "on": 3})
+    request.addfinalizer(bench.close)
+    bench.when(lambda: bench.elapsed > 100, lambda: setattr(bench.block, "loss", 0.45))
+    bench.when(lambda: bench.elapsed > 250, lambda: bench.fail_for(200))
+    bench.when(lambda: bench.elapsed > 300, lambda: setattr(bench.block, "loss", 0.07))
+    assert lab.run(bench, temperature=points(245)).message == ""
+    assert measured(lab) == [245]
 
 
 def test_a_dewar_that_is_dry_for_20_minutes_is_waited_for(lab, rig):
