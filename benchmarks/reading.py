@@ -11,7 +11,7 @@ import numpy as np
 
 import ivtlab
 from ivtlab.formats.reading import limits
-from ivtlab.formats.writing.export import point_rows, write_csv, write_workbook
+from ivtlab.formats.writing.export import point_rows, point_sheets, write_csv, write_workbook
 
 GROWTH = 8
 
@@ -49,7 +49,7 @@ def long_table(path: Path, points: int) -> None:
 
 
 def workbook(path: Path, points: int) -> None:
-    write_workbook([(number, sweep(100)) for number in range(points // 100)], {}, path)
+    write_workbook(point_sheets([(number, sweep(100)) for number in range(points // 100)]), path)
 
 
 def refuse(path: Path) -> None:

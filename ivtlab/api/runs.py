@@ -22,6 +22,7 @@ from ivtlab.pipeline.corrections.editing import Edit, apply_edit, dropped_work, 
 from ivtlab.pipeline.corrections.history import run_settings
 from ivtlab.pipeline.freshness import counted_curves
 from ivtlab.pipeline.runs.backup import back_up
+from ivtlab.pipeline.runs.exporting import KIND_OF_SUFFIX, export_run
 from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.storage.store import Store
 
@@ -154,6 +155,26 @@ class Run:
             with suppress(StorageError):
                 self._read(self.number)
         return self
+
+    def export(
+        self,
+        path: str | PathLike[str],
+        *,
+        wide: bool = False,
+        results: bool = False,
+        overwrite: bool = False,
+    ) -> Path:
+        """Write the run as `ivtlab export` does, in the format that the file's extension names.
+
+        With `wide`, a .csv or .xlsx has a voltage and a current column for each curve, without the
+        flagged points. With `results`, a .csv has a row for each fit in place of the points.
+        """
+        target = user_path(path)
+        if not (kind := KIND_OF_SUFFIX.get(target.suffix.lower())):
+            raise InputError(f"{target} must end in one of {', '.join(KIND_OF_SUFFIX)}.")
+        with Store(self.database) as store:
+            export_run(store, self.number, kind, target, overwrite, results=results, wide=wide)
+        return target
 
     def backup(self, path: str | PathLike[str]) -> Path:
         """Copy the whole database to a new file, also while a run is being measured."""

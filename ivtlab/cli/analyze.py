@@ -34,7 +34,9 @@ def _degrees(
     return degrees
 
 
-@click.command("analyze", cls=SectionedCommand)
+@click.command(
+    "analyze", cls=SectionedCommand, everyday=("--run", "--details", "--temperature-range")
+)
 @stored_run
 @click.option("--details", is_flag=True, help="Print every fit and every analysis.")
 @json_flag

@@ -12,7 +12,8 @@ from ivtlab.cli.flags import FILE, trace_flag, warn
     "--exercise",
     is_flag=True,
     help="Prove the drivers with a resistor in place of the sample, and write a report. "
-    "This switches the output and the heater on, and asks first.",
+    "This switches the output and the heater on, and asks first. "
+    "A built-in simulated bench brings its own resistor.",
 )
 @click.option("--yes", is_flag=True, help="With --exercise: the resistor is in place; do not ask.")
 @trace_flag

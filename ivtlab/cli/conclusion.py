@@ -6,14 +6,13 @@ import click
 
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.cli.tables import wrapped
-from ivtlab.core.formatting import printable
 from ivtlab.pipeline.runs.listing import run_conclusion
 from ivtlab.storage.store import Store
 
 
-def conclusion_lines(conclusion: Conclusion, name: str = "") -> list[str]:
-    title = printable(f"Conclusion for {name}" if name else "Conclusion")
-    lines = ["", click.style(title, bold=True)]
+def conclusion_lines(conclusion: Conclusion, name: str = "", restriction: str = "") -> list[str]:
+    title = "Conclusion" + f" for {name}" * bool(name) + f" ({restriction})" * bool(restriction)
+    lines = ["", *(click.style(line, bold=True) for line in wrapped(title))]
     for message in conclusion.messages:
         colour = "yellow" if message.severity == "warning" else None
         lines += [click.style(line, fg=colour) for line in wrapped(message, 2)]

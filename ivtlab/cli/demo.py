@@ -31,7 +31,8 @@ def command(context: click.Context, folder: Path, gui: bool) -> None:
 
         context.exit(launch(demo_folder=folder))
 
-    from ivtlab.cli.following import follow, quoted
+    from ivtlab.cli.following import follow
+    from ivtlab.cli.stored import quoted
     from ivtlab.pipeline.analyses import newest_analysis
     from ivtlab.pipeline.runs.example_files import write_example_files
     from ivtlab.procedures.plan import example_plan

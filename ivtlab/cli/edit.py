@@ -24,7 +24,11 @@ def _ranges(context: click.Context, flag: click.Parameter, items: tuple[str, ...
     return ranges
 
 
-@click.command("edit", cls=SectionedCommand)
+@click.command(
+    "edit",
+    cls=SectionedCommand,
+    everyday=("--run", "--area", "--diameter", "--material", "--junction"),
+)
 @stored_run
 @click.option("--name", help="The sample's name.")
 @click.option("--note", help="A note, which the report shows.")

@@ -18,6 +18,7 @@ _OWNERS = {
 
 
 @click.command("export")
+@output_file
 @stored_run
 @analysis_flag
 @click.option(
@@ -27,6 +28,9 @@ _OWNERS = {
     help="The format; by default it follows the file's extension.",
 )
 @click.option("--results", is_flag=True, help="For csv: a row for each fit, not for each point.")
+@click.option(
+    "--wide", is_flag=True, help="For csv and xlsx: a V and an I column for each curve, for Origin."
+)
 @click.option("--name", help="For spice: the model's name. Default: DUT.")
 @click.option(
     "--kind",
@@ -34,7 +38,6 @@ _OWNERS = {
     metavar="KIND",
     help="For surface: log (default), polynomial, reverse or reverse-log.",
 )
-@output_file
 def command(
     database: Path,
     run_id: int | None,
@@ -42,6 +45,7 @@ def command(
     kind: str | None,
     output: Path,
     force: bool,
+    wide: bool,
     **flags: Any,
 ) -> None:
     """Write a run's points, results or model to a file.
@@ -62,5 +66,7 @@ def command(
     if output.suffix.lower()[1:] in {"csv", "xlsx", "json"} - {kind} and kind != "surface":
         raise InputError(f"{output} would not hold what its name says: end it in another suffix.")
     with Store(database) as store:
-        told = export_run(store, run_id, kind, output, force, analysis_id=analysis_id, **chosen)
+        told = export_run(
+            store, run_id, kind, output, force, analysis_id=analysis_id, wide=wide, **chosen
+        )
     click.echo(printable(told, lines=True), err=True)

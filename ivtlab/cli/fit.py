@@ -5,14 +5,19 @@ import click
 from ivtlab.analysis.curve.methods import DEFAULT_METHOD
 from ivtlab.cli.file_flags import file_flags, read_files
 from ivtlab.cli.fit_flags import fit_flags, options_from
+from ivtlab.cli.fit_table import fit_lines
 from ivtlab.cli.flags import device_flags, device_from, json_flag, strict_flag
 from ivtlab.cli.rival_flags import mechanisms_from, rival_flags
 from ivtlab.cli.sections import SectionedCommand
-from ivtlab.cli.tables import fit_lines, print_json, refuse_failed
+from ivtlab.cli.tables import print_blocks, print_json, refuse_failed
 from ivtlab.pipeline.settings import AnalysisSettings
 
 
-@click.command("fit", cls=SectionedCommand)
+@click.command(
+    "fit",
+    cls=SectionedCommand,
+    everyday=("--area", "--diameter", "--material", "--junction", "--temperature", "--window"),
+)
 @json_flag
 @strict_flag
 @fit_flags
@@ -22,7 +27,7 @@ from ivtlab.pipeline.settings import AnalysisSettings
 def command(methods: tuple[str, ...], as_json: bool, strict: bool, **flags: Any) -> None:
     """Fit the curves in files or folders. Nothing is stored.
 
-    For a diode with curves at three or more temperatures, this ends with the conclusion.
+    For a diode with curves at three or more temperatures, the conclusion comes first.
     """
     from ivtlab.pipeline.loose_curves import fit_loose_curves
 
@@ -36,12 +41,15 @@ def command(methods: tuple[str, ...], as_json: bool, strict: bool, **flags: Any)
     shown = fitted.forward_fits() or ([] if families else fitted.all_fits())
     if as_json:
         print_json([result.to_dict() for result in fitted.all_fits()])
-    elif shown:
-        click.echo("\n".join(fit_lines(shown, sources=True)))
-    if families and not as_json:
-        from ivtlab.cli.summary import print_family
+    else:
+        blocks = []
+        if families:
+            from ivtlab.cli.summary import family_lines
 
-        for diode in families:
-            print_family(fitted.analyse(diode), diode if len(fitted.diodes) > 1 else "")
+            named = len(fitted.diodes) > 1
+            blocks = [family_lines(fitted.analyse(d), settings, d * named) for d in families]
+        if shown:
+            blocks.append(fit_lines(shown, sources=True))
+        print_blocks(blocks)
     if strict:
         refuse_failed(shown)

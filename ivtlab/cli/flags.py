@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ivtlab.cli.sections import Decorator, section
+from ivtlab.cli.stored import database_argument
 from ivtlab.core.changes import changed_device, circle_area
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError
@@ -53,7 +54,7 @@ def together(*flags: Decorator) -> Decorator:
 
 
 stored_run = together(
-    click.argument("database", metavar="DB", type=FILE),
+    database_argument,
     click.option("--run", "run_id", type=int, metavar="N", help="The run; by default the newest."),
 )
 output_file = together(

@@ -16,7 +16,8 @@ from rich.text import Text
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.api.following import RunDisplay
 from ivtlab.cli.conclusion import run_conclusion_text
-from ivtlab.cli.tables import PrintedFitTable
+from ivtlab.cli.fit_table import PrintedFitTable
+from ivtlab.cli.stored import quoted
 from ivtlab.core.errors import IvtlabError
 from ivtlab.core.formatting import printable
 from ivtlab.procedures.plans.keys import MANUAL
@@ -55,11 +56,6 @@ def _tell_outcome(runner: Runner, outcome: Outcome) -> None:
         _say(printable(problem), "red")
 
 
-def quoted(path: Path) -> str:
-    """A path as it would be typed in a command."""
-    return printable(f'"{path}"' if " " in str(path) else str(path))
-
-
 def _say(text: str, colour: str | None = None, err: bool = True) -> None:
     try:
         click.secho(text.rstrip(), err=err, fg=colour)
@@ -75,7 +71,7 @@ class _Terminal(RunDisplay):
 
     def __init__(self, runner: Runner) -> None:
         super().__init__(runner)
-        self._table = PrintedFitTable([self.method], brief=True)
+        self._table = PrintedFitTable(self.method)
         self._console = Console(stderr=True)
         self._manual = runner.plan.bench.controller == MANUAL
         # Lines that redraw themselves would wipe what the user of a manual stage is typing.

@@ -15,7 +15,19 @@ from ivtlab.formats.reading.files import FileContents
 from ivtlab.formats.reading.folders import sample_name
 
 
-@click.command("import", cls=SectionedCommand)
+@click.command(
+    "import",
+    cls=SectionedCommand,
+    everyday=(
+        "--db",
+        "--name",
+        "--area",
+        "--diameter",
+        "--material",
+        "--junction",
+        "--temperature",
+    ),
+)
 @database_flag
 @click.option(
     "--name", help="The sample's name; by default the diode's in the files, or the folder's."

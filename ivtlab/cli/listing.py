@@ -3,29 +3,31 @@ from pathlib import Path
 
 import click
 
-from ivtlab.cli.flags import FILE
-from ivtlab.cli.tables import aligned, print_lines
+from ivtlab.cli.stored import database_argument
+from ivtlab.cli.tables import aligned_rows, print_lines, wrapped
 from ivtlab.pipeline.runs.listing import RunSummary, summarise
 from ivtlab.report.wording import DOUBT_KEY, fit_cell, in_brief
 from ivtlab.storage.store import Store
 
-_TITLES = ("run", "sample", "kind", "status", "started", "curves", "T (K)", "analyses")
-_RESULTS = ("n", "barrier (eV)", "at (K)", "conclusion")
+_TITLES = ("run", "sample", "kind", "status", "started", "curves", "T (K)")
+_INDENT = len("run  ")
 
 
 @click.command("list")
-@click.argument("database", metavar="DB", type=FILE)
+@database_argument
 @click.option("--all", "hidden_too", is_flag=True, help="List the hidden runs too.")
 def command(database: Path, hidden_too: bool) -> None:
     """List the runs in a database.
 
-    n and the apparent barrier are those of a curve near 300 K. The conclusion is that of the
-    newest analysis, if no curve or correction has come since.
+    Under each run stand the conclusion of its newest analysis, if no curve or correction has come
+    since, and the fit of a curve near 300 K.
     """
     with Store(database) as store:
         runs = store.runs.all()
         shown = [summarise(store, run) for run in runs if hidden_too or not run.hidden]
-    lines = aligned((*_TITLES, *_RESULTS), [_row(each) for each in shown])
+    lines, *rows = aligned_rows(_TITLES, map(_row, shown))
+    for row, summary in zip(rows, shown, strict=True):
+        lines += row + [line for text in _results(summary) for line in wrapped(text, _INDENT)]
     if any(each.fit and "ideality" in each.fit.doubtful for each in shown):
         lines.append(DOUBT_KEY)
     print_lines(lines)
@@ -34,7 +36,7 @@ def command(database: Path, hidden_too: bool) -> None:
 
 
 def _row(summary: RunSummary) -> list[str]:
-    run, fit = summary.run, summary.fit
+    run = summary.run
     kelvin = [curve.temperature for curve in summary.curves if curve.temperature]
     reverse_only = {curve.branch for curve in summary.curves} == {"reverse"}
     return [
@@ -45,9 +47,16 @@ def _row(summary: RunSummary) -> list[str]:
         f"{datetime.fromtimestamp(run.started_at):%Y-%m-%d %H:%M}",
         f"{len(summary.curves)}{' reverse' * reverse_only}",
         f"{min(kelvin):.0f}-{max(kelvin):.0f}" if kelvin else "-",
-        str(summary.analyses),
-        fit_cell(fit, "ideality"),
-        fit_cell(fit, "barrier_height"),
-        f"{fit.temperature:.0f}" if fit else "-",
-        in_brief(summary.conclusion),
     ]
+
+
+def _results(summary: RunSummary) -> list[str]:
+    """The run's conclusion, and then its fit near room temperature and its count of analyses."""
+    parts = [f"{summary.analyses} {'analysis' if summary.analyses == 1 else 'analyses'}"]
+    if fit := summary.fit:
+        numbers = f"at {fit.temperature:.0f} K, n {fit_cell(fit, 'ideality')}"
+        if fit.barrier_height:
+            numbers += f" and apparent barrier {fit_cell(fit, 'barrier_height')} eV"
+        parts.insert(0, numbers)
+    concluded = [in_brief(summary.conclusion, summary.settings)] if summary.conclusion else []
+    return [*(text for text in concluded if text != "-"), "; ".join(parts)]

@@ -1,4 +1,4 @@
-"""The flags that steer the fit of the whole family, shared by `fit` and `analyze`."""
+"""The flags that steer the fit of the mechanisms, shared by `fit` and `analyze`."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,6 +1,6 @@
 """Options under headings in a command's --help."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -23,7 +23,15 @@ def section(heading: str, *flags: Decorator) -> Decorator:
 
 
 class SectionedCommand(click.Command):
-    """Lists the options that are in no `section` first, and then each section."""
+    """Lists the `everyday` flags first, then those that are in no `section`, then each section."""
+
+    def __init__(self, *arguments: Any, everyday: Sequence[str] = (), **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        by_flag = {flag: parameter for parameter in self.params for flag in parameter.opts}
+        first = [by_flag[flag] for flag in everyday]
+        for parameter in first:
+            vars(parameter).pop("heading", None)
+        self.params = [*first, *(each for each in self.params if each not in first)]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}

@@ -16,10 +16,11 @@ from ivtlab.core.units import format_quantity, parse_quantity
 if TYPE_CHECKING:
     from ivtlab.analysis.curve.study import Score
 
-_TITLES = ("ε(Rs)", "ε(barrier)", "ε(n)", "Rs/CRB", "barrier/CRB", "n/CRB", "ms/curve", "failed")
+_TITLES = ("ε(Rs)", "ε(φ)", "ε(n)", "Rs/CRB", "φ/CRB", "n/CRB", "ms", "failed")
 _KEY = (
-    "ε: the geometric mean of the absolute relative errors. /CRB: the RMS error over the\n"
-    "Cramér–Rao bound, the least that an unbiased method can reach."
+    "φ: the barrier. ε: the geometric mean of the absolute relative errors.\n"
+    "/CRB: the RMS error over the Cramér–Rao bound, the least that an unbiased\n"
+    "method can reach. ms: the time for one curve."
 )
 _COLDEST, _HOTTEST = 4.0, 1500.0
 """[K]. Outside these, the test diode's formulas overflow or give no barrier."""
@@ -144,18 +145,27 @@ def _noise(text: str) -> tuple[float, float]:
     return levels
 
 
+def _ratio(value: float) -> str:
+    return f"{value:.2f}" if value < 1e4 else f"{value:.1e}"
+
+
+def _line(method: str, cells: Iterable[str]) -> str:
+    return (f"{method:15}" + "".join(f" {cell:>7}" for cell in cells)).rstrip()
+
+
 def _printed(scores: Iterable["Score"]) -> Iterable["Score"]:
     """Print each score as it comes."""
     for row, score in enumerate(scores):
         if row == 0:
             level = f"{format_quantity(score.noise.voltage, 'V')}, {100 * score.noise.current:g} %"
-            click.secho(f"{level:17}" + "".join(f"{title:>12}" for title in _TITLES), bold=True)
+            click.secho(f"Noise of {level}, {score.curves} curves", bold=True)
+            click.secho(_line("method", _TITLES), bold=True)
         cells = [
             *("-" if math.isnan(value) else f"{value:.1e}" for value in score.epsilon),
-            *("-" if math.isnan(value) else f"{value:.2f}" for value in score.over_bound),
-            f"{1e3 * score.seconds:.2f}" if score.seconds else "",
-            f"{score.failed} of {score.curves}" if score.failed else "",
+            *("-" if math.isnan(value) else _ratio(value) for value in score.over_bound),
+            _ratio(1e3 * score.seconds) if score.seconds else "",
+            str(score.failed) if score.failed else "",
         ]
-        click.echo((f"{score.method:17}" + "".join(f"{cell:>12}" for cell in cells)).rstrip())
+        click.echo(_line(score.method, cells))
         yield score
     click.echo()

@@ -1,4 +1,4 @@
-"""An analysis as text. It ends with the conclusion, where the eye rests when a command is done."""
+"""An analysis as text. The conclusion comes first, and then what it rests on."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,16 +10,18 @@ from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.analysis.family.temperature.physics import Physics
 from ivtlab.cli.conclusion import conclusion_lines
-from ivtlab.cli.tables import aligned, fit_lines, wrapped
+from ivtlab.cli.fit_table import fit_lines, shown_status
+from ivtlab.cli.tables import aligned, aligned_rows, print_blocks, wrapped
 from ivtlab.core.chart import spread
 from ivtlab.core.diodes import PER_AREA
-from ivtlab.core.formatting import percent, printable, quantity
+from ivtlab.core.formatting import percent, quantity
 from ivtlab.core.units import counted
 from ivtlab.pipeline.analyses import AnalysedRun
 from ivtlab.pipeline.family import FamilyResults
+from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.report import wording
 
-SCREEN = 56
+SCREEN = 60
 """Lines that `analyze` keeps to, by showing fewer fits."""
 MOST_ROWS, FEWEST_ROWS = 25, 5
 
@@ -37,24 +39,34 @@ def print_analysis(
     assert family
     branches = [record.branch for record, _ in analysis.curves]
     title = f"Run {run.id} ({run.sample}), analysis {analysis.record.id or 'not stored'}"
-    head = [_heading(printable(f"{title}: {wording.count_curves(branches)}"))]
+    head = list(map(_heading, wrapped(f"{title}: {wording.count_curves(branches)}")))
     if corrections:
         head += wrapped(f"With the run's corrections: {'; '.join(corrections)}.")
     if not analysis.fits and any(curve.per_area for _, curve in analysis.curves):
         head += wrapped(PER_AREA)
+    answer = family_lines(family, analysis.settings, details=details)
     if details:
         fits = [result for _, result in analysis.fits]
-        body = fit_lines(fits, sources=run.kind == "imported") if fits else []
-        tail = [*_physics(family.physics), *_surfaces(family.surfaces), *_family(family, True)]
+        table = fit_lines(fits, run.kind == "imported", every_warning=True) if fits else []
+        rest = [table, list(_physics(family.physics)), list(_surfaces(family.surfaces))]
     else:
-        tail = list(_family(family))
-        body = _some_fits(analysis, SCREEN - len(head) - len(tail), every_method)
-    click.echo("\n".join([*head, *body, *tail]))
+        rest = [_some_fits(analysis, SCREEN - len(head) - len(answer), every_method)]
+    print_blocks([head + answer[1:], *rest])
 
 
-def print_family(results: FamilyResults, name: str = "") -> None:
-    """What the curves of one diode gave together."""
-    click.echo("\n".join(_family(results, name=name)))
+def family_lines(
+    results: FamilyResults, settings: AnalysisSettings, name: str = "", details: bool = False
+) -> list[str]:
+    """What the curves of one diode gave together: the conclusion, and then what it rests on."""
+    physics, lines = results.physics, []
+    if found := results.mechanisms:
+        lines += conclusion_lines(found.conclusion, name, wording.restriction(settings))
+        lines += _mechanisms(found, details)
+    if not (details or physics.fits_used or physics.left_out):
+        for analysis, finding in physics.applicable():
+            if analysis.name in _OF_REVERSE_RUNS:
+                lines += _finding(analysis, finding, finding.warnings[:1], FEWEST_ROWS)
+    return lines
 
 
 def _heading(text: str) -> str:
@@ -75,41 +87,48 @@ def _some_fits(analysis: AnalysedRun, room: int, every_method: bool) -> list[str
         lines = fit_lines(shown, named and analysis.run.kind == "imported", brief=True)
         if len(lines) < room:
             break
-    hint = f"Add --details for {'every fit and ' * bool(curves)}every analysis."
+    hint = f"Add --details for {'every fit, ' * bool(curves)}every reason and every analysis."
     if curves and count < len(curves):
-        statuses = [result.status for result in analysis.leading_fits()]
+        statuses = [shown_status(result) for result in analysis.leading_fits()]
         tally = ", ".join(f"{statuses.count(each)} {each}" for each in sorted(set(statuses)))
         hint = f"{count} of {len(curves)} fitted curves are shown ({tally}). {hint}"
     return [*lines, *wrapped(hint)]
 
 
-def _family(results: FamilyResults, details: bool = False, name: str = "") -> Iterator[str]:
-    physics, found = results.physics, results.mechanisms
-    if not (details or physics.fits_used or physics.left_out):
-        for analysis, finding in physics.applicable():
-            if analysis.name in _OF_REVERSE_RUNS:
-                yield from _finding(analysis, finding, finding.warnings[:1], FEWEST_ROWS)
-    if found:
-        yield from _rivals(found, details)
-        yield from conclusion_lines(found.conclusion, name)
-
-
-def _rivals(found: Mechanisms, details: bool) -> Iterator[str]:
+def _mechanisms(found: Mechanisms, details: bool) -> Iterator[str]:
+    """A row for each. Only a candidate shows its barrier: that of any other means nothing."""
     if not found.rivals:
         return
-    head, *rows = aligned(*wording.rival_rows(found), indent=2)
-    yield from ("", _heading("Mechanisms, each fitted to all curves at once"), head)
-    for row, rival in zip(rows, found.rivals.values(), strict=True):
-        yield row
+    fits = found.rivals.values()
+    gaps = {"band_gap" in each.parameters for each in fits if each.standing == "candidate"}
+    rows = [
+        (
+            name + " (reverse)" * (each.branch == "reverse"),
+            percent(each.misfit),
+            percent(each.worst_misfit),
+            each.standing.replace("_", " "),
+            "gap " * (len(gaps) > 1 and "band_gap" in each.parameters)
+            + wording.interval(each.interval)
+            if each.standing == "candidate" and each.interval
+            else "",
+        )
+        for name, each in found.rivals.items()
+    ]
+    energy = ("band gap" if gaps == {True} else "barrier") * any(row[-1] for row in rows)
+    head, *table = aligned_rows(("mechanism", "misfit", "worst curve", "verdict", energy), rows)
+    yield from ("", *map(_heading, head))
+    for row, each in zip(table, fits, strict=True):
+        yield from row
         if details:
-            yield from _parameters(wording.rival_parameters(rival), 6)
+            yield from wrapped(each.reason or "", 4)
+            yield from _parameters(wording.rival_parameters(each), 4)
     for text in found.conclusion.details if details else ():
         yield from wrapped(text, 2)
 
 
 def _parameters(labelled: Sequence, indent: int) -> Iterator[str]:
     for label, parameter in labelled:
-        yield f"{'':{indent}}{label.translate(_SPELLED):37} {quantity(parameter, 'plain')}"
+        yield from wrapped(f"{label.translate(_SPELLED):37} {quantity(parameter, 'plain')}", indent)
 
 
 def _finding(

@@ -32,7 +32,8 @@ def command(
     The temperature controller is only read. Nothing is stored unless you give --db.
     """
     from ivtlab.api.bench import sweep_until_signal
-    from ivtlab.cli.tables import PrintedFitTable, print_lines
+    from ivtlab.cli.fit_table import fit_lines
+    from ivtlab.cli.tables import print_lines
     from ivtlab.cli.text_plot import text_plot
     from ivtlab.formats.writing.output import check_target, new_file
     from ivtlab.procedures.plan import read_plan_text
@@ -49,8 +50,7 @@ def command(
     found = sweep_until_signal(text, plan.parent, [], **options)
     chart = sweep_chart(found)
     print_lines([*text_plot(chart), ""])
-    table = PrintedFitTable([found.fit.method])
-    click.echo("\n".join([table.header(), table.row(found.fit), *table.notes()]))
+    click.echo("\n".join(fit_lines([found.fit], sources=False, brief=True)))
     for warning in found.warnings:
         warn(warning)
     stored = f"It is run {found.run_id} of {database}." if database else "Nothing was stored."

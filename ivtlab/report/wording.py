@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.curve.result import FitResult, Parameter
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
@@ -23,6 +24,7 @@ Rows = tuple[Sequence[str], Sequence[Sequence[str]]]
 """The head and the rows of a table."""
 
 DOUBT_KEY = "? marks a value that is in doubt."
+LIMIT_KEY = "< marks an upper limit: dV/dI at the highest current rules out the fitted Rs."
 
 WORST_SURFACE = 10.0
 """A surface that misses a twentieth of its points by more than this, 1000 %, is no result."""
@@ -95,11 +97,20 @@ def marked(text: str, doubtful: bool) -> str:
     return f"{text}?" if doubtful and not text.endswith(UNDETERMINED) else text
 
 
+def resistance_limit(result: FitResult) -> Parameter | None:
+    """The dV/dI to quote as an upper limit, where it rules out the fitted Rs."""
+    ruled_out = FitCode.SERIES_RESISTANCE_RULED_OUT.among(result.messages)
+    shown = ruled_out and "series_resistance" in result.parameters
+    return result.derived.get("differential_resistance") if shown else None
+
+
 def fit_cell(result: FitResult | None, name: str, notation: Notation = "concise") -> str:
     """A parameter or a derived figure for a column, marked if it is in doubt."""
     found = result and (result.parameters.get(name) or result.derived.get(name))
     if not (result and found):
         return "-"
+    if name == "series_resistance" and (limit := resistance_limit(result)):
+        return f"< {number(float(f'{limit.value:.3g}'), None, notation)}"
     return marked(number(found.value, found.stderr, notation), name in result.doubtful)
 
 

@@ -1,11 +1,8 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-import ivtlab
-from ivtlab.cli.tables import PrintedFitTable
 from ivtlab.storage.store import Store
 
 
@@ -67,7 +64,7 @@ def test_the_demo_ends_with_its_conclusion(demo, demo_database):
     assert words_of(demo.stdout).endswith(f"Conclusion {live.conclusion['summary']}")
 
 
-def test_a_real_family_fits_on_a_screen_and_ends_with_its_conclusion(cli, data, tmp_path):
+def test_a_real_family_fits_on_a_screen_and_begins_with_its_conclusion(cli, data, tmp_path):
     device = ("--diameter", "400um", "--material", "n-4H-SiC")
     cli("import", data / "sic-pt-schottky", "--db", tmp_path / "sic.db", *device)
     text = cli("analyze", tmp_path / "sic.db").stdout
@@ -75,8 +72,16 @@ def test_a_real_family_fits_on_a_screen_and_ends_with_its_conclusion(cli, data, 
         assert store.runs.get().device.area_cm2 == pytest.approx(1.2566e-3, rel=1e-4)
         ((summary,),) = store.connection.rows("SELECT summary FROM conclusions")
     assert len(text.splitlines()) <= 60
-    assert words_of(text).endswith(summary)
-    assert "dV/dI" in text
+    assert words_of(text.partition("\n")[2]).startswith(f"Conclusion {summary}")
+    statuses = {
+        line.split()[0]: line.partition("<")[2].split()[1:2] for line in text.splitlines() if line
+    }
+    assert statuses["60.00"] == ["warning"]
+    assert statuses["300.00"] == statuses["460.00"] == ["ok"]
+    assert "[3]" not in text
+    for command in (("analyze", "--details"), ("list",)):
+        text += cli(*command, tmp_path / "sic.db").stdout
+    assert max(map(len, text.splitlines())) <= 80
 
 
 def test_a_long_run_fits_on_a_screen_too(cli, write_curves, tmp_path):
@@ -87,9 +92,7 @@ def test_a_long_run_fits_on_a_screen_too(cli, write_curves, tmp_path):
     assert "25 of 120 fitted curves" in text
 
 
-def test_fit_of_a_folder_ends_with_the_conclusion_under_the_rival_flags(
-    cli, write_curves, tmp_path
-):
+def test_fit_of_a_folder_gives_the_conclusion_under_the_rival_flags(cli, write_curves, tmp_path):
     folder = write_curves(tmp_path / "diode", (220, 260, 300, 340))
     flags = ("--area", "1mm2", "--material", "n-Si", "--rival", "uniform")
     text = cli("fit", folder, *flags, "--fix-rival", "barrier_height=801meV").stdout
@@ -106,15 +109,6 @@ def test_strict_fails_only_where_a_fit_failed(cli, write_curves, tmp_path):
     assert "1 of 2 fits failed" in cli("fit", folder, "--strict", status=1).stderr
     cli("import", folder, "--db", tmp_path / "a.db")
     assert json.loads(cli("analyze", tmp_path / "a.db", "--strict", "--json", status=1).stdout)
-
-
-def test_a_doubtful_value_is_marked_and_no_other(write_curves, tmp_path):
-    (curve,) = ivtlab.read(write_curves(tmp_path, [300]) / "300K.csv")
-    fit = replace(ivtlab.fit(curve), status="warning", doubtful=("series_resistance",))
-    cells = PrintedFitTable(["auto"]).row(fit).split()
-    assert [cell[:3] for cell in cells if cell.endswith("?")] == [
-        f"{fit.series_resistance.value}"[:3]
-    ]
 
 
 def test_control_characters_in_names_do_not_reach_the_terminal(cli, write_curves, tmp_path):
@@ -154,3 +148,23 @@ def test_help_lists_the_options_under_headings(cli):
     text = cli("analyze", "--help").stdout
     assert text.index("Options:") < text.index("--details") < text.index("The diode:")
     assert text.index("The diode:") < text.index("--diameter") < text.index("Your own constants")
+    text = cli("fit", "--help").stdout
+    assert text.index("--area") < text.index("--material") < text.index("--json")
+
+
+def test_data_files_in_place_of_a_database_get_the_command_to_use(cli, write_curves, tmp_path):
+    folder = write_curves(tmp_path / "diode", [300])
+    for path in (folder, folder / "300K.csv"):
+        (line,) = cli("analyze", path, status=1).stderr.splitlines()
+        assert f"ivtlab fit {path}" in line
+        assert f"ivtlab import {path} --db" in line
+    cli("import", folder, "--db", folder / "a.db")
+    assert f"ivtlab list {folder / 'a.db'}" in cli("list", folder, status=1).stderr
+
+
+def test_a_restriction_stands_beside_the_conclusion(cli, write_curves, tmp_path):
+    folder = write_curves(tmp_path / "diode", (220, 260, 300, 340))
+    cli("import", folder, "--db", tmp_path / "a.db")
+    said = "(restricted: only uniform tried)"
+    assert f"Conclusion {said}" in cli("analyze", tmp_path / "a.db", "--rival", "uniform").stdout
+    assert said in words_of(cli("list", tmp_path / "a.db").stdout)

@@ -20,7 +20,7 @@ def query(path, sql):
 
 
 def test_demo_prints_every_temperature(demo):
-    rows = [line.split() for line in demo.stdout.splitlines() if " auto " in line]
+    rows = [line.split() for line in demo.stdout.splitlines() if line.endswith("  ok")]
     assert [round(float(row[0])) for row in rows] == list(range(130, 331, 10))
 
 
@@ -133,3 +133,8 @@ def test_ctrl_c_that_compiled_code_disguises_is_an_abort(cli, monkeypatch):
         assert "Aborted" in cli("study", status=1).stderr
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_the_exercise_can_be_tried_on_the_plan_that_init_writes(cli, tmp_path):
+    cli("init", tmp_path / "plan.toml")
+    assert "has passed" in cli("check", tmp_path / "plan.toml", "--exercise", "--yes").stderr

@@ -22,7 +22,7 @@ def test_from_the_first_sweep_to_the_report(cli, lab, tmp_path, no_fits, undrawn
             lab.rows(f"SELECT setpoint_K, {column} FROM fit_results WHERE analysis = {newest}")
         )
 
-    assert " 295.00  auto    1.11" in cli("sweep", plan).stdout
+    assert "295.00  1.11" in cli("sweep", plan).stdout
     assert not database.exists()
 
     cli("run", plan, "--db", database)

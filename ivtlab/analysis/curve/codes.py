@@ -127,7 +127,7 @@ class FitCode(Catalogue):
     )
     MODEL_MISMATCH = Entry(
         "warning",
-        "The residuals show a trend beyond the noise and the tolerated misfit.",
+        "The misfit shows a trend beyond the noise and the tolerance.",
         "Narrow the fit range, or choose another model.",
     )
     SEARCH_EDGE = Entry(
@@ -170,14 +170,14 @@ class FitCode(Catalogue):
     )
     SERIES_RESISTANCE_RULED_OUT = Entry(
         "warning",
-        "The series resistance is over 2.5 times dV/dI at the highest currents. This does not put "
+        "The series resistance is over 1.25 times dV/dI at the highest currents. This does not put "
         "n or the barrier in doubt.",
         "Quote dV/dI as an upper limit in its place.",
     )
     RESISTANCE_FALLS = Entry(
         "note",
-        "The series resistance is 1.25 to 2.5 times dV/dI at the highest currents.",
-        "Quote it together with its fit range.",
+        "In an analysis stored before 0.3.0: Rs is 1.25 to 2.5 times dV/dI at the top.",
+        "Quote dV/dI as an upper limit, or analyse the run again.",
     )
     LEAK_RULED_OUT = Entry(
         "warning",
@@ -219,7 +219,7 @@ class FitCode(Catalogue):
     )
     CELL_FIGURES_OMITTED = Entry(
         "note",
-        "A lit curve stops short of open or short circuit, so the figures there are not given.",
+        "An illuminated curve stops short of open or short circuit, whose figures are omitted.",
         "Sweep from 0 V to beyond the open-circuit voltage.",
     )
     LOW_IDEALITY = Entry(
@@ -255,7 +255,7 @@ class FitCode(Catalogue):
     )
     POOR_FIT = Entry(
         "warning",
-        "Beyond the noise, the fit misses the points by over 10 % RMS, or 3 % for a lit curve.",
+        "Beyond the noise, the fit misses the points by over 10 % RMS, or 3 % under light.",
         "Narrow the fit range, or choose another model or method.",
     )
 

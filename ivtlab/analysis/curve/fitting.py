@@ -187,14 +187,14 @@ def _fit_data(
         if not method.any_model:
             raise FitError(
                 FitCode.WRONG_MODEL(
-                    f"The curve is lit, and {method.name} is for dark ones: use auto or lm."
+                    f"The curve is illuminated, and {method.name} is for dark ones: use auto or lm."
                 )
             )
         model = model or "shunt-lit"
         if not MODELS[model].lit:
             raise FitError(
                 FitCode.WRONG_MODEL(
-                    f"The curve is lit, and the {model} model is dark: use shunt-lit."
+                    f"The curve is illuminated, and the {model} model is dark: use shunt-lit."
                 )
             )
     if model not in (None, "single"):

@@ -51,9 +51,8 @@ _LEAST_RECTIFICATION = 3.0
 """Two contacts back to back, or a leak, can differ by about this much between the polarities."""
 _MOST_STEEPENING = 2.0
 """One junction's ln I only flattens with bias. Noise does not double its slope; another does."""
-_FALLING_RESISTANCE, _MOST_RESISTANCE = 1.25, 2.5
-"""Rs over dV/dI at the top. Injection lowers a real diode's resistance, which earns a note from the
-first ratio on. Beyond the second, Rs stands for a curvature that is not a resistance at all."""
+_MOST_RESISTANCE = 1.25
+"""Rs over dV/dI at the top, which no constant resistance exceeds. A quarter allows for noise."""
 _FALSE_BEND = 40.0
 """From this ratio on, nothing of the bend in the fit range is a resistance's."""
 _MOST_RANGE_SHIFT, _MOST_BEND_SHIFT, _MOST_FALSE_BEND_SHIFT = 0.05, 0.025, 0.01
@@ -102,7 +101,7 @@ def judge(fit: Evidence) -> Verdict:
     warnings = [message for check in _CHECKS if (message := check(fit))]
     warnings += (*curve.warnings, *estimate.warnings)
     notes = [*curve.notes, *estimate.notes]
-    for message in filter(None, (_barrier(fit), _second_diode(fit), _falling_resistance(fit))):
+    for message in filter(None, (_barrier(fit), _second_diode(fit))):
         (notes if message.severity == "note" else warnings).append(message)
 
     # Those warnings bear on every parameter; the next ones on one each.
@@ -244,16 +243,6 @@ def _second_diode(fit: Evidence) -> Message | None:
     if fit.values[IDEALITY_2] > _LEAKAGE_IDEALITY:
         return FitCode.LEAKAGE_DIODE(
             "The second diode's n is so large that it only describes a non-ohmic leak."
-        )
-    return None
-
-
-def _falling_resistance(fit: Evidence) -> Message | None:
-    series, top = fit.values[SERIES], fit.quality.top_resistance
-    if _FALLING_RESISTANCE * top < series <= _MOST_RESISTANCE * top:
-        return FitCode.RESISTANCE_FALLS(
-            "The series resistance applies only within the fit range: at the highest currents, "
-            f"dV/dI has fallen to {format_quantity(top, 'ohm', 3)}."
         )
     return None
 

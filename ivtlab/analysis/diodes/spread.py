@@ -50,7 +50,7 @@ def barrier_against_ideality(diodes: Sequence[Diode]) -> Finding:
     pairs = [(diode.sound("ideality"), diode.sound("barrier_height")) for diode in diodes]
     rows = [(n.value, phi.value, phi.stderr or 0.0) for n, phi in pairs if n and phi]
     if len(rows) < FEWEST_DIODES:
-        text = f"It needs a sound n and barrier of {FEWEST_DIODES} diodes, and has {len(rows)}."
+        text = f"It needs a reliable n and barrier of {FEWEST_DIODES} diodes, and has {len(rows)}."
         raise FitError(DiodesCode.TOO_FEW_DIODES(text))
     require_alike(diodes)
     ideality, barrier, error = np.array(rows).T

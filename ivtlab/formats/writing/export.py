@@ -6,8 +6,10 @@ import json
 import re
 import tempfile
 import traceback
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,7 @@ POINT_COLUMNS = (
     "flags",
 )
 SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
 
 Curves = Sequence[tuple[int, Curve]]
 """Each with its number in the database."""
@@ -33,6 +36,7 @@ Rows = Iterable[Sequence[Any]]
 
 # Where semicolons or tabs divide columns, what follows one also begins a cell.
 _FORMULA = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[-=+@－＝＋＠])")
+_WIDE = Option("wide", value=True)
 _WINDOW = {
     "v_min": "window_min_V",
     "v_max": "window_max_V",
@@ -50,6 +54,36 @@ def point_rows(curves: Curves) -> Iterator[Sequence[Any]]:
         about = (number, curve.branch, curve.setpoint, curve.temperature)
         for point in zip(*_points(curve).values(), strict=True):
             yield (*about, *point)
+
+
+def wide_rows(curves: Curves) -> Iterator[Sequence[Any]]:
+    """A voltage and a current column for each curve, under Origin's long name, unit and comment.
+
+    Forward curves come first, from cold to hot. There is no column for flags, so flagged points are
+    left out, and so is a curve that has no others. Short columns end in empty cells.
+    """
+    columns: list[list[Any]] = []
+    seen: Counter[str] = Counter()
+    ordered = sorted(curves, key=lambda c: (c[1].branch == "reverse", c[1].temperature or 0.0))
+    for _, curve in ordered:
+        if not (kept := curve.flags == 0).any():
+            continue
+        kelvin = f"{curve.temperature:.6g} K" if curve.temperature else ""
+        seen[comment := " ".join(filter(None, (kelvin, curve.branch)))] += 1
+        comment += f" sweep {seen[comment]}" * (seen[comment] > 1)
+        current = ("Current density", "A/cm2") if curve.per_area else ("Current", "A")
+        columns.append(["Voltage", "V", comment, *map(finite, curve.voltage[kept].tolist())])
+        columns.append([*current, comment, *map(finite, curve.current[kept].tolist())])
+    if not columns:
+        raise FormatError("Every point is flagged or excluded: leave out ", _WIDE, ".")
+    return zip_longest(*columns)
+
+
+def wide_sheet(curves: Curves) -> dict[str, Rows]:
+    """The `wide_rows` as the one sheet of a workbook."""
+    if 2 * len(curves) > SHEET_COLUMNS or any(len(c) + 3 > SHEET_ROWS for _, c in curves):
+        raise FormatError("These curves do not fit on a sheet: use ", Option("format", "csv"), ".")
+    return {"Points": wide_rows(curves)}
 
 
 def _current_column(curve: Curve) -> str:
@@ -129,8 +163,8 @@ class _Exact(float):
         return float.__repr__(self)
 
 
-def write_workbook(curves: Curves, sheets: Mapping[str, Rows], path: Path) -> None:
-    """The points on as many sheets as they need, and then the other sheets."""
+def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
+    """Each sheet by its name, with its first row in bold."""
     import xlsxwriter
 
     # The archive is made in memory: one that fails on a full disk complains again when it is freed.
@@ -139,7 +173,7 @@ def write_workbook(curves: Curves, sheets: Mapping[str, Rows], path: Path) -> No
         book = xlsxwriter.Workbook(archive, {"constant_memory": True, "tmpdir": scratch})
         try:
             bold = book.add_format({"bold": True})
-            for name, rows in {**_point_sheets(curves), **sheets}.items():
+            for name, rows in sheets.items():
                 _fill(book.add_worksheet(name), rows, bold)
             book.close()
         except (OSError, xlsxwriter.exceptions.XlsxFileError) as error:
@@ -153,7 +187,8 @@ def write_workbook(curves: Curves, sheets: Mapping[str, Rows], path: Path) -> No
     path.write_bytes(archive.getbuffer())
 
 
-def _point_sheets(curves: Curves) -> dict[str, Rows]:
+def point_sheets(curves: Curves) -> dict[str, Rows]:
+    """The `point_rows`, on as many sheets as they need."""
     groups: list[list[tuple[int, Curve]]] = [[]]
     room = SHEET_ROWS - 1
     for number, curve in curves:

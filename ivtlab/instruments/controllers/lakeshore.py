@@ -206,7 +206,7 @@ class LakeShore(VisaStage):
         return self._read_input(self.loop.sample_input) if self.loop.sample_input else None
 
     def heater_output(self) -> float:
-        status = self.optional_number(self._heater("HTRST?"), "whether its heater is sound")
+        status = self.optional_number(self._heater("HTRST?"), "whether its heater works")
         if code := int(status or 0):
             known = _HEATER_FAULTS.get(code) if self.model != "340" else None
             message = f"Heater fault: the {self.name} reports {known or f'error {code}'}."

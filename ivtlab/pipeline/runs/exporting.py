@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Curve, CurveFlag
 from ivtlab.core.diodes import PER_AREA
 from ivtlab.core.errors import InputError, StorageError, unknown_name
@@ -37,6 +38,7 @@ def export_run(
     analysis_id: int | None = None,
     settings: AnalysisSettings | None = None,
     results: bool = False,
+    wide: bool = False,
     name: str = "DUT",
     surface: str = "log",
 ) -> str:
@@ -46,15 +48,21 @@ def export_run(
     model called `name`, and "surface" the fitted I(V, T) of the kind `surface`. All but the points
     come from the analysis `analysis_id`, or else from one of `settings` that is made in memory,
     or else from the newest, made in memory if need be.
+    A `wide` csv or xlsx holds only the points, in two columns for each curve.
     """
     if kind not in KINDS:
         raise InputError(unknown_name("format", kind, KINDS))
+    if wide and (results or kind not in ("csv", "xlsx")):
+        raise InputError(Option("wide", value=True), " is for the points, in a .csv or .xlsx file.")
     if analysis_id is not None:
         run_id = store.analyses.of(run_id, analysis_id).run_id
     run = store.runs.get(run_id)
     if not store.curves.complete(run.id):
         raise StorageError(f"Run {run.id} of {store.path} has no complete curve to export.")
     with new_file(path, overwrite) as scratch:
+        if wide:
+            told = _write_wide(_points(store, run, analysis_id, settings), kind, scratch, path)
+            return told + _remarks(store, run)
         if kind == "csv" and not results:
             curves = _points(store, run, analysis_id, settings)
             export.write_csv(export.point_rows(curves), scratch)
@@ -96,6 +104,18 @@ def _count(curves: export.Curves) -> str:
     return f"{sum(len(curve) for _, curve in curves)} points"
 
 
+def _write_wide(curves: export.Curves, kind: str, scratch: Path, path: Path) -> str:
+    if kind == "csv":
+        export.write_csv(export.wide_rows(curves), scratch)
+    else:
+        export.write_workbook(export.wide_sheet(curves), scratch)
+    kept = [int((curve.flags == 0).sum()) for _, curve in curves]
+    told = f"Wrote {counted(sum(map(bool, kept)), 'curve')}, {sum(kept)} points, to {path}"
+    if flagged := sum(len(curve) for _, curve in curves) - sum(kept):
+        told += f"\nLeft out {counted(flagged, 'point')}: in compliance, out of range or excluded."
+    return told
+
+
 def _write_both(analysis: "AnalysedRun", curves: export.Curves, kind: str, path: Path) -> None:
     run = analysis.run
     about: dict[str, Any] = {
@@ -120,7 +140,7 @@ def _write_both(analysis: "AnalysedRun", curves: export.Curves, kind: str, path:
                 {name: rival | {"residuals": None} for name, rival in rivals}
             ),
         }
-        export.write_workbook(curves, sheets, path)
+        export.write_workbook(export.point_sheets(curves) | sheets, path)
 
 
 def _write_spice(analysis: "AnalysedRun", name: str, path: Path) -> str:

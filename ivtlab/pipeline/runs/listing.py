@@ -13,7 +13,7 @@ from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
 from ivtlab.storage.store import Store
 
 MOST_TRIED = 5
-"""Curves near room temperature in which a sound fit is looked for."""
+"""Curves near room temperature in which a fit without doubt is looked for."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class RunSummary:
     """The complete ones."""
     analyses: int
     fit: FitResult | None
-    """A sound one near 300 K, or else the nearest that did not fail."""
+    """One without doubt near 300 K, or else the nearest that did not fail."""
     conclusion: Conclusion | None
     """None unless the newest analysis has one, and is up to date."""
     settings: AnalysisSettings

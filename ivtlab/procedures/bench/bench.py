@@ -16,6 +16,7 @@ from ivtlab.instruments.driver import Recovering, Stopped, Supervisor, cause
 from ivtlab.instruments.links import PROLOGIX_WAIT, PrologixAdapter
 from ivtlab.instruments.outside.hosting import HostedSource, HostedStage
 from ivtlab.instruments.simulated.bench import SimulatedBench, load_config
+from ivtlab.instruments.simulated.config import SHIPPED
 from ivtlab.instruments.sources.settings import SourceSettings, Wiring
 from ivtlab.instruments.sources.smu import CHARGED, SourceMeasureUnit
 from ivtlab.procedures.bench.own_drivers import own_drivers, require_kelvin
@@ -34,14 +35,20 @@ class ShutdownUnconfirmed(InstrumentError):
     """The output may still be on, or the sample charged."""
 
 
-def simulate(plan: Plan, folder: Path | None = None) -> SimulatedBench | None:
-    """The plan's simulated bench, if it has one. Its YAML file is looked for from `folder`."""
+def simulate(
+    plan: Plan, folder: Path | None = None, resistor: float | None = None
+) -> SimulatedBench | None:
+    """The plan's simulated bench, if it has one. Its YAML file is looked for from `folder`.
+
+    A shipped bench gets the `resistor` [ohm] in place of its diode. A user's file says what it has.
+    """
     if not plan.bench.simulate:
         return None
     # A user's driver may lead to a real instrument, whose ramp must take real time.
     speed = plan.bench.speed or (1.0 if plan.smu.driver or plan.controller.driver else None)
     try:
-        return SimulatedBench(load_config(plan.bench.simulate, folder), speed)
+        changes = {"resistor_ohm": resistor} if resistor and plan.bench.simulate in SHIPPED else {}
+        return SimulatedBench(load_config(plan.bench.simulate, folder, **changes), speed)
     except PlanError as error:
         raise InvalidPlan({"bench.simulate": str(error)}) from None
 

@@ -88,7 +88,7 @@ def exercise(
     No step goes beyond the voltage or the compliance of the plan's sweeps, or beyond its
     temperature limits. The heater is left alone unless a resistor has been found.
     """
-    simulated, requests = simulate(plan, folder), Requests()
+    simulated, requests = simulate(plan, folder, suitable_resistance(plan)), Requests()
     journal = Journal(simulated.clock if simulated else None, requests, 1)
     journal.trace, journal.retry_waits = TraceFile(trace), SHORT_RETRY_WAITS
     steps: list[Step] = []

@@ -123,7 +123,8 @@ def test_a_full_disk_under_a_workbook_gives_one_error(tmp_path):
             resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
             try:
                 with output.new_file(pathlib.Path(sys.argv[1])) as path:
-                    export.write_workbook([(1, ivtlab.Curve([1] * points, [2] * points))], {}, path)
+                    curves = [(1, ivtlab.Curve([1] * points, [2] * points))]
+                    export.write_workbook(export.point_sheets(curves), path)
             except ivtlab.IvtlabError as error:
                 print(error)
             gc.collect()
@@ -180,7 +181,9 @@ def test_exported_points_import_again_unchanged(cli, demo_database, database, tm
 def test_points_that_overflow_a_sheet_go_on_to_the_next(tmp_path, diode, monkeypatch):
     monkeypatch.setattr(export, "SHEET_ROWS", 40)
     curve = ivtlab.Curve(diode.voltage, diode.current, 300, branch="forward")
-    export.write_workbook([(number, curve) for number in range(3)], {}, tmp_path / "long.xlsx")
+    export.write_workbook(
+        export.point_sheets([(number, curve) for number in range(3)]), tmp_path / "long.xlsx"
+    )
     assert openpyxl.load_workbook(tmp_path / "long.xlsx").sheetnames == ["Points", "Points 2"]
     assert list(map(len, ivtlab.read(tmp_path / "long.xlsx"))) == [19] * 3
 
