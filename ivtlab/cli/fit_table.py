@@ -101,7 +101,8 @@ class PrintedFitTable:
         texts = list(self._keys)
         for place, wordings in enumerate(self._notes.values(), 1):
             text, kelvin = next(iter(wordings.items()))
-            example = f"For example, at {kelvin:.0f} K: " if len(wordings) > 1 and kelvin else ""
+            where = f", at {kelvin:.0f} K" if kelvin and len(set(wordings.values())) > 1 else ""
+            example = f"For example{where}: " * (len(wordings) > 1)
             texts.append(f"[{place}] {example}{text}")
         return [line for text in texts for line in wrapped(text, hanging=4)]
 

@@ -150,7 +150,7 @@ def _ratio(value: float) -> str:
 
 
 def _line(method: str, cells: Iterable[str]) -> str:
-    return (f"{method:15}" + "".join(f" {cell:>7}" for cell in cells)).rstrip()
+    return (f"{method:16}" + "".join(f" {cell:>7}" for cell in cells)).rstrip()
 
 
 def _printed(scores: Iterable["Score"]) -> Iterable["Score"]:
@@ -158,13 +158,13 @@ def _printed(scores: Iterable["Score"]) -> Iterable["Score"]:
     for row, score in enumerate(scores):
         if row == 0:
             level = f"{format_quantity(score.noise.voltage, 'V')}, {100 * score.noise.current:g} %"
-            click.secho(f"Noise of {level}, {score.curves} curves", bold=True)
+            click.secho(f"Noise of {level}", bold=True)
             click.secho(_line("method", _TITLES), bold=True)
         cells = [
             *("-" if math.isnan(value) else f"{value:.1e}" for value in score.epsilon),
             *("-" if math.isnan(value) else _ratio(value) for value in score.over_bound),
             _ratio(1e3 * score.seconds) if score.seconds else "",
-            str(score.failed) if score.failed else "",
+            f"{score.failed}/{score.curves}" if score.failed else "",
         ]
         click.echo(_line(score.method, cells))
         yield score

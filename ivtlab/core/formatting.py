@@ -98,6 +98,11 @@ def with_spread(value: float, error: float | None, notation: Notation = "typeset
     return f"{text} × 10{str(power).translate(RAISED)}" if power else text
 
 
+def marked(text: str, doubtful: bool) -> str:
+    """A value with the mark that every table gives to one that is in doubt."""
+    return f"{text}?" if doubtful and not text.endswith(UNDETERMINED) else text
+
+
 def percent(share: float | None) -> str:
     if share is None:
         return "-"

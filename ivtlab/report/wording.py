@@ -10,7 +10,7 @@ from ivtlab.analysis.curve.result import FitResult, Parameter
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.model.parameters import BY_NAME, PARAMETERS
 from ivtlab.core.chart import spread
-from ivtlab.core.formatting import UNDETERMINED, Notation, number, percent, quantity
+from ivtlab.core.formatting import Notation, marked, number, percent, quantity
 from ivtlab.core.units import counted, format_quantity
 
 if TYPE_CHECKING:
@@ -90,11 +90,6 @@ def listed(words: Sequence[str]) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def marked(text: str, doubtful: bool) -> str:
-    """A value with the mark that every table gives to one that is in doubt."""
-    return f"{text}?" if doubtful and not text.endswith(UNDETERMINED) else text
 
 
 def resistance_limit(result: FitResult) -> Parameter | None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.model.parameters import ABSENT, BY_NAME, LOG_SATURATION
 from ivtlab.core.curve import Floats
-from ivtlab.core.formatting import printable, quantity
+from ivtlab.core.formatting import marked, printable, quantity
 from ivtlab.core.markup import html_of
 from ivtlab.core.messages import UNCODED, Message, Severity
 
@@ -166,7 +166,7 @@ class FitResult:
 
     def __repr__(self) -> str:
         shown = [
-            f"{symbol} = {self.parameters[name]}{'?' * (name in self.doubtful)}"
+            f"{symbol} = {marked(str(self.parameters[name]), name in self.doubtful)}"
             for name, symbol in _HEADLINE.items()
             if name in self.parameters
         ]

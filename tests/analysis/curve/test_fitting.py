@@ -159,7 +159,7 @@ def test_a_result_reads_well_in_a_notebook(known):
     assert result.barrier_height is None
     assert not hasattr(result, "idealty")
     assert repr(result).startswith("FitResult(<b>?.csv, 250.0 K, auto, warning: n = 1.")
-    assert repr(result).endswith("ohm?)")
+    assert repr(result).endswith("Rs = undetermined)")
     assert "&lt;b&gt;" in result._repr_html_()
     assert pickle.loads(pickle.dumps(result)) == result
 
