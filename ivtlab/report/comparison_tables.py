@@ -26,7 +26,8 @@ def comparison_tables(
     """Each table with the remarks that belong under it. One that does not apply has no rows."""
     line, split = comparison.barrier_against_ideality, comparison.area_perimeter
     at = f"at {comparison.temperature:g} K"
-    doubts = any(each.diode.fit and each.diode.fit.doubtful for each in comparison.members)
+    fits = _fits(comparison.members, at, notation)
+    doubts = any(cell.endswith("?") for row in fits.rows for cell in row[2:])
     key = ["? marks a value that is in doubt, and is left out of what follows."] * doubts
     fitted = [(_LINE[name], quantity(item, notation)) for name, item in line.parameters.items()]
     restricted = [
@@ -36,7 +37,7 @@ def comparison_tables(
     ]
     return {
         "conclusions": (_conclusions(comparison.members), restricted),
-        "fits": (_fits(comparison.members, at, notation), [*comparison.messages, *key]),
+        "fits": (fits, [*comparison.messages, *key]),
         "spread": (
             _spread(comparison, notation),
             () if comparison.spread else ["Fewer than two diodes have sound values."],

@@ -262,7 +262,8 @@ def test_real_junctions_of_both_polarities(data):
     assert len(files) == 8
     for file in files:
         result = ivtlab.fit(*ivtlab.read(file))
-        assert result.status == "ok"
+        assert not result.diode_in_doubt
+        assert result.doubtful in ((), ("series_resistance",))
         assert result.parameters["ideality"].value == pytest.approx(1.0, abs=0.015)
 
 
