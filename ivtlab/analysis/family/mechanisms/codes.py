@@ -40,8 +40,8 @@ class MechanismCode(Catalogue):
     )
     NO_RIVAL_CHOSEN = Entry(
         "error",
-        "None of the chosen rivals is for the forward current of this kind of junction.",
-        "Choose other rivals, or give --junction if the kind is wrong.",
+        "None of the chosen mechanisms is for the forward current of this kind of junction.",
+        "Choose other mechanisms, or give --junction if the kind is wrong.",
     )
     FAMILY_FIT_FAILED = Entry(
         "error", "The fit found no finite solution.", "Check the units and the fixed parameters."
@@ -51,29 +51,29 @@ class MechanismCode(Catalogue):
     PATHS_FOUND = Entry(
         "note", "Which path carries most of the current where, in the best fit.", _NOTHING
     )
-    MECHANISM_NAMED = Entry("note", "One rival fits clearly best of those tried.", _NOTHING)
+    MECHANISM_NAMED = Entry("note", "One mechanism fits clearly best of those tried.", _NOTHING)
     SEVERAL_CANDIDATES = Entry(
-        "note", "More than one rival fits.", "Make the measurement that the summary names."
+        "note", "More than one mechanism fits.", "Make the measurement that the summary names."
     )
     ONLY_CHOSEN_RIVALS = Entry(
         "note",
-        "One of the chosen rivals fits. The others were not tried, so it is not named.",
-        "Fit all the rivals.",
+        "One of the chosen mechanisms fits. The others were not tried, so it is not named.",
+        "Fit all the mechanisms.",
     )
     ONLY_DESCRIBED = Entry(
         "note",
-        "One rival fits, but is not named: its law is empirical, it is at a physical limit, it "
-        "fits only roughly, it carries under four curves, or cells in series could imitate it.",
+        "One mechanism fits, but is not named: its law is empirical, it is at a physical limit, "
+        "it fits only roughly, it carries under four curves, or cells in series could imitate it.",
         "Measure more temperatures, and check the thermometer with a second sensor.",
     )
     NO_RIVAL_FITS = Entry(
         "warning",
-        "Every rival misses the current by too much, or needs wrong temperatures.",
+        "Every mechanism misses the current by too much, or needs wrong temperatures.",
         "Look at the residuals, and try a narrower --temperature-range.",
     )
     MISFIT_FOUND = Entry(
         "note",
-        "The best rival's median error of the current, over all curves and on its worst one.",
+        "The best mechanism's median error of the current, over all curves and on its worst one.",
         "If the two differ much, look at the residuals.",
     )
     VALUE_NOT_GIVEN = Entry(
@@ -89,7 +89,7 @@ class MechanismCode(Catalogue):
     BARRIER_FOUND = Entry("note", "The barrier, with its 95 % interval.", _NOTHING)
     BARRIER_APPARENT = Entry(
         "warning",
-        "The barrier is that of the nearest rivals, none of which fits.",
+        "The barrier is that of the nearest mechanisms, none of which fits.",
         "Report it as an apparent barrier.",
     )
     BARRIER_WITHOUT_PREFACTOR = Entry(
@@ -100,7 +100,7 @@ class MechanismCode(Catalogue):
     BAND_GAP_FOUND = Entry("note", "The band gap at 0 K, with its 95 % interval.", _NOTHING)
     PART_LEFT_OUT = Entry(
         "note",
-        "No rival describes these curves, or these ends of curves.",
+        "No mechanism describes these curves, or these ends of curves.",
         "Look there for freeze-out, a blocking back contact or a wrong temperature.",
     )
     CURVES_TOO_SHORT = Entry(
@@ -140,7 +140,8 @@ class MechanismCode(Catalogue):
     )
     BARRIER_RISES = Entry(
         "warning",
-        "The barrier rises with temperature, although band gaps shrink.",
+        "The barrier rises with temperature, although band gaps shrink. A spread of barriers that "
+        "the law does not hold looks the same.",
         "Check the area and A*.",
     )
     BARRIER_FALLS = Entry(
@@ -167,10 +168,10 @@ class MechanismCode(Catalogue):
     # Details
     CURRENTS_FITTED = Entry("note", "The range of the currents that were fitted.", _NOTHING)
     DOPING_IMPLIED = Entry(
-        "note", "The doping that a rival needs.", "Give --doping and --material to test it."
+        "note", "The doping that a mechanism needs.", "Give --doping and --material to test it."
     )
     TYPICAL_CONSTANTS = Entry(
-        "note", "Without a material, the rivals use typical constants.", "Give --material."
+        "note", "Without a material, the mechanisms use typical constants.", "Give --material."
     )
     PARASITICS_FITTED = Entry("note", "The fit needs these besides the junction.", _NOTHING)
     PARAMETERS_FIXED = Entry(
@@ -179,9 +180,12 @@ class MechanismCode(Catalogue):
 
     # The standing of a rival
     RIVAL_FITS = Entry("note", "It fits as well as any other, within the errors.", _NOTHING)
-    RIVAL_FITS_WORSE = Entry("note", "Another rival fits clearly better.", _NOTHING)
+    RIVAL_FITS_WORSE = Entry("note", "Another mechanism fits clearly better.", _NOTHING)
     RIVAL_MISSES = Entry("note", "It does not follow the curves.", _NOTHING)
-    RIVAL_IDLE = Entry("note", "It fits only by shrinking to a uniform barrier.", _NOTHING)
-    RIVAL_IMITATES = Entry(
-        "note", "It only imitates what the doping causes in any contact.", _NOTHING
+    RIVAL_IDLE = Entry(
+        "note",
+        "It fits only by shrinking to a uniform barrier; in a p-n junction, the other part carries "
+        "most of the current.",
+        _NOTHING,
     )
+    RIVAL_IMITATES = Entry("note", "It fits, but a plainer mechanism does about as well.", _NOTHING)

@@ -27,7 +27,7 @@ class MechanismOptions:
         if not isinstance(self.fixed, Mapping | None):
             raise InputError(f"Give parameters by name, as {{'sigma': 0.1}}, not {self.fixed!r}.")
         if not isinstance(self.rivals, Sequence | None):
-            raise InputError(f"Give the rivals as a list of names, not {self.rivals!r}.")
+            raise InputError(f"Give the mechanisms as a list of names, not {self.rivals!r}.")
         rivals = [self.rivals] if isinstance(self.rivals, str) else self.rivals or ()
         vars(self).update(
             rivals=tuple(dict.fromkeys(map(_rival, rivals))),

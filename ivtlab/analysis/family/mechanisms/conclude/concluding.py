@@ -44,7 +44,7 @@ def conclude(
     best, measured = forward[0], [sweep.temperature for sweep in family.forward]
     messages = [summary.finding(forward, all_tried, remarks.may_be_cells(fits))]
     if candidates:
-        messages = [summary.carriers(best), *messages, summary.misfit(best)]
+        messages = [summary.carriers(candidates), *messages, summary.misfit(best)]
     details = [
         *remarks.details(contest, [*forward, *reverse], setting),
         *remarks.points_left_out(contest, measured),

@@ -7,12 +7,14 @@ import numpy as np
 from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
+from ivtlab.analysis.family.mechanisms.conclude.interval import AREA_FACTOR
 from ivtlab.analysis.family.mechanisms.conclude.phrases import kelvins, listed
 from ivtlab.analysis.family.mechanisms.conclude.summary import candidates_of
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
 from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting
 from ivtlab.analysis.family.mechanisms.laws.circuit import SLOPE_FROM_PREFACTOR
+from ivtlab.analysis.family.mechanisms.laws.registry import ASSUMPTIONS, EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, GAP_SLOPE, doping_figure
 from ivtlab.analysis.family.mechanisms.paths import path_words
 from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE
@@ -28,9 +30,6 @@ HIGH_IDEALITY = 1.3
 STEADY_IDEALITY = 1.15
 """The largest n over the smallest, for cells in series. A Schottky diode's large n rises on
 cooling by far more."""
-
-MISFIT_TO_IMPLY = 0.02
-"""A rejected rival that misses by more is given up early, so its doping is not even its best."""
 
 HIGHEST_BARRIER = 0.85
 """As a share of the gap at 0 K. A p-n junction that is taken for a Schottky diode gives more."""
@@ -100,10 +99,14 @@ def suspicions(verdicts: Sequence[RivalVerdict], fits: Sequence[FitResult]) -> I
         )
     # The area is suspected only if no explanation that fits can do without it.
     slopes = [each.solution.values["barrier_slope"] for each in candidates_of(verdicts)]
-    if (slope := min(slopes)) > SLOPE_FROM_PREFACTOR:
+    # A spread that its law does not hold looks the same, and the assumptions cover so much area.
+    uneven = verdicts[0].name not in (*EVEN_BARRIERS, *ASSUMPTIONS)
+    least = BOLTZMANN * np.log(AREA_FACTOR) if uneven else SLOPE_FROM_PREFACTOR
+    if (slope := min(slopes)) > least:
         yield MechanismCode.BARRIER_RISES(
             f"The barrier rises by {1e3 * slope:.2f} meV/K although band gaps shrink on warming: "
-            f"the area times A* may be {np.exp(slope / BOLTZMANN):.0f} or more times too large."
+            + "it may be more uneven than this law allows, or " * uneven
+            + f"the area times A* may be {np.exp(slope / BOLTZMANN):.0f} or more times too large."
         )
     if (slope := max(slopes)) < STEEPEST_FALL:
         excess = np.exp((GAP_SLOPE - slope) / BOLTZMANN)
@@ -154,7 +157,7 @@ def may_be_cells(fits: Sequence[FitResult]) -> bool:
 
 def _determines_doping(verdict: RivalVerdict) -> bool:
     solution, doping = verdict.solution, verdict.solution.values["doping"]
-    follows = verdict.standing == "candidate" or verdict.misfit < MISFIT_TO_IMPLY
+    follows = verdict.standing == "candidate"
     # The error is that of ln N, times N.
     error = solution.errors().get("doping", np.inf) / doping
     return follows and error < min(1.0, np.log(doping / DOPING.low), np.log(DOPING.high / doping))

@@ -8,6 +8,9 @@ from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import AREA_FACTOR, THERMOMETER_OFFSET
 from ivtlab.analysis.family.mechanisms.conclude.phrases import kelvins, listed, stretches
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
+from ivtlab.analysis.family.mechanisms.laws.discrete import LOWER
+from ivtlab.analysis.family.mechanisms.laws.parasitics import UNKNOWNS
+from ivtlab.analysis.family.mechanisms.laws.registry import EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.paths import MAIN, path_words
 from ivtlab.analysis.family.mechanisms.result import Assumption, Interval
 from ivtlab.core.formatting import percent
@@ -25,6 +28,13 @@ TELLING_TEMPERATURE = 120.0
 
 MOST_REVERSE_LAWS = 2
 """More laws than this tell the owner nothing."""
+
+SMALLEST_BARRIER = 1e-14
+"""[cm²]. One square nanometre holds about ten atoms."""
+
+_SUBATOMIC = (
+    "a lower barrier covers under 1 nm², so that path is something else, such as tunnelling"
+)
 
 _ON_EVEN_BARRIERS = ("thermometry", "interfacial")
 
@@ -54,8 +64,11 @@ def rests_on(best: RivalVerdict) -> tuple[float, ...]:
     return tuple(sorted(set(best.rests_on) - set(missed(best))))
 
 
-def carriers(best: RivalVerdict) -> Message:
+def carriers(candidates: Sequence[RivalVerdict]) -> Message:
     """Which path carries most of the current at which temperatures, in the best rival's fit."""
+    best = candidates[0]
+    # Another candidate may share the current out otherwise.
+    first = (lambda where: f"In the best fit, {where}") if len(candidates) > 1 else _opening
     kelvin = [each.temperature for each in best.paths]
     described = [each for each in best.paths if each.temperature not in missed(best)] or best.paths
     main = [each.temperature for each in described if each.shares[MAIN] >= 1 / 2]
@@ -65,7 +78,7 @@ def carriers(best: RivalVerdict) -> Message:
         own = _title(best)
     if not others:
         return MechanismCode.PATHS_FOUND(
-            f"{_opening(stretches(main, kelvin))} most of the current is {own}{_at_low_bias(best)}."
+            f"{first(stretches(main, kelvin))} most of the current is {own}{_at_low_bias(best)}."
         )
     leaders = dict.fromkeys(
         max(each.shares.keys() - {MAIN}, key=lambda name: (each.shares[name], name))
@@ -75,10 +88,10 @@ def carriers(best: RivalVerdict) -> Message:
     side = _fitted_as(list(leaders))
     if not main:
         return MechanismCode.PATHS_FOUND(
-            f"{_opening(where)} most of the current is not {own}, but takes {side}."
+            f"{first(where)} most of the current is not {own}, but takes {side}."
         )
     return MechanismCode.PATHS_FOUND(
-        f"{_opening(stretches(main, kelvin))} most of the current is {own}. {_opening(where)} "
+        f"{first(stretches(main, kelvin))} most of the current is {own}. {_opening(where)} "
         f"most of it takes {side}."
     )
 
@@ -121,8 +134,13 @@ def finding(verdicts: Sequence[RivalVerdict], all_tried: bool, maybe_cells: bool
         if {"uniform", "ideal"} <= {each.name for each in verdicts if each.standing == "rejected"}:
             alone = " alone" * any(each.name in _ON_EVEN_BARRIERS for each in candidates)
             text += f" A uniform barrier{alone} fits clearly worse."
+        text += _left_to_parasitics(candidates)
+        if _is_subatomic(best):
+            text += f" In the best fit {_SUBATOMIC}."
         return MechanismCode.SEVERAL_CANDIDATES(text)
-    if describes:
+    if _is_subatomic(best):
+        doubt = _SUBATOMIC
+    elif describes:
         doubt = f"it is empirical: it is usually put down to {_title(best)}, and does not prove one"
     elif not all_tried:
         return MechanismCode.ONLY_CHOSEN_RIVALS(f"{text}, but not every mechanism was tried.")
@@ -137,6 +155,29 @@ def finding(verdicts: Sequence[RivalVerdict], all_tried: bool, maybe_cells: bool
     else:
         return MechanismCode.MECHANISM_NAMED(f"{text}.")
     return MechanismCode.ONLY_DESCRIBED(f"{text}, but {doubt}.")
+
+
+def _left_to_parasitics(candidates: Sequence[RivalVerdict]) -> str:
+    """What carries the curves that an even barrier does not, if that is a lesser candidate."""
+    even = next((each for each in candidates if each.name in EVEN_BARRIERS), candidates[0])
+    lost = [each for each in even.paths if each.temperature not in even.rests_on]
+    if even is candidates[0] or not lost:
+        return ""
+    leaders = dict.fromkeys(
+        max(sorted(each.shares.keys() & UNKNOWNS.keys()), key=each.shares.__getitem__)
+        for each in lost
+    )
+    where = stretches(*([each.temperature for each in part] for part in (lost, even.paths)))
+    paths = listed(list(map(path_words, leaders)), "and")
+    return f" With {_title(even)}, {paths} would carry most of the current {where}."
+
+
+def _is_subatomic(verdict: RivalVerdict) -> bool:
+    """Whether one of its lower barriers covers too little area to be a barrier."""
+    area, values = verdict.solution.problem.setting.device.area_cm2, verdict.solution.values
+    return area is not None and any(
+        area * values.get(f"{path}_area", np.inf) < SMALLEST_BARRIER for path in LOWER
+    )
 
 
 def misfit(best: RivalVerdict) -> Message:
@@ -168,9 +209,11 @@ def value_found(interval: Interval | None, best: RivalVerdict) -> Message:
             f"The band gap, extrapolated to 0 K, is {interval}, {basis}."
         )
     if setting.prefactor is None:
+        given = {"the area": setting.device.area_cm2, "the material": setting.device.richardson}
+        missing = listed([name for name, value in given.items() if not value] or [*given], "and")
         return MechanismCode.BARRIER_WITHOUT_PREFACTOR(
-            f"The barrier is {interval} if it does not change with temperature, {basis}. The area "
-            f"and the material would give it {at}."
+            f"The barrier is {interval} if it does not change with temperature, {basis}. "
+            f"{_opening(missing)} would give it {at}."
         )
     return MechanismCode.BARRIER_FOUND(f"The barrier {at} is {interval}, {basis}.")
 

@@ -34,7 +34,7 @@ class RivalVerdict:
     standing: Standing
     reason: Message
     intervals: tuple[Interval | None, ...] = ()
-    """Of each of its forms that the data allow, or else of its best form."""
+    """Of each of its forms that the data allow, and then of its best form taken alone."""
     scores: tuple[float, ...] = ()
     """Of each of its forms that the data allow."""
 
@@ -118,7 +118,23 @@ def judge(contest: Contest) -> list[RivalVerdict]:
         else:
             intervals = (interval_of(solution, dispersion, None),)
         verdicts.append(replace(verdict, intervals=intervals, scores=scores))
-    return sorted(verdicts, key=lambda each: each.standing != "candidate")
+    verdicts.sort(key=lambda each: each.standing != "candidate")
+    whole = agreed_interval(verdicts)
+    return [_with_own_interval(each, dispersion, whole) for each in verdicts]
+
+
+def _with_own_interval(
+    verdict: RivalVerdict, dispersion: float, whole: Interval | None
+) -> RivalVerdict:
+    """Add what a candidate allows if it is the true one, within the `whole` of all of them.
+
+    Its part of the joint profile alone would be the narrower, the worse it fits.
+    """
+    if verdict.standing != "candidate" or not verdict.score:
+        return verdict
+    if (own := interval_of(verdict.solution, dispersion, None)) and whole:
+        own = replace(own, low=max(own.low, whole.low), high=min(own.high, whole.high))
+    return replace(verdict, intervals=(*verdict.intervals, own))
 
 
 def agreed_interval(verdicts: Sequence[RivalVerdict]) -> Interval | None:
@@ -190,10 +206,8 @@ def _shortfall(verdict: RivalVerdict, best: RivalSolution) -> Message:
         at = int(np.argmax(ours[part] - theirs[part]))
         curve = f"the {points.temperatures[at]:.0f} K curve"
         shift = abs(problem.temperature_errors(solution.vector)[at])
-        # The upper quartile, so that one noisy point does not set it.
-        miss = np.quantile(np.abs(np.expm1(-verdict.residuals[points.rows[at]])), 0.75)
         words = {
-            "currents": f"misses part of {curve} by {percent(miss)}",
+            "currents": f"loses most against the best fit at {points.temperatures[at]:.0f} K",
             "temperatures": f"fits only with each temperature shifted, {curve} by {shift:.1f} K",
             "resistances": f"needs a resistance that jumps at {curve}",
         }[part]

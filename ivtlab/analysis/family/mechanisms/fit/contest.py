@@ -18,6 +18,7 @@ from ivtlab.analysis.family.mechanisms.fit.search import (
 from ivtlab.analysis.family.mechanisms.fit.solver import CHANCE, RivalSolution
 from ivtlab.analysis.family.mechanisms.laws import parasitics
 from ivtlab.analysis.family.mechanisms.laws.discrete import depths, is_discrete
+from ivtlab.analysis.family.mechanisms.laws.junction import PARTS, as_other_claim
 from ivtlab.analysis.family.mechanisms.laws.parasitics import OPTIONAL, Parasitic
 from ivtlab.analysis.family.mechanisms.laws.registry import EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.laws.rival import Rival
@@ -76,7 +77,20 @@ def hold_contest(rivals: Sequence[Rival], offered: BranchPoints, setting: FitSet
         first = all(each.problem.rival is not other.problem.rival for other in final)
         if first or _is_near(each, solutions[0], 2):
             final.append(search.resumed(each, bar=_bar(final)))
+    final += _with_true_carrier(search, final)
     return Contest(best_of_each_form(final), search.points, offered)
+
+
+def _with_true_carrier(search: FormSearch, solutions: list[RivalSolution]) -> list[RivalSolution]:
+    """Hand a junction's best fit to the other claim, if that one's part carries the current.
+
+    Both claims are one law, so neither may win by having found the deeper minimum.
+    """
+    claims = [each for each in solutions if each.problem.rival.name in PARTS]
+    if not claims or not (best := cheapest(claims)).is_idle:
+        return []
+    values = as_other_claim(best.values, best.problem.rival.name)
+    return [search.resumed(each, best.problem.kinds, values) for each in claims if each is not best]
 
 
 def _sparse(points: BranchPoints) -> BranchPoints:

@@ -4,6 +4,7 @@ All follow from the injection, √(np) = ni·exp(V/2kT). It is counted in units 
 of states at 300 K, which also take up the gap's linear fall with T.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,8 @@ _IDEALITIES = {
         "recombination_ideality", "n of recombination", "", 2.0, LARGEST_IDEALITY, 2.3, spread=0.3
     ),
 }
+
+PARTS = tuple(_IDEALITIES)
 
 _UNKNOWNS = [
     Unknown("gap_bend", "Bend of the gap, over silicon's", "", 1.0, 0.0, 3.0, spread=0.7),
@@ -120,6 +123,13 @@ def junction_form(name: str, carrier: str) -> LawVariant:
     alone = [{mixed.name: ideality, **_ALONE} for ideality in (1.3, 1.5, 1.75, 2.0)]
     starts = [{own.name: own.start} | start for start in (*_STARTS, *alone)]
     return LawVariant(name, law, [own, *others, *_UNKNOWNS], starts, is_idle=is_idle, paths=paths)
+
+
+def as_other_claim(values: Mapping[str, float], carrier: str) -> dict[str, float]:
+    """The values of the claim that `carrier` carries the current, as the other claim names them."""
+    (other,) = (each.name for part, each in _IDEALITIES.items() if part != carrier)
+    swapped = {IDEALITY.name: _IDEALITIES[carrier].name, other: IDEALITY.name}
+    return {swapped.get(name, name): value for name, value in values.items()}
 
 
 def _ideality(values: Values, part: str) -> Floats:

@@ -92,5 +92,4 @@ THERMOMETRY = Rival(
     BARRIER,
     test="a second sensor beside the sample would test the thermometer",
     figure=_figure,
-    cites=("olikh2015",),
 )

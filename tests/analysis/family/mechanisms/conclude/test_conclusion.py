@@ -128,11 +128,6 @@ def test_a_curve_that_disagrees_stays_and_is_the_worst(diode, conclude):
     assert found.barrier_height.value == pytest.approx(0.8, abs=2e-3)
 
 
-def test_a_rival_that_misses_the_curves_implies_no_doping(diode, conclude):
-    found = conclude(diode(ideality=1.2), rivals=("uniform", "ideal"))
-    assert "doping_implied" not in codes(found)
-
-
 def test_a_mostly_cold_family_keeps_its_barrier(diode, conclude):
     def blocked(current, kelvin):
         return (kelvin < 200) * (200 - kelvin) * 1e-3 * np.log1p(current / 1e-11) ** 0.5
@@ -144,16 +139,18 @@ def test_a_mostly_cold_family_keeps_its_barrier(diode, conclude):
 @pytest.mark.parametrize(
     ("stated", "error"),
     [
-        ({"temperature_uncertainty": 5.0}, 0.8 * 5 / 300),
+        ({"temperature_uncertainty": 5.0}, 0.8 * np.sqrt(5**2 - 3**2) / 300),
         ({"area_uncertainty": 0.5}, 0.5 * K * 300),
         ({"richardson_uncertainty": 0.7}, np.sqrt(0.7**2 - 0.2**2) * K * 300),
     ],
 )
 def test_stated_uncertainties_widen_the_interval(diode, conclude, stated, error):
-    plain, wider = (
-        width(conclude(diode(), each)) for each in (SILICON, replace(SILICON, **stated))
-    )
-    assert 0.99 < wider / np.hypot(plain, 2 * 1.96 * error) < 1.02
+    # Noise makes a constant barrier rise a little, and what that adds is not in quadrature.
+    curves = diode(barrier=lambda kelvin: 0.8 - 1e-4 * (kelvin - 300))
+    # A stated error also lets each curve's temperature move, up to a limit that both here reach.
+    device = replace(SILICON, temperature_uncertainty=3.0 * ("temperature_uncertainty" in stated))
+    plain, wider = (width(conclude(curves, each)) for each in (device, replace(device, **stated)))
+    assert wider == pytest.approx(np.hypot(plain, 2 * 1.96 * error), rel=0.01)
 
 
 def test_without_the_area_the_interval_allows_for_the_gaps_trend(diode, conclude):

@@ -58,16 +58,23 @@ def arsenide(kelvin):
     return 1.519 - 5.405e-4 * kelvin**2 / (kelvin + 204)
 
 
+def shockley(level, kelvin, ideality):
+    """The bias [V] at which exp((V − Eg)/nkT)·[1 − exp(−V/kT)] reaches a level, for n = 1 or 2."""
+    slope = ideality * K * kelvin
+    rise = level * np.exp(arsenide(kelvin) / slope)
+    return slope * (np.log1p(rise) if ideality == 1 else np.arcsinh(rise / 2))
+
+
 @pytest.mark.parametrize(
     ("name", "voltage", "gap"),
     [
-        ("diffusion", lambda i, t: arsenide(t) + K * t * np.log(i / 1e-3 / t**3), 1.56),
-        ("recombination", lambda i, t: arsenide(t) + 2 * K * t * np.log(i / 1e-4 / t**1.5), 1.56),
+        ("diffusion", lambda i, t: shockley(i / 1e-3 / t**3, t, 1), 1.56),
+        ("recombination", lambda i, t: shockley(i / 1e-4 / t**1.5, t, 2), 1.56),
         ("tunnelling", lambda i, t: 1.7 - 1e-3 * t + 0.07 * np.log(i / 1e-3), None),
     ],
 )
 def test_a_junction(conclude, name, voltage, gap):
-    current = np.geomspace(1e-7, 1e-2, 40)  # these formulas fail near zero bias
+    current = np.geomspace(1e-9, 1e-2, 40)
     curves = [Curve(voltage(current, kelvin) + 5 * current, current, kelvin) for kelvin in KELVINS]
     conclusion = conclude(curves, Device(junction="pn"), ()).conclusion
     assert conclusion.mechanism == name
@@ -80,9 +87,9 @@ def test_the_part_that_carries_most_of_the_current_is_named(conclude, lifetime, 
     curves = []
     for kelvin in KELVINS:
         injection = np.geomspace(1e-10, 1e-4, 60) * lifetime**0.5
-        bias = arsenide(kelvin) + 2 * K * kelvin * np.log(injection / (kelvin / 300) ** 1.5)
+        bias = shockley(injection / (kelvin / 300) ** 1.5, kelvin, 2)
         current = 1e6 * injection**2 / (1 + injection / 3e-5) + 0.03 * injection / lifetime
-        curves.append(Curve((bias + 5 * current)[bias > 0.1], current[bias > 0.1], kelvin))
+        curves.append(Curve(bias + 5 * current, current, kelvin))
     found = conclude(curves, Device(junction="pn"), ())
     assert found.conclusion.candidates == (name,)
     assert found.conclusion.band_gap.value == pytest.approx(1.558, abs=0.02)
