@@ -1,0 +1,2 @@
+-- Format 3 has the tables of format 2. Its JSON records have keys and names that 0.2.0 would fail
+-- on, such as whether a junction was stated and a mechanism's model, so that release must refuse it.
