@@ -85,7 +85,7 @@ def test_a_fresh_analysis_is_made_in_memory(folder, tmp_path, dump, cli, undrawn
     cli("report", path, "-o", tmp_path / "report.html")
     cli("export", path, "-o", tmp_path / "all.json")
     cli("compare", path, shutil.copy(path, tmp_path))
-    stored.report(path, 1, None, tmp_path / "window.html")
+    stored.report(stored.Shown(path, 1), tmp_path / "window.html")
     assert files(folder) == before
     exported = json.loads((tmp_path / "all.json").read_text(encoding="utf-8"))
     assert exported["fits"]

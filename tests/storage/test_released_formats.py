@@ -27,7 +27,8 @@ def test_it_opens_whole_and_can_be_analysed_again(dump, tmp_path, cli):
     with closing(sqlite3.connect(path)) as old:
         old.executescript(dump.read_text(encoding="utf-8"))
         currents = [row[0] for row in old.execute("SELECT current_A FROM iv_points")]
-        idealities = [row[0] for row in old.execute("SELECT ideality FROM fit_results")]
+        first = "SELECT ideality FROM fit_results WHERE analysis = 1"
+        idealities = [row[0] for row in old.execute(first)]
     with Store(path) as store:
         analysis = load_analysis(store, 1)
     assert [value for _, curve in analysis.curves for value in curve.current] == currents
