@@ -32,6 +32,9 @@ _CHARACTER = 0.07
 _EDGE = 0.03
 """Between the lettering and the figure's edge [in]."""
 
+_LEGEND_SHARE = 0.8
+"""Of the frame's width. A wider legend finds no corner that is clear of the points."""
+
 _LEAST_FRAME = 0.3
 """A frame that must shrink to a smaller share of its size shows nothing."""
 
@@ -158,14 +161,17 @@ def _lay_out(figure: Figure, chart: Chart, width_cm: float | None) -> Axes:
         )
         bar.tick_params(direction="out", length=2, pad=2)
     if chart.style:
-        _keep_inside(figure)
+        _keep_inside(figure, axes)
     figure.sca(axes)
     return axes
 
 
-def _keep_inside(figure: Figure) -> None:
+def _keep_inside(figure: Figure, main: Axes) -> None:
     """Shrink the frames until lettering that the margins were not made for fits on the figure."""
-    size = figure.get_size_inches()
+    size, legend = figure.get_size_inches(), main.get_legend()
+    if legend:
+        # One inside the frame shrinks itself, and one above it needs its room.
+        legend.set_in_layout(legend.get_window_extent().y0 >= main.bbox.y1)
     for _ in range(2):
         drawn = figure.get_tightbbox().get_points()
         low, high = (
@@ -182,6 +188,9 @@ def _keep_inside(figure: Figure) -> None:
             )
         for axes, frame in zip(figure.axes, frames, strict=True):
             axes.set_position(Bbox(start + low + (frame - start) * scale))
+    if legend and (room := _LEGEND_SHARE * main.bbox.width / legend.get_window_extent().width) < 1:
+        for text in legend.get_texts():
+            text.set_fontsize(room * text.get_fontproperties().get_size_in_points())
 
 
 def _columns(entries: Sequence[str]) -> int:

@@ -20,7 +20,7 @@ from ivtlab.pipeline.analyses import AnalysedRun
 from ivtlab.pipeline.comparison import ComparedRuns
 from ivtlab.pipeline.runs.provenance import provenance_of
 from ivtlab.report import cautions, tables, wording
-from ivtlab.report.brief import CLASSICAL, brief_sections
+from ivtlab.report.brief import brief_sections
 from ivtlab.report.charts.comparison import comparison_charts
 from ivtlab.report.comparison_tables import comparison_tables
 from ivtlab.report.drawing import render
@@ -79,7 +79,7 @@ def write_reported(
     """`write_report`, for an analysis that has been read from its database."""
     check_page(Path(path), overwrite)
     sections, options = (run_sections if details else brief_sections)(reported), _options(figures)
-    paragraph, references = methods_paragraph(reported, None if details else CLASSICAL)
+    paragraph, references = methods_paragraph(reported, details)
     values = {
         "run": reported.analysis.run,
         "simulated": reported.provenance.simulated,

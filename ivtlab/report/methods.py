@@ -1,6 +1,6 @@
 """The report's methods paragraph, with its references."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from ivtlab.analysis.curve.methods import find_method
 from ivtlab.analysis.family.codes import FamilyCode
@@ -12,6 +12,7 @@ from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.formatting import number
 from ivtlab.core.references import citation
 from ivtlab.report import treatment
+from ivtlab.report.brief import CLASSICAL
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import common_range, kelvin_span, listed
 
@@ -37,20 +38,18 @@ class _Citations:
         return self.of(find_method(name).cites)
 
 
-def methods_paragraph(
-    reported: ReportedRun, shown: Container[str] | None = None
-) -> tuple[list[str], list[str]]:
+def methods_paragraph(reported: ReportedRun, details: bool = False) -> tuple[list[str], list[str]]:
     """How the numbers were obtained, in the words of a paper, and the sources that it cites.
 
-    The text comes in a part for each step. `shown` names the analyses across temperature that
-    the report has; by default those that the conclusion does not set aside.
+    The text comes in a part for each step. It names the analyses across temperature that the
+    report shows, with or without `details`.
     """
     cite = _Citations()
     parts = (
         [_measurement(reported), *_chosen_span(reported), *treatment.cleaning(reported)],
         _extraction(reported, cite),
         list(_mechanisms(reported, cite)),
-        _physics(reported, cite, shown),
+        _physics(reported, cite, details),
     )
     return [" ".join(part) for part in parts if part], [f"{citation(key)}." for key in cite.numbers]
 
@@ -84,8 +83,8 @@ def _mechanisms(reported: ReportedRun, cite: _Citations) -> Iterator[str]:
             yield treatment.joint_points(reported, branch)
     if MechanismCode.PART_LEFT_OUT.among((*found.conclusion.messages, *found.conclusion.details)):
         yield "The highest currents of some curves, which no model describes, were left out."
-    if settings.mechanisms.rivals:
-        yield "The choice of models was ours, and no others were tried."
+    if chosen := settings.mechanisms.rivals:
+        yield f"We restricted the choice to {listed([RIVALS[name].title for name in chosen])}."
     if fixed := settings.mechanisms.fixed:
         held = [
             f"{LABELS.get(name, name)} = {value:g} {UNITS[name]}".rstrip()
@@ -158,12 +157,12 @@ def _equation(model: str) -> str:
     return f"the model “{model}” with the parameters {listed(symbols)}"
 
 
-def _physics(reported: ReportedRun, cite: _Citations, names: Container[str] | None) -> list[str]:
+def _physics(reported: ReportedRun, cite: _Citations, details: bool) -> list[str]:
     physics = reported.physics
     shown = [
         each
         for each, found in physics.applicable()
-        if (not reported.set_aside(each, found) if names is None else each.name in names)
+        if each.name in CLASSICAL or (details and not reported.set_aside(each, found))
     ]
     if not (any(each.described_as for each in shown) and physics.temperature_range):
         return ["The errors of single fits are statistical standard errors."] * bool(

@@ -99,7 +99,7 @@ def test_a_restricted_analysis_says_so_first(cli, analysed, diode, page, tmp_pat
     html.write_report(store, analysis, tmp_path / "r.html")
     text = page(tmp_path / "r.html").text
     assert text.index(words) < text.index("What it rests on")
-    assert "no others were tried" in text
+    assert "We restricted the choice to a uniform barrier" in text
     compared = " ".join(cli("compare", store.path).stdout.split())
     assert f"Held is restricted: {words}" in compared
     assert "Free is restricted" not in compared
