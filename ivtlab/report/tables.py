@@ -22,6 +22,7 @@ from ivtlab.report.charts.parameters import COMPARED, differences
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import (
     DOUBT_KEY,
+    LIMIT_KEY,
     ReportTable,
     common_range,
     count_curves,
@@ -133,7 +134,9 @@ def fits_tables(reported: ReportedRun) -> list[ReportTable]:
         title += f": {len(fits)} of {len(reported.fitted)}; ivtlab export writes them all"
     columns = [*head(main), "Fit range (V)", "RMS misfit", "Status"]
     more = [cells(fit, further) for fit in fits if fit.parameters.keys() & further]
-    key = DOUBT_KEY * any(fit.doubtful for fit in fits)
+    shown = [cell for row in rows for cell in row[int(named) :]]
+    keys = [DOUBT_KEY] * any(cell.endswith("?") for cell in shown)
+    key = " ".join(keys + [LIMIT_KEY] * any(cell.startswith("<") for cell in shown))
     return [
         ReportTable(rows, columns, title, len(rows) > 30, verbatim=True, note=key),
         ReportTable(more, head(further), "Further terms of these fits", True, verbatim=True),

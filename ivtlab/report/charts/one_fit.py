@@ -10,8 +10,9 @@ from ivtlab.core.axes import CURRENT, FORWARD
 from ivtlab.core.chart import Axis, Chart, Marks, Style, thinned
 from ivtlab.core.curve import Curve, is_reading
 from ivtlab.core.errors import InputError
-from ivtlab.core.formatting import quantity
+from ivtlab.core.formatting import quantity, undetermined
 from ivtlab.core.palette import BLACK, BLUE, VERMILION
+from ivtlab.report.wording import resistance_limit
 
 REACH = 2.0
 """Times the end of the fit range. With more of the sweep, the fitted points run together."""
@@ -50,17 +51,25 @@ def fit_chart(curve: Curve, fit: FitResult) -> Chart:
         seen = (line >= y[shown].min() - lit * np.ptp(y[shown])) & (line <= 3 * y[shown].max())
         style: Style = "line" if chosen is used else "dashed"
         marks.append(Marks(name, grid, np.where(seen, line, np.nan), None, style, BLACK))
-    notes = [
-        f"{symbol} = {quantity(fit.parameters[name])}" + " (in doubt)" * (name in fit.doubtful)
-        for name, symbol in _SYMBOLS.items()
-        if name in fit.parameters
-    ]
+    notes = [_note(fit, name) for name in _SYMBOLS if name in fit.parameters]
     caption = (
         f"The curve at {fit.temperature:.1f} K, fitted by the method {fit.method}. Open symbols "
         "and the dashed line lie outside the fit range."
     )
     axis = replace(CURRENT, log=not lit)
     return Chart("fit", caption, FORWARD, axis, marks, zero_line=lit, notes=notes)
+
+
+def _note(fit: FitResult, name: str) -> str:
+    """A value as the tables give it, but with its doubt in words, as a paper would print it."""
+    item, symbol = fit.parameters[name], _SYMBOLS[name]
+    if name == "series_resistance" and (limit := resistance_limit(fit)):
+        return (
+            f"{symbol} < {quantity(replace(limit, value=float(f'{limit.value:.3g}'), stderr=None))}"
+        )
+    if undetermined(item.value, item.stderr):
+        return f"{symbol} undetermined"
+    return f"{symbol} = {quantity(item)}" + " (in doubt)" * (name in fit.doubtful)
 
 
 def method_chart(result: FitResult) -> Chart | None:
