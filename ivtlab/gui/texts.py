@@ -6,7 +6,7 @@ from html import escape
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Mechanisms
 from ivtlab.analysis.family.temperature.physics import Physics
-from ivtlab.core.formatting import quantity
+from ivtlab.core.formatting import UNDETERMINED, quantity
 from ivtlab.core.markup import table_markup
 from ivtlab.gui import theme
 from ivtlab.report import wording
@@ -23,14 +23,24 @@ _SYMBOLS = {
 }
 
 
-def fitted_values(fit: FitResult) -> list[str]:
-    """The main values of a fit as plain text, such as "n = 1.05 ± 0.01"."""
-    found = {**fit.derived, **fit.parameters}
-    return [
-        wording.marked(f"{symbol} = {quantity(found[name])}", name in fit.doubtful)
-        for name, symbol in _SYMBOLS.items()
-        if name in found
-    ]
+def fitted_values(fit: FitResult, in_figure: bool = False) -> list[str]:
+    """The main values of a fit as plain text, such as "n = 1.05 ± 0.01".
+
+    A figure has no key to the mark of doubt, so there it is said in words.
+    """
+    found, lines = {**fit.derived, **fit.parameters}, []
+    for name, symbol in _SYMBOLS.items():
+        if name not in found:
+            continue
+        text = wording.marked(f"{symbol} = {quantity(found[name])}", name in fit.doubtful)
+        text = text.replace(f"= {UNDETERMINED}", UNDETERMINED)
+        lines.append(text.replace("?", " (in doubt)") if in_figure else text)
+    return lines
+
+
+def shown_status(fit: FitResult) -> str:
+    """A fit reads as a warning only if its n or barrier is in doubt; other values are marked."""
+    return "ok" if fit.status == "warning" and not fit.diode_in_doubt else fit.status
 
 
 def heading(text: str) -> str:
@@ -47,7 +57,7 @@ def remarks(messages: Sequence[str], plain: str = theme.MUTED) -> str:
     return "".join(map(line, messages))
 
 
-def conclusion_html(found: Mechanisms, brief: bool = False) -> str:
+def conclusion_html(found: Mechanisms, brief: bool = False, restriction: str = "") -> str:
     """The headline, the summary and the details; in `brief`, smaller and without the details."""
     size = "medium" if brief else "large"
     top, parts = wording.headline(found), []
@@ -60,6 +70,8 @@ def conclusion_html(found: Mechanisms, brief: bool = False) -> str:
             f'<div style="font-size: {size}; margin-bottom: 4px">{escape(top.label)}: '
             f'<b style="color: {theme.BLUE}">{escape(top.value)}</b>, {escape(top.interval)}</div>'
         )
+    if restriction:
+        parts.append(remarks([f"{wording.capitalised(restriction)}."], theme.CAUTION))
     parts.append(remarks(found.conclusion.messages, theme.INK))
     return "".join(parts) + remarks(() if brief else found.conclusion.details)
 

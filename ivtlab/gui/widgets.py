@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QStandardItem, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -22,6 +22,9 @@ from PySide6.QtWidgets import (
 
 STRETCH = None
 """In `row` and `column`: take up the spare room here."""
+
+SIDE_COLUMN = 320
+"""The room of the buttons at either side of a page, which a banner leaves free [pixels]."""
 
 Part = QWidget | QLayout | None
 
@@ -68,6 +71,20 @@ class Choice(QComboBox):
         for value, text in choices.items():
             self.addItem(text, value)
         self.choose(chosen)
+
+    def offer_groups(self, groups: dict[str, dict]) -> None:
+        """Show texts by their values, under headings that cannot be chosen."""
+        self.setModel(model := QStandardItemModel(self))
+        bold = self.font()
+        bold.setBold(True)
+        for heading, choices in groups.items():
+            model.appendRow(item := QStandardItem(heading))
+            item.setFlags(Qt.ItemFlag.NoItemFlags)
+            item.setFont(bold)
+            for value, text in choices.items():
+                self.addItem(text, value)
+        self.setMaxVisibleItems(self.count())
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
 
     def choose(self, value: object) -> None:
         self.setCurrentIndex(max(self.findData(value), 0))
@@ -147,10 +164,12 @@ def ask(parent: QWidget, question: str, detail: str, answers: dict[str, Callable
 
 
 class Banner(QFrame):
-    """A message across the bottom of the window, where it neither covers Stop nor moves it."""
+    """A message that floats over the bottom of the window, so that it moves no button."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, over: QWidget) -> None:
+        super().__init__(over)
+        self._over = over
+        over.installEventFilter(self)
         self.message = label(wrap=True)
         self.setLayout(row(self.message, button("Dismiss", self.hide), grow=self.message, margin=6))
         self.hide()
@@ -172,4 +191,17 @@ class Banner(QFrame):
         self._fading.stop()
         self.message.setText(text)
         restyle(self, "role", role)
+        self._place()
         self.show()
+        self.raise_()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        room = self._over.size()
+        width = max(room.width() - 2 * SIDE_COLUMN, room.width() // 2)
+        height = min(self.heightForWidth(width), room.height() // 2)
+        self.setGeometry((room.width() - width) // 2, room.height() - height - 6, width, height)

@@ -32,7 +32,6 @@ class MainWindow(QMainWindow):
         self._closing = self._forced = False
         self.setWindowTitle("ivtlab")
         self.setAcceptDrops(True)
-        self.banner = Banner()
         self.measure = MeasurePage(workers, self.files)
         self.analyse = AnalysePage(workers, self.files, self.choose_files, self.choose_folder)
         self.compare = ComparePage(workers.jobs, self.files, self.analyse.leave)
@@ -60,9 +59,8 @@ class MainWindow(QMainWindow):
         )
         corner.setContentsMargins(0, 0, 8, 2)
         self.pages.setCornerWidget(panel(corner), Qt.Corner.TopRightCorner)
-        body = column(self.pages, self.banner, grow=self.pages)
-        body.setSpacing(0)
-        self.setCentralWidget(panel(body))
+        self.setCentralWidget(body := panel(column(self.pages)))
+        self.banner = Banner(over=body)
         add_menus(window=self, controls=self)
 
         for worker in workers:

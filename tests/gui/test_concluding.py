@@ -68,6 +68,8 @@ def test_saving_the_plot_under_the_pointer(qtbot, student, page):
         assert not dialog.save.isEnabled()
         student.type(dialog.up.ends[0], "1e-8")
         student.type(dialog.figure_width, "5.08")
+        student.type(dialog.lettering.labels["x"], "Bias on the gate")
+        student.type(dialog.lettering.entries[0], "as grown")
         student.click(dialog.save)
         student.name_file(student.folder / name)
         student.until(lambda: not dialog.isVisible())
@@ -75,6 +77,10 @@ def test_saving_the_plot_under_the_pointer(qtbot, student, page):
 
     assert struct.unpack(">I", save("curve.png", "png")[16:20]) == (2 * 400,)
     assert save("as typed.pdf", "png").startswith(b"%PDF")
+    picture = save("curve.svg", "svg").decode()
+    assert "Bias on the gate" in picture
+    assert "as grown" in picture
+    assert "Voltage" not in picture
     rows = list(csv.reader(save("points.csv", "csv").decode("utf-8-sig").splitlines()))
     drawn = [float(row[2]) for row in rows if row[0].startswith("points")]
     assert drawn == pytest.approx(page.workspace.curve[1].current.tolist())

@@ -71,10 +71,13 @@ def test_doubts_are_marked_in_the_list_and_the_table(student, page):
     assert not cell("series_resistance").endswith("?")
     page.workspace.edit_options(fixed={"series_resistance": 200.0})
     student.wait()
-    assert [curves.item(row).text()[-1] in "△✕" for row in (0, 4)] == [True, True]
+    assert curves.item(4).text() == "300.0 K", "only Rs is in doubt"
     assert page.workspace.view.result.messages[0][:20] in curves.item(4).toolTip()
     assert cell("series_resistance") == "200?"
     assert not cell("ideality").endswith("?")
+    page.workspace.edit_options(fixed={"saturation_current": 1e-3})
+    student.wait()
+    assert [curves.item(row).text()[-1] in "△✕" for row in (0, 4)] == [True, True]
 
 
 def test_correcting_the_diode_and_undoing_each_correction(student, page):

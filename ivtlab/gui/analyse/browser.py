@@ -120,7 +120,9 @@ class Browser(QWidget):
         self.runs.view().setMinimumWidth(min(self.runs.view().sizeHintForColumn(0) + 24, 700))
         for place, run in enumerate(runs):
             summary = known[run.id]
-            concluded = in_brief(summary.conclusion) if summary and summary.conclusion else ""
+            concluded = ""
+            if summary and summary.conclusion:
+                concluded = in_brief(summary.conclusion, summary.settings)
             state = f"{run.kind} {_when(run.started_at)}, {run.status}"
             about = "\n".join(filter(None, (run.sample, state, concluded, run.note)))
             self.runs.setItemData(place, tip(about), Qt.ItemDataRole.ToolTipRole)

@@ -14,6 +14,7 @@ from ivtlab.gui.plots.chart import ChartView
 from ivtlab.gui.tasks.figures import mechanism_charts
 from ivtlab.gui.tasks.stored import Results
 from ivtlab.gui.widgets import column, label, panel, row, split
+from ivtlab.report.wording import restriction
 
 TEXT_SHARE = 0.55
 """The most of the tab's height that the text takes from the plots."""
@@ -61,8 +62,9 @@ class ConclusionTab(QWidget):
         if results and results is self._results:
             return
         self._results, self._charts = results, {}
-        if found:
-            self.summary.setHtml(texts.conclusion_html(found))
+        if results and found:
+            limits = restriction(results.settings)
+            self.summary.setHtml(texts.conclusion_html(found, restriction=limits))
         else:
             waiting = self._workspace.obstacle or "Fitting the mechanisms to all curves…"
             self.summary.setHtml(texts.remarks([_BEFORE_CONCLUSIONS if results else waiting]))

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QFormLayout, QMenu, QPushButton, QWidget
 
 from ivtlab.analysis.curve.methods import METHODS
@@ -11,6 +11,7 @@ from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.core.errors import InputError
 from ivtlab.core.units import counted
+from ivtlab.gui.analyse.method_titles import method_groups
 from ivtlab.gui.analyse.parameters import ParameterEditor
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.entries import RangeEntry
@@ -43,7 +44,7 @@ class FitControls(QWidget):
         self._previewing: int | None = None
         self._span = (0.0, 0.0)
         self.method = Choice("The classical plots against temperature use its fits.")
-        self.method.offer({name: name for name in METHODS})
+        self.method.offer_groups(method_groups())
         self.method.activated.connect(self._choose_method)
         self.others = QPushButton()
         self.others.setMenu(self._method_menu())
@@ -101,14 +102,15 @@ class FitControls(QWidget):
             form,
             label("Fit range of this curve", "heading"),
             row(self.range, self.unit, self.automatic, grow=self.range),
-            self.range_problem,
-            self.restore,
             self.apply,
             row(label("keeping"), self.sharing, grow=self.sharing),
             label("Parameters", "heading"),
             self.editor,
             row(self.fit, self.reset),
+            # What comes and goes stands last, where it moves no button.
+            self.range_problem,
             self.remark,
+            self.restore,
             STRETCH,
         )
         self.setLayout(column(*parts))
@@ -117,8 +119,15 @@ class FitControls(QWidget):
         menu = _TickMenu(self)
         menu.addAction("All methods", lambda: self._compare(list(METHODS)))
         menu.addAction("None", lambda: self._compare([]))
-        menu.addSeparator()
-        self.ticks = {name: menu.addAction(name) for name in METHODS}
+        self.ticks: dict[str, QAction] = {}
+        for heading, titles in method_groups().items():
+            # All in one menu would be taller than a small screen.
+            group = _TickMenu(heading, menu) if self.ticks else menu
+            if group is menu:
+                menu.addSeparator()
+            else:
+                menu.addMenu(group)
+            self.ticks |= {name: group.addAction(title) for name, title in titles.items()}
         for tick in self.ticks.values():
             tick.setCheckable(True)
             tick.triggered.connect(

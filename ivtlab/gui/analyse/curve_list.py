@@ -13,6 +13,7 @@ from ivtlab.gui import theme
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.plots.iv import TemperatureScale
 from ivtlab.gui.tasks.refit import fit_each
+from ivtlab.gui.texts import shown_status
 from ivtlab.gui.widgets import tip
 from ivtlab.pipeline.runs.listing import MOST_TRIED
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -137,7 +138,7 @@ class CurveList(QListWidget):
     def _show_item(
         self, item: QListWidgetItem, record: CurveRecord, used: bool, fit: FitResult | None
     ) -> None:
-        status, messages = (fit.status, fit.messages) if fit else ("ok", ())
+        status, messages = (shown_status(fit), fit.messages) if fit else ("ok", ())
         look = f"{self._name(record)} {theme.STATUS_SIGNS[status]}".strip(), used, messages
         if look != self._shown.get(record.id):
             self._shown[record.id] = look

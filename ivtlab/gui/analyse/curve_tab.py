@@ -32,7 +32,7 @@ class CurveTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._placing = False
+        self._placing = self._first_fit = False
         self._family: list[CurveRecord] = []
         main, side = self.canvas, self._aids = Canvas(), Canvas()
         self.plot: IVPlot = main.place(IVPlot("", dot_size=6, family_saved=False))
@@ -75,6 +75,15 @@ class CurveTab(QWidget):
     def set_logarithmic(self, logarithmic: bool) -> None:
         self.plot.set_logarithmic(logarithmic)
         self.plot.frame(*self.plot.reach(family=False))
+        self._look_forward()
+
+    def _look_forward(self) -> None:
+        """Reverse bias reaches many times as far, and would squeeze the fit range to a sliver."""
+        view = self._workspace.view
+        found = view.result.window if view else None
+        if self._workspace.can_fit and not self.plot.zoomed:
+            side = -1 if found and found.v_max <= 0 else 1
+            self.plot.look_at(*self.plot.reach(family=False, side=side))
 
     def _moved(self, tell: Any) -> None:
         low, high = self.plot.span.getRegion()
@@ -98,6 +107,8 @@ class CurveTab(QWidget):
         self.plot.frame(*self.plot.reach(family=False))
         for plot in (self.plot, self.residuals, self.ideality, self.auxiliary):
             plot.go_home()
+        self._look_forward()
+        self._first_fit = True
         self._show_fit()
 
     def _show_aids(self, wanted: bool) -> None:
@@ -135,8 +146,11 @@ class CurveTab(QWidget):
         workspace, view = self._workspace, self._workspace.view
         if view:
             self._patience.stop()
+        if view and self._first_fit:
+            self._first_fit = False
+            self._look_forward()
         self.plot.draw(self.plot.model, view.model if view else NO_TRACE)
-        values = texts.fitted_values(view.result) if view else []
+        values = texts.fitted_values(view.result, in_figure=True) if view else []
         self.plot.set_notes(values, avoid=None if workspace.dragging else self.plot.points.points)
         self.residuals.update_chart(residual_chart(view, self.plot.curve))
         too_few = "Too few points\nthat rise" if view else ""
@@ -152,7 +166,7 @@ class CurveTab(QWidget):
         if not workspace.dragging:
             self._place_window()
         if view:
-            messages, status = " ".join(view.result.messages), view.result.status
+            messages, status = " ".join(view.result.messages), texts.shown_status(view.result)
             self._say(
                 f"{messages}\n{_USAGE}".strip() if status == "ok" else messages, _ROLES[status]
             )

@@ -29,12 +29,14 @@ _UNITS = {
     "richardson_uncertainty": ("richardson_uncertainty", "%", 100),
 }
 _USUAL = ("area", "diameter", "material", "doping", "richardson", "junction")
+_UNCERTAINTIES = ("temperature_uncertainty", "area_uncertainty")
 _OTHER_SIZE = {"area": "diameter", "diameter": "area"}
 
 
 class SampleForm(TableForm):
-    def __init__(self, name: str, device: Device) -> None:
-        super().__init__(PlannedSample, _USUAL)
+    def __init__(self, name: str, device: Device, also: tuple[str, ...] = ()) -> None:
+        """The keys in `also` are shown at once, beside the usual ones."""
+        super().__init__(PlannedSample, _USUAL + also)
         values: dict[str, Any] = {"name": name}
         for key, value in asdict(device).items():
             if key in _UNITS and value is not None:
@@ -83,7 +85,7 @@ class DeviceDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Diode")
         self._workspace = workspace
-        self.form = SampleForm(run.sample, workspace.settings.device)
+        self.form = SampleForm(run.sample, workspace.settings.device, _UNCERTAINTIES)
         self._shown = self.form.sample()
         self.more = self.form.more_button()
         self.note = QLineEdit(run.note, placeholderText="shown in the report")

@@ -26,6 +26,7 @@ from ivtlab.gui.widgets import Choice, column, label, row, split
 from ivtlab.report.wording import DOUBT_KEY
 
 _TRENDS = {"trends": "Parameters against temperature"}
+_TABLE_KEY = f"1.052(14) is 1.052 ± 0.014. {DOUBT_KEY} Rest the pointer on a fit for its messages."
 
 
 class TemperatureTab(QWidget):
@@ -157,7 +158,7 @@ class TableTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.table = FitTable(with_temperature=True)
-        hint = label(f"Rest the pointer on a fit for its messages. {DOUBT_KEY}", "hint")
+        hint = label(_TABLE_KEY, "hint", wrap=True)
         self.setLayout(column(row(hint, margin=6), self.table, grow=self.table))
 
     def show_results(self, results: Results | None) -> None:

@@ -10,9 +10,10 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QTableView
 
 from ivtlab.analysis.curve.result import FitResult
-from ivtlab.core.formatting import percent
+from ivtlab.core.formatting import Notation, percent
 from ivtlab.formats.writing.export import result_rows
 from ivtlab.gui import theme
+from ivtlab.gui.texts import shown_status
 from ivtlab.gui.widgets import tip
 from ivtlab.report.wording import fit_cell, headings
 
@@ -49,10 +50,11 @@ def _parameters_of(fits: Sequence[FitResult]) -> list[str]:
 
 
 class _Fits(QAbstractTableModel):
-    def __init__(self, leading: list[str]) -> None:
+    def __init__(self, leading: list[str], notation: Notation) -> None:
         super().__init__()
         self.fits: list[FitResult] = []
         self.leading, self.columns = leading, leading
+        self.notation = notation
 
     def rowCount(self, parent: Any = None) -> int:
         return len(self.fits)
@@ -67,33 +69,38 @@ class _Fits(QAbstractTableModel):
 
     def data(self, index: Any, role: int = 0) -> Any:
         if role == _ROLE.DisplayRole:
-            return _text(self.fits[index.row()], self.columns[index.column()])
+            return _text(self.fits[index.row()], self.columns[index.column()], self.notation)
         if role == _ROLE.ForegroundRole:
             fit, column = self.fits[index.row()], self.columns[index.column()]
             concerned = column == "Status" or column in fit.doubtful or fit.status == "failed"
-            status = "warning" if column in fit.doubtful else fit.status
+            status = "warning" if column in fit.doubtful else shown_status(fit)
             return QColor(theme.STATUS_COLOURS[status if concerned else "ok"])
         if role == _ROLE.ToolTipRole:
             return tip("\n".join(self.fits[index.row()].messages))
         return None
 
 
-def _text(fit: FitResult, column: str) -> str:
+def _text(fit: FitResult, column: str, notation: Notation) -> str:
     if column in TITLES:
-        return fit_cell(fit, column, "typeset")
+        return fit_cell(fit, column, notation)
     if column == "T (K)":
         return f"{fit.temperature:.2f}" if fit.temperature else "-"
     if column == "Misfit":
         return percent(fit.rms_relative)
     if column == "Status":
-        return f"{theme.STATUS_SIGNS[fit.status]} {fit.status}".strip()
+        return f"{theme.STATUS_SIGNS[shown_status(fit)]} {shown_status(fit)}".strip()
     return fit.method
 
 
 class FitTable(QTableView):
     def __init__(self, with_temperature: bool = False) -> None:
         super().__init__()
-        self._model = _Fits(["T (K)", "Method"] if with_temperature else ["Method"])
+        # With a column more, and the longest values of a whole run, ± would push the status out.
+        self._model = (
+            _Fits(["T (K)", "Method"], "concise")
+            if with_temperature
+            else _Fits(["Method"], "typeset")
+        )
         self.setModel(self._model)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
@@ -123,7 +130,10 @@ class FitTable(QTableView):
             model.fits, model.columns = list(fits), columns
             model.endResetModel()
         for place, name in enumerate(model.columns):
-            texts = [TITLES.get(name, name), *(_text(fit, name) for fit in fits[:60])]
+            texts = [
+                TITLES.get(name, name),
+                *(_text(fit, name, model.notation) for fit in fits[:60]),
+            ]
             width = self.fontMetrics().horizontalAdvance(max(texts, key=len)) + 16
             # Columns only widen, so that numbers keep their places while the fit range is dragged.
             if model.columns != before or width > self.columnWidth(place):

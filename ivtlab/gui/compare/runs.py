@@ -81,7 +81,7 @@ class RunList(QTreeWidget):
             " to ".join(kelvin) or "no curve",
             *(fit_cell(fit, name, "typeset") for name in ("ideality", "barrier_height")),
             f"{fit.temperature:.0f}" if fit else "-",
-            in_brief(summary.conclusion),
+            in_brief(summary.conclusion, summary.settings),
         )
         item = QTreeWidgetItem(self, [f"{cell}   " for cell in cells])
         self._listed.append(source := (database, run.id))

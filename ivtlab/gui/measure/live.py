@@ -213,14 +213,13 @@ class LiveView(QWidget):
     def _draw_fit(self, curve: Curve, fit: FitResult) -> None:
         self._drawn = fit
         numbers = texts.fitted_values(fit)
-        doubt = (
-            [] if fit.status == "ok" else [f"{theme.STATUS_SIGNS[fit.status]} {fit.messages[0]}"]
-        )
+        status = texts.shown_status(fit)
+        doubt = [] if status == "ok" else [f"{theme.STATUS_SIGNS[status]} {fit.messages[0]}"]
         self.caption.setText(
             "    ".join([f"{fit.temperature:.1f} K, {fit.method}:", *numbers, *doubt])
         )
         self.caption.setToolTip(tip("\n".join(fit.messages)))
-        restyle(self.caption, "role", {"ok": "", "warning": "caution"}.get(fit.status, "problem"))
+        restyle(self.caption, "role", {"ok": "", "warning": "caution"}.get(status, "problem"))
         plot = self.plots["forward"]
         plot.set_window(fit.window and (fit.window.v_min, fit.window.v_max))
         plot.draw(plot.model, NO_TRACE)

@@ -17,6 +17,7 @@ from ivtlab.procedures.plans.key_types import InvalidPlan
 
 _USUAL = {
     "bench": ("simulate", "smu", "controller"),
+    "temperature": ("leave_at",),
     "limits": ("voltage", "current", "power", "max_temperature"),
     "probe": ("current",),
     "sample": ("diameter",),
@@ -140,7 +141,16 @@ class PlanEditor(QTabWidget):
                 {key: problems[place] for key, place in places.items() if place in problems}
             )
         self.problems = [f"{self._title(place)}: {text}" for place, text in problems.items()]
+        self._show_implied_limit()
         self.changed.emit()
+
+    def _show_implied_limit(self) -> None:
+        """Where the plan states no highest temperature, its warmest setpoint implies one."""
+        field, text = self.sections["limits"].form.fields["max_temperature"].widget, "automatic"
+        if (plan := self.plan) and "max_temperature" not in plan.limits.model_fields_set:
+            warmest = max(plan.temperature.setpoints()) + plan.temperature.runaway
+            text = f"{min(warmest, plan.limits.max_temperature):g} K"
+        field.setProperty("placeholderText", text)
 
     def _title(self, place: str) -> str:
         table, _, key = place.partition(".")

@@ -60,7 +60,7 @@ class SweepDialog(QDialog):
         self._plan_text, self._folder, self._leaving = plan_text, folder, False
         manual = plan.bench.controller == MANUAL
         self.temperature.clear()
-        self.temperature.setPlaceholderText("such as 295 K" if manual else "read from the stage")
+        self.temperature.setPlaceholderText("such as 295 K" if manual else "the stage's")
         self.reverse.setChecked(False)
         self.reverse.setVisible(plan.reverse is not None)
         self.open()
@@ -115,7 +115,7 @@ class SweepDialog(QDialog):
             self.view.show_chart(swept.chart)
             self.verdict.setHtml(
                 warned * bool(sweep.warnings)
-                + texts.heading(f"Fit by {fit.method}: {fit.status}")
+                + texts.heading(f"Fit by {fit.method}: {texts.shown_status(fit)}")
                 + texts.remarks(texts.fitted_values(fit), theme.INK)
                 + texts.remarks(
                     fit.messages, theme.ALARM if fit.status == "failed" else theme.MUTED

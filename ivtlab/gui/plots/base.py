@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from ivtlab.core import chart
@@ -23,6 +23,10 @@ from ivtlab.gui.widgets import button
 
 _CORNERS = ((0, 0), (1, 1), (1, 0), (0, 1))
 """Shares of the width from the left and of the height from the top, in order of preference."""
+_TITLE_GAP = 10
+"""What an axis needs beside its title and its longest tick [pixels]."""
+_SLACK = 10
+"""An axis that is only so much too wide stays as it is, or it would jitter [pixels]."""
 
 
 def round_up(size: float) -> float:
@@ -42,14 +46,33 @@ class SparseAxis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=4)
         self.unit, self.decades, self.blank = "", False, False
+        self._least_width = 0
         self.enableAutoSIPrefix(False)
         self.setPen(theme.FAINT)
         self.setTextPen(theme.MUTED)
         # A narrow plot would otherwise lose the labels at both its ends.
         self.setStyle(maxTickLevel=0, hideOverlappingLabels=False)
+        if side == "bottom":
+            # It would shrink while the plot is empty, and its first ticks fall on its title.
+            self.setStyle(
+                autoExpandTextSpace=False, tickTextHeight=QFontMetrics(self.font()).height()
+            )
 
     def updateAutoSIPrefix(self) -> None:
         """pyqtgraph would lay out the label again at each change of range."""
+
+    def reserve(self, width: int) -> None:
+        """Keep this width [pixels], so that the plot holds still, unless the ticks need more."""
+        if width != self._least_width:
+            self._least_width = width
+            self.setWidth(width)
+
+    def _make_room(self, texts: Sequence[str]) -> None:
+        letters = QFontMetrics(self.font())
+        longest = max(map(letters.horizontalAdvance, texts), default=0)
+        needed = max(longest + letters.height() + _TITLE_GAP, self._least_width)
+        if self._least_width and not needed <= self.fixedWidth <= needed + _SLACK:
+            self.setWidth(needed)
 
     def set_scale(self, unit: str, decades: bool = False) -> None:
         if (unit, decades) != (self.unit, self.decades):
@@ -94,7 +117,9 @@ class SparseAxis(pg.AxisItem):
             and not 1e-3 < min(values) <= max(values) < 1e5
         ):
             texts = [_as_power(each) for each in values]
-        return [text.replace("-", "−") for text in texts]
+        texts = [text.replace("-", "−") for text in texts]
+        self._make_room(texts)
+        return texts
 
 
 class Plot(pg.PlotItem):
@@ -104,8 +129,7 @@ class Plot(pg.PlotItem):
         self.across, self.up = SparseAxis("bottom"), SparseAxis("left")
         super().__init__(axisItems={"bottom": self.across, "left": self.up}, enableMenu=False)
         self.hideButtons()
-        # A fixed width keeps the plot from jumping sideways as the ticks change.
-        self.up.setWidth(width)
+        self.up.reserve(width)
         self._labels: tuple[str, str] | None = None
         self._home: dict[str, tuple[float, float]] = {}
         self.zoomed = False
@@ -168,7 +192,8 @@ class Plot(pg.PlotItem):
         if avoid:
             (left, right), (low, high) = self.vb.viewRange()
             x, y = (avoid[0] - left) / (right - left), (high - avoid[1]) / (high - low)
-            near = [((abs(x - a) < 0.45) & (abs(y - b) < 0.3)).sum() for a, b in _CORNERS]
+            wide = max(self._notes.boundingRect().width() / max(self.vb.width(), 1), 0.45)
+            near = [((abs(x - a) < wide) & (abs(y - b) < 0.3)).sum() for a, b in _CORNERS]
             self._corner = _CORNERS[int(np.argmin(near))]
         self._place_texts()
 
@@ -217,6 +242,11 @@ class Plot(pg.PlotItem):
                 self._home[name] = span
         if self._home != before and not self.zoomed:
             self.go_home()
+
+    def look_at(self, x: Floats, y: Floats) -> None:
+        """Show a part of what is framed, until the user asks for everything."""
+        if (across := span_of(x)) and (up := span_of(y)):
+            self.vb.setRange(xRange=across, yRange=up, padding=0.05)
 
     def go_home(self) -> None:
         self.zoomed = False

@@ -143,7 +143,7 @@ class ChartPlot(Plot):
                 side.set_scale("", decades=axis.log)
         names = chart.y.categories
         self.up.setTicks([list(enumerate(names))] if names else None)
-        self.up.setWidth(
+        self.up.reserve(
             20 + _CHARACTER * max(map(len, names)) if names else 78 if chart.y.log else self._width
         )
         self.vb.invertY(bool(names))

@@ -129,11 +129,16 @@ class IVPlot(Plot):
         if window:
             self.span.setRegion(window)
 
-    def reach(self, family: bool = True) -> tuple[Floats, Floats]:
-        """The voltages and heights that frame the curve in front, and the family if wanted."""
+    def reach(self, family: bool = True, side: float = 0) -> tuple[Floats, Floats]:
+        """The voltages and heights that frame the curve in front, and the family if wanted.
+
+        With a `side`, only the curve's points at voltages of that sign count.
+        """
         corners = [self._extent if family else np.empty((0, 2))]
         if self.curve:
-            corners.append(self._corners(self.curve.voltage, self.height_of(self.curve.current)))
+            kept = ~(side * self.curve.voltage < 0)
+            height = self.height_of(self.curve.current[kept])
+            corners.append(self._corners(self.curve.voltage[kept], height))
         x, y = np.vstack(corners).T
         if self.logarithmic and len(y):
             # Whole decades, so that the axis does not creep with each point.

@@ -11,8 +11,9 @@ from ivtlab.core.chart import Chart
 from ivtlab.core.errors import InputError
 from ivtlab.gui.entries import RangeEntry, typed_number
 from ivtlab.gui.files import Files
+from ivtlab.gui.plots.lettering import Lettering
 from ivtlab.gui.tasks import figures
-from ivtlab.gui.widgets import STRETCH, Choice, button, column, label, row
+from ivtlab.gui.widgets import STRETCH, Choice, button, column, label, row, scrolled
 from ivtlab.gui.workers import Worker
 from ivtlab.report.options import FigureOptions, with_limits
 
@@ -23,6 +24,10 @@ PREVIEW = (520, 420)
 TYPING_PAUSE = 400
 """[ms]"""
 
+_HINT = (
+    "Limits are plain numbers, in the units of their axis. In a label, mathematics stands between "
+    r"dollar signs, as in LaTeX: $\phi_B$."
+)
 _KINDS = {"png": "PNG, 400 dpi", "svg": "SVG", "pdf": "PDF", "csv": "CSV of its points"}
 
 
@@ -57,26 +62,29 @@ class SavePlotDialog(QDialog):
         form = QFormLayout()
         form.addRow("Format", self.kind)
         form.addRow("Width (cm)", self.figure_width)
-        form.addRow("x axis", self.across)
-        form.addRow("y axis", self.up)
+        form.addRow("x limits", self.across)
+        form.addRow("y limits", self.up)
         answers = row(STRETCH, button("Cancel", self.reject), self.save)
-        hint = label("Limits are plain numbers, in the units of their axis.", "hint", wrap=True)
-        side = column(form, hint, self.problem, STRETCH, answers)
+        self.lettering = Lettering(chart)
+        words, hint = scrolled(self.lettering), label(_HINT, "hint", wrap=True)
+        side = column(form, words, hint, self.problem, answers, grow=words)
         self.setLayout(row(self.preview, side, grow=side, margin=12))
-        self.resize(PREVIEW[0] + 340, 0)
+        self.resize(PREVIEW[0] + 420, PREVIEW[1] + 60)
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE)
         self._pause.timeout.connect(self._draw)
         for field in (self.figure_width, *self.across.ends, *self.up.ends):
             field.textEdited.connect(lambda: self._pause.start() if self._figure() else None)
+        self.lettering.edited.connect(self._pause.start)
         self._draw()
 
     def _figure(self) -> tuple[Chart, float] | None:
-        """The chart with its limits, and its width [cm]; None if a field cannot be used."""
+        """The chart as the form has it, and its width [cm]; None if a field cannot be used."""
         try:
             width = typed_number(self.figure_width.text(), "cm")
             FigureOptions(width_cm=width)
             (left, right), (low, high) = self.across.values(), self.up.values()
-            figure, problem = (with_limits(self._chart, (left, right), (low, high)), width), ""
+            chart = self.lettering.lettered(self._chart)
+            figure, problem = (with_limits(chart, (left, right), (low, high)), width), ""
         except InputError as error:
             figure, problem = None, str(error)
         self.problem.setText(problem)

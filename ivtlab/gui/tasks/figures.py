@@ -7,6 +7,7 @@ from pathlib import Path
 from ivtlab.analysis.family.mechanisms.charts import rival_charts
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Floats
+from ivtlab.core.errors import InputError
 from ivtlab.formats.writing.output import new_file
 from ivtlab.gui.tasks.stored import Curves, Results, family_of
 from ivtlab.pipeline.analyses import AnalysedRun
@@ -75,6 +76,7 @@ def draw(chart: Chart, kind: str, width_cm: float, colours: ColourMap | None = N
     """The contents of a figure's file: "png", "svg", "pdf" or "csv"."""
     from ivtlab.report import drawing  # loads Matplotlib
 
+    _check_mathematics(chart)
     if colours is None:
         return drawing.render(chart, [kind], width_cm)[kind]
 
@@ -98,6 +100,21 @@ def draw(chart: Chart, kind: str, width_cm: float, colours: ColourMap | None = N
         drawing.plot(replace(chart, marks=()), axes)
         figure.savefig(buffer, format=kind, dpi=400)
     return buffer.getvalue()
+
+
+def _check_mathematics(chart: Chart) -> None:
+    """Refuse a label or an entry of the legend that Matplotlib cannot typeset."""
+    from matplotlib.cbook import is_math_text
+    from matplotlib.mathtext import MathTextParser
+
+    labels = [axis.label for axis in (chart.x, chart.y, chart.right) if axis]
+    for text in filter(is_math_text, [*labels, *(marks.legend or "" for marks in chart.marks)]):
+        try:
+            MathTextParser("path").parse(text)
+        except ValueError as error:
+            raise InputError(
+                f"The mathematics in “{text}” cannot be read. For a plain dollar sign, type \\$."
+            ) from error
 
 
 def save_figure(
