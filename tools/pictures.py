@@ -1,19 +1,33 @@
-"""Draw the tutorials' pictures from the simulated diode of `ivtlab demo`.
+"""Make every picture of the manual afresh, from the simulated diode of `ivtlab demo`.
 
-Run `ivtlab demo`, and then `python -m tools.pictures ivtlab-demo`.
+Run `python -m tools.pictures`. It needs no display, and takes about a minute.
 """
 
+import os
+import subprocess
 import sys
-from collections.abc import Iterator
+import tempfile
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QApplication
 
 import ivtlab
+from ivtlab.gui.demo import run_demo
+from ivtlab.gui.theme import apply_theme
+from ivtlab.gui.window import SIZE, MainWindow
+from ivtlab.gui.workers import Workers
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+PATIENCE = 600
+"""For any one wait [s]; the fits may have to be compiled first."""
+FITS_SHOWN = 15
+"""The run is photographed when it has so many, of 21."""
 
 
 @contextmanager
@@ -40,5 +54,55 @@ def draw(demo: Path) -> None:
         analysis.plot("richardson", ax=axes)
 
 
+def _wait(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError("The GUI did not reach the state that is to be photographed.")
+        QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def _photograph(window: MainWindow, name: str) -> None:
+    window.banner.hide()
+    QApplication.processEvents()
+    window.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def photograph(demo: Path, scratch: Path) -> None:
+    """The Analyse page with the demo's database, and the Measure page during a run of its own."""
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    apply_theme(QApplication(["ivtlab"]))
+    workers = Workers()
+    try:
+        settings = QSettings(str(scratch / "window.ini"), QSettings.Format.IniFormat)
+        window = MainWindow(workers, settings)
+        window.resize(*SIZE)
+        window.show()
+        window.open([demo / "demo.db"])
+        _wait(lambda: window.analyse.conclusion_tab.curves.chart and workers.jobs.idle)
+        _photograph(window, "analyse")
+
+        run_demo(window, scratch)
+        page = window.measure
+        _wait(lambda: len(page.live.fits) < FITS_SHOWN)  # the run that was opened has gone
+        _wait(lambda: len(page.live.fits) >= FITS_SHOWN and page.live.conclusion.toPlainText())
+        _wait(lambda: page.bar.lamp.property("output") == "on")
+        page.database.set_path(Path("demo.db"))
+        _photograph(window, "measure")
+    finally:
+        workers.close()
+
+
+def main() -> None:
+    plt.switch_backend("agg")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        command = [sys.executable, "-m", "ivtlab", "demo"]
+        subprocess.run(command, cwd=scratch, check=True, stdout=subprocess.DEVNULL)
+        draw(scratch / "ivtlab-demo")
+        photograph(scratch / "ivtlab-demo", scratch)
+
+
 if __name__ == "__main__":
-    draw(Path(sys.argv[1]))
+    main()
