@@ -33,6 +33,8 @@ def fitted_values(fit: FitResult, in_figure: bool = False) -> list[str]:
         if name not in found:
             continue
         text = wording.marked(f"{symbol} = {quantity(found[name])}", name in fit.doubtful)
+        if name == "series_resistance" and (limit := wording.resistance_limit(fit)):
+            text = f"{symbol} < {limit.value:.3g} Ω"
         text = text.replace(f"= {UNDETERMINED}", UNDETERMINED)
         lines.append(text.replace("?", " (in doubt)") if in_figure else text)
     return lines

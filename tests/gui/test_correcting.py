@@ -73,7 +73,7 @@ def test_doubts_are_marked_in_the_list_and_the_table(student, page):
     student.wait()
     assert curves.item(4).text() == "300.0 K", "only Rs is in doubt"
     assert page.workspace.view.result.messages[0][:20] in curves.item(4).toolTip()
-    assert cell("series_resistance") == "200?"
+    assert cell("series_resistance") == f"< {float(cell(slope)):.3g}"
     assert not cell("ideality").endswith("?")
     page.workspace.edit_options(fixed={"saturation_current": 1e-3})
     student.wait()

@@ -28,10 +28,12 @@ class Export(NamedTuple):
     kind: str
     suffix: str
     results: bool = False
+    wide: bool = False
 
 
 EXPORTS = {
     "Points as CSV": Export("csv", ".csv"),
+    "Points in columns, for Origin": Export("csv", "-wide.csv", wide=True),
     "Fits as CSV": Export("csv", "-fits.csv", results=True),
     "Excel workbook": Export("xlsx", ".xlsx"),
     "Everything as JSON": Export("json", ".json"),
@@ -124,6 +126,7 @@ class AnalysePage(QStackedWidget):
         self.export_menu = QMenu("&Export", self)
         for title in EXPORTS:
             self.export_menu.addAction(f"{title}…", lambda *_, title=title: self.export(title))
+        self.export_menu.addAction("Report with all details…", lambda: self.open_report(True))
         export = QPushButton("Export")
         export.setMenu(self.export_menu)
         self.report = button("Report…", self.open_report, "Write the HTML report, and open it.")
@@ -200,13 +203,13 @@ class AnalysePage(QStackedWidget):
             self.noticed.emit("The table is on the clipboard: paste it into a spreadsheet.")
 
     def export(self, title: str) -> None:
-        kind, suffix, results = EXPORTS[title]
+        kind, suffix, results, wide = EXPORTS[title]
 
         def write(shown: stored.Shown, path: Path, remark: str) -> None:
             self._jobs.submit(
                 stored.export,
                 *(shown, kind, path),
-                {"results": results, "surface": self.surface_tab.kind.currentData()},
+                {"results": results, "wide": wide, "surface": self.surface_tab.kind.currentData()},
                 done=lambda news: self.noticed.emit(news + remark),
                 label="Exporting",
                 writes=True,
@@ -214,11 +217,11 @@ class AnalysePage(QStackedWidget):
 
         self._write(title, suffix, write)
 
-    def open_report(self) -> None:
+    def open_report(self, details: bool = False) -> None:
         def write(shown: stored.Shown, path: Path, remark: str) -> None:
             self._jobs.submit(
                 stored.report,
-                *(shown, path),
+                *(shown, path, details),
                 done=lambda path: self.reported.emit(path, remark),
                 label="Writing the report",
                 writes=True,

@@ -23,10 +23,13 @@ from ivtlab.gui.tasks.maps import Maps, surface_maps
 from ivtlab.gui.tasks.stored import Results
 from ivtlab.gui.texts import findings_html
 from ivtlab.gui.widgets import Choice, column, label, row, split
-from ivtlab.report.wording import DOUBT_KEY
+from ivtlab.report.wording import DOUBT_KEY, LIMIT_KEY, surface_fault
 
 _TRENDS = {"trends": "Parameters against temperature"}
-_TABLE_KEY = f"1.052(14) is 1.052 ± 0.014. {DOUBT_KEY} Rest the pointer on a fit for its messages."
+_TABLE_KEY = (
+    f"1.052(14) is 1.052 ± 0.014. {DOUBT_KEY} {LIMIT_KEY} "
+    "Rest the pointer on a fit for its messages."
+)
 
 
 class TemperatureTab(QWidget):
@@ -131,7 +134,7 @@ class SurfaceTab(QWidget):
             self.kind.choose("reverse-log")
         surface = results.family.surfaces.get(self.kind.currentData()) if results else None
         self.summary.setText(_summary(surface) if surface else "")
-        if results and isinstance(surface, Surface):
+        if results and isinstance(surface, Surface) and not surface_fault(surface):
             self._workspace.workers.jobs.submit(
                 surface_maps,
                 *(surface, self._workspace.curves, results.settings),
@@ -147,6 +150,8 @@ class SurfaceTab(QWidget):
 def _summary(surface: Surface | FailedSurface) -> str:
     if isinstance(surface, FailedSurface):
         return surface.reason
+    if fault := surface_fault(surface):
+        return fault
     text = "Degrees {} in V and {} in T.".format(*surface.degrees)
     text += f" RMS error {format_quantity(surface.errors.rms, 'A')}"
     if surface.errors.relative_95 is not None:

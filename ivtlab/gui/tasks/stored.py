@@ -195,11 +195,11 @@ def example_files(database: Path, run_id: int, folder: Path) -> None:
         write_example_files(store, run_id, folder)
 
 
-def report(shown: Shown, path: Path) -> Path:
+def report(shown: Shown, path: Path, details: bool = False) -> Path:
     """Write a report. Nothing is stored."""
     from ivtlab.report.html import write_report
 
     with Store(shown.database) as store:
         analysis = chosen_analysis(store, shown.run_id, shown.analysis_id, True, shown.settings)
-        write_report(store, analysis, path, overwrite=True)
+        write_report(store, analysis, path, overwrite=True, details=details)
     return path
