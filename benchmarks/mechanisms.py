@@ -21,6 +21,7 @@ from generated.independent import ONE_BARRIER, Family
 from scipy import constants as si
 
 import ivtlab
+from ivtlab.analysis.family.mechanisms.result import Conclusion
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 """Other people's measurements and families, which are not part of the project."""
@@ -69,7 +70,10 @@ class Outcome:
 
 def judge(family: Family) -> Outcome:
     curves = [ivtlab.Curve(*curve) for curve in family.curves]
-    found = ivtlab.analyze(curves, ivtlab.Device(**family.device)).conclusion
+    return outcome_of(family, ivtlab.analyze(curves, ivtlab.Device(**family.device)).conclusion)
+
+
+def outcome_of(family: Family, found: Conclusion) -> Outcome:
     interval = found.band_gap if family.device.get("junction") == "pn" else found.barrier_height
     ends = (interval.low, interval.high) if interval else None
     return Outcome(family, found.mechanism, tuple(found.candidates), ends)

@@ -50,11 +50,7 @@ def interval_of(solution: RivalSolution, dispersion: float, score: float | None)
     reach = np.full(2, np.sqrt(rise) * solution.errors().get(energy.name, value))
     if score is not None and rise:
         reach = np.array([_profile(solution, side, reach[0], rise) for side in (-1, 1)])
-    if {"attenuation", BARRIER_SLOPE.name} <= set(problem.names):
-        # More attenuation, with a barrier that falls faster, gives exactly the same curves.
-        slope, kelvin = values[BARRIER_SLOPE.name], setting.reference
-        valley = slope - GAP_SLOPE, min(-slope, values["attenuation"] * BOLTZMANN)
-        reach = np.maximum(reach, kelvin * np.array(valley))
+    reach = np.maximum(reach, _valley(solution))
     down, up = np.hypot(reach, COVERAGE * _stated_error(solution)).tolist()
     if energy is BARRIER and setting.prefactor is None:
         # Only the barrier's extrapolation to 0 K is measured. It may fall as fast as the gap.
@@ -118,6 +114,18 @@ def _stated_error(solution: RivalSolution) -> float:
     stated = device.richardson_uncertainty
     scale = np.hypot(RICHARDSON_ERROR if stated is None else stated, device.area_uncertainty or 0)
     return float(np.hypot(offset, thermal * scale))
+
+
+def _valley(solution: RivalSolution) -> tuple[float, float]:
+    """How far down and up [eV] a barrier behind a layer can move with no change in the curves.
+
+    More attenuation, with a barrier that falls faster, gives exactly the same ones.
+    """
+    problem, values = solution.problem, solution.values
+    if not {"attenuation", BARRIER_SLOPE.name} <= set(problem.names):
+        return 0.0, 0.0
+    slope, kelvin = values[BARRIER_SLOPE.name], problem.setting.reference
+    return kelvin * (slope - GAP_SLOPE), kelvin * min(-slope, values["attenuation"] * BOLTZMANN)
 
 
 def _seen(solution: RivalSolution) -> float:
