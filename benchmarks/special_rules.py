@@ -41,7 +41,6 @@ class Rule:
     off: object
     changes_fits: Callable[[contest.Contest], bool] = lambda held: False
     """Whether it acts on these fits, so that they must be made again without it."""
-    target: str = ">= 2"
 
 
 def _excusing(is_excused: Callable[[str], bool]) -> Callable:
@@ -52,14 +51,6 @@ def _excusing(is_excused: Callable[[str], bool]) -> Callable:
         return [e for e in solutions if e in needed or is_excused(e.problem.rival.name)]
 
     return called_for
-
-
-def _never_idle(solutions, margin):
-    return _called_for([each for each in solutions if not each.is_idle] or solutions, margin)
-
-
-def _is_trimmed(held: contest.Contest) -> bool:
-    return len(held.points) < len(held.offered)
 
 
 def _has_side_path(held: contest.Contest) -> bool:
@@ -74,7 +65,6 @@ def _has_far_point(held: contest.Contest) -> bool:
 
 _NEVER = property(lambda self: False)
 RULES = (
-    Rule("Blocked tops are left out", contest, "BLOCKED_SCALES", inf, _is_trimmed),
     Rule("A side path's curves have a price", solver, "CARRIED_COST", 0.0, _has_side_path),
     Rule("Lost points stop pulling", solver, "LOST", inf, _has_far_point),
     Rule("The model's own error", solver, "MODEL_FREEDOM", inf),
@@ -91,17 +81,14 @@ RULES = (
         _excusing(lambda name: name in ASSUMPTIONS),
     ),
     Rule("A law that shrinks to a simpler one is idle", solver.RivalSolution, "is_idle", _NEVER),
-    Rule("An idle law stays if none comes near", verdict, "called_for", _never_idle),
     Rule("An odd slope widens the interval", interval, "demanded_by_slope", lambda slope: (0, 0)),
     Rule("A barrier may not hide behind lower ones", interval, "_seen", lambda solution: 1.0),
     Rule("A layer widens the interval", interval, "_valley", lambda solution: (0, 0)),
-    Rule("A gap allows for the power of T", interval, "POWER_ERROR", 0.0),
     Rule("No name at a physical limit", verdict.RivalVerdict, "is_strained", _NEVER),
     Rule("No name on few curves", summary, "TEMPERATURES_TO_NAME", 0),
     Rule("No name for a rough fit", summary, "MISFIT_TO_NAME", inf),
     Rule("No name if it may be cells in series", remarks, "may_be_cells", lambda fits: False),
     Rule("No candidate misses the current", verdict, "LARGEST_MISFIT", inf),
-    Rule("No candidate needs other temperatures", verdict, "LARGEST_TEMPERATURE_SCATTER", inf),
 )
 
 
@@ -182,7 +169,7 @@ def measure(sets: Sequence[str] = TRIED_ON, each: bool = False) -> list[Row]:
         (
             f"{rule.title}: of {len(gains)} families it harms {np.sum(gains < 0)}, and helps",
             int(np.sum(gains > 0)),
-            rule.target,
+            ">= 2",
         )
         for rule, gains in zip(RULES, table.T, strict=True)
     ]

@@ -171,17 +171,16 @@ def uncertainties(conclusion: Conclusion, device: Device) -> Iterator[str]:
             included.append(f"{_percent(device.area_uncertainty)} in the area")
         elif known:
             exact.append("area")
-    if conclusion.band_gap:
-        included.append(f"{interval.POWER_ERROR:g} in the prefactor's power of T (by default)")
     if device.doping_cm3 and device.junction == "schottky":
         included.append(f"{_percent(problem.DOPING_ERROR)} in the doping (by default)")
     if device.temperature_uncertainty:
         included.append(f"{device.temperature_uncertainty:g} K in the thermometer")
     else:
         exact.append("thermometer's calibration")
+    more = f" and a standard uncertainty of {listed(included)}" if included else ""
     yield (
-        "The 95 % interval spans the models that the data allow, and includes their own error and "
-        f"a standard uncertainty of {listed(included)}."
+        "The 95 % interval spans the models that the data allow, and includes their own "
+        f"error{more}."
     )
     if exact:
         yield f"The {' and the '.join(exact)} {'were' if exact[1:] else 'was'} taken as exact."

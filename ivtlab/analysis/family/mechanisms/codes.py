@@ -68,7 +68,7 @@ class MechanismCode(Catalogue):
     )
     NO_RIVAL_FITS = Entry(
         "warning",
-        "Every mechanism misses the current by too much, or needs wrong temperatures.",
+        "Every mechanism misses the current by too much.",
         "Look at the residuals, and try a narrower --temperature-range.",
     )
     MISFIT_FOUND = Entry(
@@ -100,7 +100,7 @@ class MechanismCode(Catalogue):
     BAND_GAP_FOUND = Entry("note", "The band gap at 0 K, with its 95 % interval.", _NOTHING)
     PART_LEFT_OUT = Entry(
         "note",
-        "No mechanism describes these curves, or these ends of curves.",
+        "In an analysis stored by 0.2.0: no mechanism describes these curves, or their ends.",
         "Look there for freeze-out, a blocking back contact or a wrong temperature.",
     )
     CURVES_TOO_SHORT = Entry(

@@ -16,9 +16,6 @@ COVERAGE = 1.96
 RICHARDSON_ERROR = 0.2
 """In ln A*, unless the user states it. Published values for one material scatter this much."""
 
-POWER_ERROR = 0.5
-"""A band gap at 0 K is an extrapolation, and as uncertain as this in the current's power of T."""
-
 THERMOMETER_OFFSET = 5.0
 """[K]. A sensor on the stage is often this far from the sample, and nobody notices."""
 
@@ -108,7 +105,7 @@ def _stated_error(solution: RivalSolution) -> float:
         solution.values[energy.name] * (device.temperature_uncertainty or 0) / setting.reference
     )
     if energy is BAND_GAP:
-        return float(np.hypot(2 * offset, thermal * POWER_ERROR))
+        return 2 * offset
     if setting.prefactor is None:
         return float(np.hypot(2 * offset, thermal * RICHARDSON_ERROR))
     stated = device.richardson_uncertainty

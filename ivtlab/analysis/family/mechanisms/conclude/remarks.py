@@ -47,19 +47,9 @@ _IN_SERIES = {
 
 
 def points_left_out(contest: Contest, measured: Sequence[float]) -> Iterator[Message]:
-    """The ends of curves that were cut, and the `measured` temperatures [K] beyond usable ones."""
-    kept, offered = contest.points, contest.offered
-    cut = [
-        kelvin
-        for kelvin, rows in zip(kept.temperatures, kept.rows, strict=True)
-        if offered.voltage[offered.temperature == kelvin].max() > kept.voltage[rows[-1]]
-    ]
-    if cut:
-        yield MechanismCode.PART_LEFT_OUT(
-            f"The fit leaves out the highest currents at {kelvins(cut)}, which no mechanism "
-            "describes."
-        )
-    beyond = np.abs(measured - np.clip(measured, *offered.temperatures[[0, -1]])) > PAIRING_DISTANCE
+    """The `measured` temperatures [K] that lie beyond the usable ones."""
+    ends = contest.points.temperatures[[0, -1]]
+    beyond = np.abs(measured - np.clip(measured, *ends)) > PAIRING_DISTANCE
     if beyond.any():
         yield MechanismCode.CURVES_TOO_SHORT(
             f"At {kelvins(np.compress(beyond, measured))} too few points lie in the exponential "

@@ -17,9 +17,8 @@ from ivtlab.core.curve import Floats
 from ivtlab.core.formatting import percent
 from ivtlab.core.messages import Message
 
-LARGEST_MISFIT, LARGEST_TEMPERATURE_SCATTER = 0.12, 3.0
-"""A rival does not fit if its median error of the current is larger than the first, or if it needs
-the curves' temperatures to be wrong by the second [K, rms]."""
+LARGEST_MISFIT = 0.12
+"""A rival does not fit if its median error of the current is larger."""
 
 
 @dataclass(frozen=True)
@@ -93,9 +92,7 @@ def judge(contest: Contest) -> list[RivalVerdict]:
     solutions = contest.solutions
     dispersion = solutions[0].dispersion
     margin = CHANCE * dispersion
-    # An effect that looks negligible is not, if no fit without it comes near.
-    least = min((each.price for each in solutions if not each.is_idle), default=np.inf) - margin
-    active = [each for each in solutions if not each.is_idle or each.price < least]
+    active = [each for each in solutions if not each.is_idle] or solutions
     needed = called_for(active, margin)
     best = needed[0]
     allowed = [each for each in needed if each.price <= best.price + margin]
@@ -182,12 +179,8 @@ def _needless(solution: RivalSolution, active: Sequence[RivalSolution]) -> Messa
 
 def _miss(verdict: RivalVerdict) -> Message | None:
     """Why a rival does not follow the curves, however the others do."""
-    solution = verdict.solution
-    scatter = np.sqrt(np.mean(solution.problem.temperature_errors(solution.vector) ** 2))
     if verdict.misfit > LARGEST_MISFIT:
         return MechanismCode.RIVAL_MISSES(f"It misses the current by {percent(verdict.misfit)}.")
-    if scatter > LARGEST_TEMPERATURE_SCATTER:
-        return MechanismCode.RIVAL_MISSES(f"It needs temperatures that are {scatter:.0f} K off.")
     return None
 
 

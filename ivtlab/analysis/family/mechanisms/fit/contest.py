@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from ivtlab.analysis.family.mechanisms.fit.points import LEAST_POINTS, BranchPoints
+from ivtlab.analysis.family.mechanisms.fit.points import BranchPoints
 from ivtlab.analysis.family.mechanisms.fit.problem import FitSetting
 from ivtlab.analysis.family.mechanisms.fit.search import (
     WORTH_ADDING,
@@ -28,9 +28,6 @@ from ivtlab.core.chart import evenly_spaced
 LEAST_TEMPERATURES = 3
 """Two temperatures lie on any line."""
 
-BLOCKED_SCALES = 4.0
-"""The top of a curve is blocked if it lies so many usual residuals below the best fit."""
-
 _WITHIN_REACH = 4.0
 """A fit that is so many margins behind the best is not worth the time to build on."""
 
@@ -40,9 +37,6 @@ _FORMS_TO_GROW = 2
 _SEARCH_POINTS = 8
 """Of one curve."""
 
-_MOST_TRIMS = 3
-"""A blocked top drags the fit a little, so trimming it can show more."""
-
 
 @dataclass(frozen=True)
 class Contest:
@@ -50,35 +44,31 @@ class Contest:
 
     solutions: Sequence[RivalSolution]
     points: BranchPoints
-    offered: BranchPoints
-    """The points before any blocked tops were left out. No whole curve ever is."""
     parasitics: tuple[Parasitic, ...] = ()
     """The optional ones that the best rival needs. `led_by` finds them."""
 
     def led_by(self, best: RivalSolution) -> "Contest":
         """With the parasitics that a fit cannot lose within the model's own error."""
-        search = FormSearch(best.problem.setting, self.offered, self.points, best.scale)
+        search = FormSearch(best.problem.setting, self.points, self.points, best.scale)
         kinds = search.pruned(best, CHANCE * best.dispersion).problem.kinds
         return replace(self, parasitics=tuple(kind for kind in kinds if kind in OPTIONAL))
 
 
-def hold_contest(rivals: Sequence[Rival], offered: BranchPoints, setting: FitSetting) -> Contest:
+def hold_contest(rivals: Sequence[Rival], points: BranchPoints, setting: FitSetting) -> Contest:
     """Fit each form alone, then with the parasitics that pay, and then all at the best's scale."""
-    search = FormSearch(setting, offered, _sparse(offered))
+    search = FormSearch(setting, points, _sparse(points))
     solutions = _bare(search, rivals)
     if rivals[0].branch == "forward":
         solutions = _with_parasitics(search, solutions)
-    search = replace(search, points=offered)
+    search = replace(search, points=points)
     best = search.resumed(solutions[0])
-    if rivals[0].branch == "forward":
-        search, best = without_blocked_tops(search, best)
     search, final = replace(search, scale=best.scale), [best]
     for each in solutions[1:]:
         first = all(each.problem.rival is not other.problem.rival for other in final)
         if first or _is_near(each, solutions[0], 2):
             final.append(search.resumed(each, bar=_bar(final)))
     final += _with_true_carrier(search, final)
-    return Contest(best_of_each_form(final), search.points, offered)
+    return Contest(best_of_each_form(final), points)
 
 
 def _with_true_carrier(search: FormSearch, solutions: list[RivalSolution]) -> list[RivalSolution]:
@@ -187,24 +177,3 @@ def _levelled(search: FormSearch, solutions: list[RivalSolution]) -> list[RivalS
             added += [search.grown(best, rival, form, best.merit) for form in alike]
         seen.add(rival.name)
     return added
-
-
-def without_blocked_tops(
-    search: FormSearch, best: RivalSolution
-) -> tuple[FormSearch, RivalSolution]:
-    """Leave out the tops of curves that something in series holds below the best fit.
-
-    A back contact does so when cold, and no simple law follows it.
-    """
-    for _ in range(_MOST_TRIMS):
-        points = best.problem.points
-        blocked = best.residuals > BLOCKED_SCALES * best.scale * points.tolerance
-        kept = np.ones(len(points), dtype=bool)
-        for rows in points.rows:
-            tops = np.logical_and.accumulate(blocked[rows[: LEAST_POINTS - 1 : -1]])
-            kept[rows[len(rows) - tops.sum() :]] = False
-        if kept.all():
-            break
-        search = replace(search, points=points[kept])
-        best = search.resumed(best)
-    return search, best

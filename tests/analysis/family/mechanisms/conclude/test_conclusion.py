@@ -83,7 +83,6 @@ def test_where_nothing_fits_the_barrier_is_only_apparent(diode, conclude):
         ("barrier_falls", lambda x: {"barrier": lambda t: 0.8 - x * (t - 300)}, 5.6e-4, 5.4e-4),
         ("ideality_high", lambda x: {"ideality": x}, 1.31, 1.29),
         ("barrier_near_gap", lambda x: {"barrier": x}, 1.0, 0.99),
-        ("part_left_out", lambda x: {"drop": lambda i, t: x * (t == 200) * (i > 2e-4) * i}, 60, 0),
         ("parasitics_fitted", lambda x: {"drop": lambda i, t: x * np.sqrt(i)}, 5.0, 0.0),
     ],
 )
