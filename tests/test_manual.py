@@ -50,6 +50,18 @@ def test_links_lead_somewhere_on_a_git_host(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+def prose(page):
+    """A page without its code, in which released names keep their words."""
+    return re.sub(r"(?s)```.*?```|`.*?`|\w+-lit\b", "", MANUAL[page])
+
+
+@pytest.mark.parametrize("page", MANUAL)
+def test_a_page_keeps_to_plain_terms_and_to_this_release(page):
+    assert re.findall(r"(?i)\b(?:sound|lit|standing)\b", prose(page)) == []
+    if page != "upgrading.md":
+        assert set(re.findall(r"\b0\.\d+\.\d+\b", prose(page))) <= {ivtlab.__version__}
+
+
 def test_nothing_public_is_left_out():
     assert [name for name in METHODS if f"`{name}`" not in MANUAL["methods.md"]] == []
     assert [name for name in ivtlab.__all__ if f"`{name}" not in MANUAL["api.md"]] == []
