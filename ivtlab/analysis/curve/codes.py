@@ -176,7 +176,7 @@ class FitCode(Catalogue):
     )
     RESISTANCE_FALLS = Entry(
         "note",
-        "In an analysis stored before 0.3.0: Rs is 1.25 to 2.5 times dV/dI at the top.",
+        "Only in older analyses: Rs is 1.25 to 2.5 times dV/dI at the top.",
         "Quote dV/dI as an upper limit, or analyse the run again.",
     )
     LEAK_RULED_OUT = Entry(

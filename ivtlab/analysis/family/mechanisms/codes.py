@@ -100,7 +100,7 @@ class MechanismCode(Catalogue):
     BAND_GAP_FOUND = Entry("note", "The band gap at 0 K, with its 95 % interval.", _NOTHING)
     PART_LEFT_OUT = Entry(
         "note",
-        "In an analysis stored by 0.2.0: no mechanism describes these curves, or their ends.",
+        "Only in older analyses: no mechanism describes these curves, or their ends.",
         "Look there for freeze-out, a blocking back contact or a wrong temperature.",
     )
     CURVES_TOO_SHORT = Entry(
