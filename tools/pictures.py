@@ -1,6 +1,6 @@
 """Make every picture of the manual afresh, from the simulated diode of `ivtlab demo`.
 
-Run `python -m tools.pictures`. It needs no display, and takes about a minute.
+Run `python -m tools.pictures`. It needs no display, and takes a minute or two.
 """
 
 import os
@@ -63,35 +63,36 @@ def _wait(condition: Callable[[], object]) -> None:
         time.sleep(0.01)
 
 
-def _photograph(window: MainWindow, name: str) -> None:
-    window.banner.hide()
-    QApplication.processEvents()
-    window.grab().save(str(IMAGES / f"{name}.png"))
+@contextmanager
+def _screenshot(name: str, scratch: Path) -> Iterator[MainWindow]:
+    """A new window with no settings of the user's, which is photographed as it is left."""
+    workers = Workers()
+    try:
+        settings = QSettings(str(scratch / f"{name}.ini"), QSettings.Format.IniFormat)
+        window = MainWindow(workers, settings)
+        window.resize(*SIZE)
+        window.show()
+        yield window
+        QApplication.processEvents()
+        window.grab().save(str(IMAGES / f"{name}.png"))
+        window.control.close()
+    finally:
+        workers.close()
 
 
 def photograph(demo: Path, scratch: Path) -> None:
     """The Analyse page with the demo's database, and the Measure page during a run of its own."""
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     apply_theme(QApplication(["ivtlab"]))
-    workers = Workers()
-    try:
-        settings = QSettings(str(scratch / "window.ini"), QSettings.Format.IniFormat)
-        window = MainWindow(workers, settings)
-        window.resize(*SIZE)
-        window.show()
+    with _screenshot("analyse", scratch) as window:
         window.open([demo / "demo.db"])
-        _wait(lambda: window.analyse.conclusion_tab.curves.chart and workers.jobs.idle)
-        _photograph(window, "analyse")
-
+        _wait(lambda: window.analyse.conclusion_tab.curves.chart and window.workers.jobs.idle)
+    with _screenshot("measure", scratch) as window:
         run_demo(window, scratch)
         page = window.measure
-        _wait(lambda: len(page.live.fits) < FITS_SHOWN)  # the run that was opened has gone
         _wait(lambda: len(page.live.fits) >= FITS_SHOWN and page.live.conclusion.toPlainText())
         _wait(lambda: page.bar.lamp.property("output") == "on")
         page.database.set_path(Path("demo.db"))
-        _photograph(window, "measure")
-    finally:
-        workers.close()
 
 
 def main() -> None:
