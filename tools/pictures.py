@@ -91,7 +91,8 @@ def photograph(demo: Path, scratch: Path) -> None:
         run_demo(window, scratch)
         page = window.measure
         _wait(lambda: len(page.live.fits) >= FITS_SHOWN and page.live.conclusion.toPlainText())
-        _wait(lambda: page.bar.lamp.property("output") == "on")
+        model = page.live.plots["forward"].model
+        _wait(lambda: model.strokes and page.bar.lamp.property("output") == "on")
         page.database.set_path(Path("demo.db"))
 
 

@@ -55,7 +55,8 @@ class Trends(Canvas):
         richardson = richardson_trend(fits, physics)
         fitted = len(richardson.x) > 0
         line = physics.findings["richardson"].parameters if physics else {}
-        notes = [quantity(line["barrier_height"])] if line and fitted else []
+        # In the short notation, since the longer would not fit a live plot.
+        notes = [quantity(line["barrier_height"], notation="concise")] if line and fitted else []
         chart = replace(trend_chart("richardson", _INVERSE, _REDUCED, richardson), notes=notes)
         self.plots["richardson"].update_chart(chart, "No fit yet")
         for name, axis in _PARAMETERS.items():
