@@ -3,7 +3,11 @@ site_description: Temperature-dependent I–V measurement and analysis of Schott
 copyright: MIT licence, the ivtlab authors
 
 # The site must work from a folder on a lab computer with no network.
-plugins: [search, offline]
+plugins:
+  # Split at punctuation too, so that leave_at finds temperature.leave_at.
+  - search:
+      separator: '[\s\-,:=()\[\]"]+|\.(?!\d)'
+  - offline
 extra:
   polyfills: [iframe-worker.js]
 theme:

@@ -31,7 +31,9 @@ def _from_root(link: str, page: str) -> str:
 
 def _listing(path: str) -> str:
     text = (ROOT / path).read_text(encoding="utf-8")
-    return f"# {path}\n\n````{Path(path).suffix[1:]}\n{text}````\n"
+    # A whole file would crowd the manual's own pages out of the results.
+    unsearched = "---\nsearch:\n  exclude: true\n---\n"
+    return f"{unsearched}# {path}\n\n````{Path(path).suffix[1:]}\n{text}````\n"
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:

@@ -100,7 +100,8 @@ def _command_sections() -> Iterator[str]:
 
 
 def commands_page() -> str:
-    return "\n\n".join([_COMMANDS_INTRODUCTION, *_command_sections(), _GENERATED]) + "\n"
+    index = ", ".join(f"[`{name}`](#{name})" for name in COMMANDS)
+    return "\n\n".join([_COMMANDS_INTRODUCTION, index, *_command_sections(), _GENERATED]) + "\n"
 
 
 def catalogues() -> list[type[Catalogue]]:
