@@ -8,6 +8,7 @@ from typing import Any
 from pyvisa.rname import InvalidResourceName, to_canonical_name
 
 from ivtlab.core.errors import InstrumentError
+from ivtlab.instruments.controllers.cryocon import CryoCon
 from ivtlab.instruments.controllers.lakeshore_models import LakeShore325, LakeShore336, LakeShore340
 from ivtlab.instruments.controllers.mercury import MercuryITC
 from ivtlab.instruments.driver import MOST_STALE_REPLIES, Driver, Supervisor, cause
@@ -20,12 +21,14 @@ from ivtlab.instruments.sources.keysight_b2900 import KeysightB2900
 
 DRIVERS: dict[str, tuple[type[Driver], ...]] = {
     "smu": (Keithley2400, Keithley2450, Keithley2600, Keithley6487, Keithley6517B, KeysightB2900),
-    "controller": (LakeShore336, LakeShore340, LakeShore325, MercuryITC),
+    "controller": (LakeShore336, LakeShore340, LakeShore325, MercuryITC, CryoCon),
 }
 
 _ANY_LINK = {"read_termination": "LF", "write_termination": "LF", "timeout": 2.0}
 _SERIAL_LINK = {"baud_rate": 9600, "data_bits": 8, "parity": "none", "stop_bits": 1}
-ANY_IDENTITY = re.compile(r"(IDN:)?[A-Za-z]{4}[ -~]*[,:][ -~]+[,:][ -~]*[,:][ -~]*")
+ANY_IDENTITY = re.compile(
+    r"(IDN:)?[A-Za-z]{4}[ -~]*[,:][ -~]+[,:][ -~]*[,:][ -~]*|Cryocon Model [ -~]+"
+)
 
 
 def connect(

@@ -20,6 +20,8 @@ class Stage:
     """Optional: the model and serial number, for the run's record."""
     temperature_range: tuple[float, float] | None = None
     """Optional: the lowest and the highest temperature that the stage may be asked for [K]."""
+    after_off: str = ""
+    """Optional: a clause that says how `off` leaves a stage that has no heater to switch off."""
 
     def temperature(self) -> float:
         """The reading of the sensor that the controller regulates by [K]."""

@@ -55,6 +55,8 @@ def _describe_bench(bench: Bench) -> str:
     state = "The output is off"
     if bench.left_at:
         state += f", and the controller is taking the stage to {bench.left_at:g} K"
+    elif bench.controller and bench.controller.driver.after_off:
+        state += f", and {bench.controller.driver.after_off}"
     elif bench.controller:
         state += ", and so is the run's heater" if bench.other_heaters else ", and so is the heater"
     if bench.controller and bench.other_heaters:

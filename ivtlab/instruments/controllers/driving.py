@@ -66,6 +66,8 @@ class StageDriver(Stage, Recovering):
     """The highest range that a run may choose; 0 if it has no choice."""
     fixed_range: int | None = None
     """The range that the plan asks for."""
+    stops_other_heaters = False
+    """Whether `off` also stops its `other_heaters`."""
 
     def inspect(self) -> bool | None:
         """Refuse a set-up that cannot be used, and return `is_on`. Changes nothing."""
@@ -109,7 +111,7 @@ class StageDriver(Stage, Recovering):
         self.rule_out_late_call(switched_off=True)
 
     def other_heaters(self) -> list[str]:
-        """The controller's other outputs that are on, by name. A run never touches them."""
+        """The controller's other outputs that are on, by name. A run never starts them."""
         return []
 
 

@@ -7,13 +7,8 @@ from collections.abc import Iterator
 from typing import Any, ClassVar, NamedTuple
 
 from ivtlab.core.errors import InstrumentError
-from ivtlab.instruments.controllers.driving import (
-    Limit,
-    SensorFault,
-    StageFault,
-    VisaStage,
-    switched_off,
-)
+from ivtlab.instruments.controllers.driving import Limit, SensorFault, StageFault
+from ivtlab.instruments.controllers.ranged import RangedStage
 from ivtlab.instruments.troubles import Trouble
 
 _SENSOR_FAULTS = {
@@ -25,8 +20,6 @@ _SENSOR_FAULTS = {
 }
 _HEATER_FAULTS = {1: "an open heater", 2: "a shorted heater"}
 INPUTS = dict(enumerate(("A", "B", "C", "D", "D2", "D3", "D4", "D5"), 1))
-_ON_THE_STAGE = 0.15
-"""An input that reads within this share of the control sensor is taken to follow it."""
 _CONTROL_CYCLE = 0.25
 """Long enough for the loop to take up a new setpoint [s]."""
 
@@ -44,8 +37,8 @@ class _Zone(NamedTuple):
     """[K/min]"""
 
 
-class LakeShore(VisaStage):
-    """Reads the input that the loop controls by, whichever that is."""
+class LakeShore(RangedStage):
+    """Range 0 is off."""
 
     MAKER = "Lake Shore"
     PACE = 0.055
@@ -56,12 +49,9 @@ class LakeShore(VisaStage):
 
     def __init__(self, *link: Any, **options: Any) -> None:
         super().__init__(*link, **options)
-        self._input = "A"
-        self._ranges, self._range_sent = 3, 0
+        self._range_sent = 0
         self._rate, self._setpoint, self._percent = 1.0, 0.0, 0.0
-        self._zoned = False
         self._zones: list[_Zone] = []
-        self._cut_outs: dict[str, float] = {}
         self._shows_current = False
         """Whether the heater's percentage is of its current, and not of its power."""
         self._full_watts: float | None = None
@@ -86,7 +76,6 @@ class LakeShore(VisaStage):
             yield "ramp", f"The {self.name} would round {ramp:.3g} K/min to a tenth: {advice}."
 
     def inspect(self) -> bool:
-        wanted, number = self.loop.heater_range, self.loop.loop
         self.limits = ()
         sensor, in_kelvin = self._loop_setup()
         if not self._ranges:
@@ -94,28 +83,7 @@ class LakeShore(VisaStage):
                 f"The {self.name} is set to allow no heater range: raise the maximum range in "
                 "its control limits (CLIMIT), on its panel."
             )
-        if wanted and wanted > self._ranges:
-            raise InstrumentError(
-                f"The {self.name} allows heater ranges up to {self._ranges}, and "
-                f"controller.heater_range is {wanted}."
-            )
-        if sensor is None:
-            raise InstrumentError(
-                f"Loop {number} of the {self.name} is not in closed-loop control of an input: "
-                "set that up on its panel, or choose another with controller.loop."
-            )
-        if not in_kelvin:
-            raise InstrumentError(
-                f"Loop {number} of the {self.name} does not take its setpoint in kelvin: "
-                "change its units on the panel."
-            )
-        if wanted and self._zoned:
-            raise InstrumentError(
-                f"Loop {number} of the {self.name} is in zone mode, where the zones choose the "
-                "heater range: remove controller.heater_range."
-            )
-        self._input = sensor
-        self._check_sample_input()
+        self._accept_loop(sensor, in_kelvin)
         self._zones = self._read_zones() if self._zoned else []
         self.zone_ramps = tuple(zone.ramp for zone in self._zones if zone.ramp)
         limits: tuple[Limit, ...] = (*self.limits, *self._read_limits())
@@ -123,25 +91,14 @@ class LakeShore(VisaStage):
         is_on = self.is_on()
         # Zones that cannot be read do not say in which range to switch the heater on.
         by_zones = self._zoned and bool(self._zones or is_on)
-        self.top_range = 0 if wanted or by_zones else self._ranges
-        self.found = {
-            "control_input": sensor,
-            "zones": self._zoned,
-            "heater_range": self.heater_range,
-            "limits_K": {limit.name: round(limit.kelvin, 3) for limit in limits},
-        }
+        self.top_range = 0 if self.fixed_range or by_zones else self._ranges
+        self._record_setup()
         return is_on
 
-    def _check_sample_input(self) -> None:
-        others = [name for name in self._inputs if name != self._input]
+    def _has_input(self, name: str) -> bool:
         # Option cards add inputs such as C1 and D2.
-        sample = self.loop.sample_input
-        added = self.model in ("336", "340", "350") and re.fullmatch(r"[CD][1-5]?", sample or "")
-        if sample and (sample == self._input or not (sample in others or added)):
-            raise InstrumentError(
-                f"controller.sample_input is {sample}, and the {self.name} controls by input "
-                f"{self._input}: choose from {', '.join(others)}."
-            )
+        added = self.model in ("336", "340", "350") and re.fullmatch(r"[CD][1-5]?", name)
+        return bool(added) or super()._has_input(name)
 
     def _read_zones(self) -> list[_Zone]:
         count, zones = self.ZONE_FIELDS, []
@@ -172,12 +129,7 @@ class LakeShore(VisaStage):
                 if kelvin:
                     # A setpoint may lie on it.
                     yield Limit(kelvin + 1e-6, f"the curve of input {sensor}")
-        for sensor, kelvin in self._cut_outs.items():
-            binding = sensor in (self._input, warmest, self.loop.sample_input)
-            if not binding:
-                there, here = (self.number(f"KRDG? {each}") for each in (sensor, self._input))
-                binding = there >= kelvin or abs(there - here) <= _ON_THE_STAGE * here
-            yield Limit(kelvin, f"the cut-out of input {sensor}", binding)
+        yield from self._cut_out_limits(warmest)
 
     def _read_cut_outs(self, inputs: list[str]) -> None:
         """The cut-out of any input switches every output off."""
@@ -189,9 +141,12 @@ class LakeShore(VisaStage):
         reply = self.ask(query)
         return self.parse(reply.split(",")[3:], 2, query, reply)[0]
 
+    def _kelvin(self, sensor: str) -> float:
+        return self.number(f"KRDG? {sensor}")
+
     def _read_input(self, sensor: str) -> float:
         status = int(self.number(f"RDGST? {sensor}"))
-        temperature = self.number(f"KRDG? {sensor}")
+        temperature = self._kelvin(sensor)
         faults = [text for bit, text in _SENSOR_FAULTS.items() if status & bit]
         if faults or temperature <= 0:
             fault = faults[-1] if faults else "0 K"
@@ -201,9 +156,6 @@ class LakeShore(VisaStage):
     def temperature(self) -> float:
         zone = self._zone() if any(each.sensor for each in self._zones) else None
         return self._read_input((zone and zone.sensor) or self._input)
-
-    def sample_temperature(self) -> float | None:
-        return self._read_input(self.loop.sample_input) if self.loop.sample_input else None
 
     def heater_output(self) -> float:
         status = self.optional_number(self._heater("HTRST?"), "whether its heater works")
@@ -215,9 +167,7 @@ class LakeShore(VisaStage):
         return self._percent
 
     def heater_share(self, percent: float) -> float:
-        share = (percent / 100) ** (2 if self._shows_current else 1)
-        # Each range gives ten times the power of the one below.
-        return share * 10.0 ** (self.heater_range - self._ranges) if self.heater_range else 0.0
+        return (percent / 100) ** (2 if self._shows_current else 1) * self._range_share
 
     def heater_power(self) -> float | None:
         """From the output and the range as they were last read."""
@@ -232,19 +182,11 @@ class LakeShore(VisaStage):
     def why_off(self) -> str | None:
         if (zone := self._zone()) and not zone.heater_range:
             return None
-        return self._tripped(margin=1.0) or super().why_off()
-
-    def _tripped(self, margin: float) -> str | None:
-        """The cut-out that has acted, if an input is still within `margin` [K] of one."""
-        for sensor, kelvin in self._cut_outs.items():
-            if self.number(f"KRDG? {sensor}") >= kelvin - margin:
-                return f"by the cut-out of input {sensor} at {kelvin:g} K"
-        return None
+        return super().why_off()
 
     def on(self) -> None:
         """In the plan's range, or else the zone's, or else the lowest."""
-        if reason := self._tripped(margin=0.0):
-            raise switched_off(self.name, reason)
+        self._respect_cut_outs()
         zone = self._zone()
         if number := self.fixed_range or (zone.heater_range if zone else 1):
             self._send_range(number)
@@ -252,10 +194,6 @@ class LakeShore(VisaStage):
     def _send_range(self, number: int) -> None:
         self._range_sent = number
         self.write(self._heater("RANGE", number))
-
-    def set_heater_range(self, number: int) -> None:
-        self._send_range(number)
-        self._require(self.is_on() and self.heater_range == number, f"heater range {number}")
 
     def _set_ramp(self, on: bool, rate: float) -> None:
         self.write(f"RAMP {self.loop.loop},{on:d},{rate:.1f}")

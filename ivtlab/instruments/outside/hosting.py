@@ -236,6 +236,7 @@ class HostedStage(_Host, StageDriver):
 
     def inspect(self) -> bool | None:
         def read_range() -> tuple[float, float] | None:
+            self.after_off = str(self._instance.after_off or "")
             stated = self._instance.temperature_range
             try:
                 return None if stated is None else _pair(stated)

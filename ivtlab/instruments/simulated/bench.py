@@ -17,6 +17,7 @@ from ivtlab.instruments.simulated.config import (
     ThermalFault,
     load_config,
 )
+from ivtlab.instruments.simulated.cryocon import CryoConTwin
 from ivtlab.instruments.simulated.cryostat import Cryostat
 from ivtlab.instruments.simulated.keithley2400 import Keithley2400Twin
 from ivtlab.instruments.simulated.keithley2450 import Keithley2450Twin
@@ -39,10 +40,14 @@ SMU_TWINS = {
     r"26\d\d[AB]": Keithley2600Twin,
     r"B29\d\d[A-C]L?": KeysightB2900Twin,
 }
-CONTROLLER_TWINS = {"325|33[1256]|340|350": LakeShoreTwin, "mercury": MercuryTwin}
+CONTROLLER_TWINS = {
+    "325|33[1256]|340|350": LakeShoreTwin,
+    "mercury": MercuryTwin,
+    "22C|24C|32": CryoConTwin,
+}
 _MODELS = {
     "smu": "2400, 2401, 2410, 2450, 2460, 2461, 2470, 26xxB, 6487, 6517B, B29xxA",
-    "controller": "325, 331, 332, 335, 336, 340, 350, mercury",
+    "controller": "325, 331, 332, 335, 336, 340, 350, mercury, 22C, 24C, 32",
 }
 
 OUTAGE = 120.0

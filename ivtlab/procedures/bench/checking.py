@@ -41,6 +41,8 @@ class PlanCheck:
     """On a real bench [s]."""
     line_frequency: float | None = None
     """As the source is set [Hz]."""
+    after_off: str = ""
+    """How a shutdown leaves the stage, if "heater off" does not say it."""
 
     def lines(self) -> dict[str, str]:
         """What was found and what the plan will do, by their titles."""
@@ -54,6 +56,8 @@ class PlanCheck:
         if self.line_frequency:
             lines["wiring"] += f"; the source is set for {self.line_frequency:g} Hz mains"
         lines |= planned
+        if self.after_off and not plan.temperature.leave_at:
+            lines["afterwards"] = self.after_off
         if self.temperature:
             lines["grid"] += f"; the stage is at {self.temperature:.2f} K"
         lines["time"] = f"about {format_duration(self.duration)}"
@@ -90,6 +94,7 @@ def check_plan(plan_text: str, folder: Path | None = None, trace: Path | None = 
         (*noted, *plan_warnings(plan), *bench_warnings(bench)),
         estimate_duration(plan, bench.temperature),
         bench.smu.driver.found.get("line_frequency_Hz"),
+        bench.controller.driver.after_off if bench.controller else "",
     )
 
 
@@ -103,8 +108,11 @@ def bench_warnings(bench: Bench) -> Iterator[str]:
         yield from bench.smu.driver.cautions(source, name)
     if not controller:
         return
+    treatment = "ivtlab neither watches it nor switches it off"
+    if controller.driver.stops_other_heaters:
+        treatment = "Stopping one loop stops all, so that goes off with the run's heater"
     for name in bench.other_heaters:
-        yield f"The {controller.name} has {name} on. ivtlab neither watches it nor switches it off."
+        yield f"The {controller.name} has {name} on. {treatment}."
     for limit in controller.driver.limits:
         if not limit.binding and limit.kelvin <= max(plan.temperature.setpoints()):
             yield (

@@ -130,6 +130,8 @@ def _shutdown_step(bench: Bench, unsafe: list[str]) -> Step:
     heater = ""
     if bench.controller:
         heater = ", and so is the heater" if bench.heating else ", and the heater is as it was"
+        if bench.heating and bench.controller.driver.after_off:
+            heater = f", and {bench.controller.driver.after_off}"
     return Step("shutdown", "passed", f"the output is off{heater}")
 
 

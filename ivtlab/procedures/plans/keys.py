@@ -221,10 +221,10 @@ class Smu(PlannedConnection):
 
 class Controller(PlannedConnection):
     driver: str | None = _driver_key()
-    loop: Count = key("Loop", "The heater output of a Lake Shore that has two.", 1, ge=1, le=2)
+    loop: Count = key("Loop", "The heater output of a Lake Shore or Cryo-con.", 1, ge=1, le=2)
     heater_range: Count | None = key(
         "Heater range",
-        "Lake Shore: from 1, the lowest. By default it follows what the heater needs.",
+        "Lake Shore, Cryo-con: from 1, the lowest. By default it follows what the heater needs.",
         None,
         ge=1,
         le=5,

@@ -23,7 +23,7 @@ FAULTS = (*PASSING, "dead link", "uncaught exception", "stop")
 if EXHAUSTIVE:
     PASSING += ("exception", "dropped link")
     FAULTS += ("exception", "dropped link", "power cut")
-PAIRS = [("2400", "336"), ("2450", "331"), ("2636B", "340"), ("B2901A", "mercury")]
+PAIRS = [("2400", "336"), ("2450", "331"), ("2636B", "340"), ("B2901A", "mercury"), ("2400", "24C")]
 LIMITS = {1: 1e-3, -1: 1e-5}
 """The plan's compliance, by the sign of the voltage [A]."""
 
@@ -126,7 +126,7 @@ def test_a_fault_at_any_message_harms_and_loses_nothing(lab, request, monkeypatc
     plan = lab.plan(
         bench={"patience": "10 s"},
         temperature={"band": "5 K", "drift": "50 K/min", "sweep_drift": "5 K"},
-        controller={"heater_range": {"336": 3, "331": 3, "340": 5}.get(pair[1])},
+        controller={"heater_range": {"336": 3, "331": 3, "340": 5, "24C": 3}.get(pair[1])},
         **tables,
     )
     count = len(Trial(lab, plan, pair).bench.transcript)
