@@ -134,7 +134,7 @@ class FitTable(QTableView):
                 TITLES.get(name, name),
                 *(_text(fit, name, model.notation) for fit in fits[:60]),
             ]
-            width = self.fontMetrics().horizontalAdvance(max(texts, key=len)) + 16
+            width = max(map(self.fontMetrics().horizontalAdvance, texts)) + 16
             # Columns only widen, so that numbers keep their places while the fit range is dragged.
             if model.columns != before or width > self.columnWidth(place):
                 self.setColumnWidth(place, width)
