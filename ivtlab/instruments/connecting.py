@@ -16,15 +16,27 @@ from ivtlab.instruments.links import Link, PrologixAdapter
 from ivtlab.instruments.sources.keithley2400 import Keithley2400
 from ivtlab.instruments.sources.keithley2450 import Keithley2450
 from ivtlab.instruments.sources.keithley2600 import Keithley2600
+from ivtlab.instruments.sources.keithley4200 import Keithley4200
 from ivtlab.instruments.sources.keithley6487 import Keithley6487, Keithley6517B
+from ivtlab.instruments.sources.keysight_b1500 import KeysightB1500
 from ivtlab.instruments.sources.keysight_b2900 import KeysightB2900
 
 DRIVERS: dict[str, tuple[type[Driver], ...]] = {
-    "smu": (Keithley2400, Keithley2450, Keithley2600, Keithley6487, Keithley6517B, KeysightB2900),
+    "smu": (
+        Keithley2400,
+        Keithley2450,
+        Keithley2600,
+        Keithley4200,
+        Keithley6487,
+        Keithley6517B,
+        KeysightB1500,
+        KeysightB2900,
+    ),
     "controller": (LakeShore336, LakeShore340, LakeShore325, MercuryITC, CryoCon),
 }
 
 _ANY_LINK = {"read_termination": "LF", "write_termination": "LF", "timeout": 2.0}
+_KXCI_LINK = _ANY_LINK | {"read_termination": "NUL", "write_termination": "NUL"}
 _SERIAL_LINK = {"baud_rate": 9600, "data_bits": 8, "parity": "none", "stop_bits": 1}
 ANY_IDENTITY = re.compile(
     r"(IDN:)?[A-Za-z]{4}[ -~]*[,:][ -~]+[,:][ -~]*[,:][ -~]*|Cryocon Model [ -~]+"
@@ -93,7 +105,8 @@ def full_address(address: str) -> str:
 def link_settings(role: str, address: str, overrides: dict[str, Any]) -> list[dict[str, Any]]:
     """The settings to try. A serial port must be right before the model can be asked."""
     if not address.upper().startswith("ASRL"):
-        return [_ANY_LINK | {name: overrides[name] for name in overrides if name in _ANY_LINK}]
+        usual = _KXCI_LINK if address.upper().endswith("::1225::SOCKET") else _ANY_LINK
+        return [usual | {name: overrides[name] for name in overrides if name in usual}]
     links: list[dict[str, Any]] = []
     for serial in (each for driver in DRIVERS[role] for each in driver.SERIAL):
         if (link := {**_ANY_LINK, **_SERIAL_LINK, **serial, **overrides}) not in links:

@@ -25,8 +25,8 @@ SILENCE = 0.1
 """Before the query: a Lake Shore drops a message that follows another too closely [s]."""
 LISTING = 120.0
 """A library gets this long to search its buses and the network [s]."""
-SOCKET_PORTS = (5000, 5025, 7020, 7777)
-"""Those of a Cryo-con, the sources, the Mercury iTC and the Lake Shore 336."""
+SOCKET_PORTS = (1225, 5000, 5025, 7020, 7777)
+"""Those of the 4200A, a Cryo-con, the other sources, the Mercury iTC and the Lake Shore 336."""
 
 
 def discover(

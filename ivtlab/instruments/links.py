@@ -22,7 +22,7 @@ GRACE = 2.0
 OPENING = 20.0
 """A library gets this long to load and to open a link; pyvisa-py itself gives up after 10 [s]."""
 
-_ENDINGS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
+_ENDINGS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n", "NUL": "\0"}
 
 
 def _can_hang(library: Any) -> bool:
@@ -109,6 +109,11 @@ class Link(Adapter):
     @property
     def is_open(self) -> bool:
         return self.connection is not None
+
+    @property
+    def is_network(self) -> bool:
+        """Whether the instrument itself is on the network, and not behind a GPIB gateway."""
+        return self._address.upper().endswith("::SOCKET") or "hislip" in self._address.lower()
 
     @property
     def stuck_command(self) -> str | None:

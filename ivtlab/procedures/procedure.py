@@ -52,7 +52,7 @@ class Outcome:
 
 def _describe_bench(bench: Bench) -> str:
     """Say how a confirmed shutdown has left the output and the heaters."""
-    state = "The output is off"
+    state = f"The output is {bench.smu.driver.OFF_STATE}"
     if bench.left_at:
         state += f", and the controller is taking the stage to {bench.left_at:g} K"
     elif bench.controller and bench.controller.driver.after_off:

@@ -8,6 +8,7 @@ from typing import Any, cast, get_args
 
 from ivtlab.core.errors import InputError, PlanError, unknown_name
 from ivtlab.instruments.clock import SimulatedClock
+from ivtlab.instruments.simulated.analyser import AnalyserTwin
 from ivtlab.instruments.simulated.config import (
     BenchConfig,
     LinkFault,
@@ -22,7 +23,9 @@ from ivtlab.instruments.simulated.cryostat import Cryostat
 from ivtlab.instruments.simulated.keithley2400 import Keithley2400Twin
 from ivtlab.instruments.simulated.keithley2450 import Keithley2450Twin
 from ivtlab.instruments.simulated.keithley2600 import Keithley2600Twin
+from ivtlab.instruments.simulated.keithley4200 import Keithley4200Twin
 from ivtlab.instruments.simulated.keithley6487 import Keithley6487Twin, Keithley6517BTwin
+from ivtlab.instruments.simulated.keysight_b1500 import KeysightB1500Twin
 from ivtlab.instruments.simulated.keysight_b2900 import KeysightB2900Twin
 from ivtlab.instruments.simulated.lakeshore import LakeShoreTwin
 from ivtlab.instruments.simulated.library import Cable, visa_library
@@ -39,6 +42,8 @@ SMU_TWINS = {
     "6517B": Keithley6517BTwin,
     r"26\d\d[AB]": Keithley2600Twin,
     r"B29\d\d[A-C]L?": KeysightB2900Twin,
+    "B1500A": KeysightB1500Twin,
+    "4200A": Keithley4200Twin,
 }
 CONTROLLER_TWINS = {
     "325|33[1256]|340|350": LakeShoreTwin,
@@ -46,7 +51,7 @@ CONTROLLER_TWINS = {
     "22C|24C|32": CryoConTwin,
 }
 _MODELS = {
-    "smu": "2400, 2401, 2410, 2450, 2460, 2461, 2470, 26xxB, 6487, 6517B, B29xxA",
+    "smu": "2400, 2401, 2410, 2450, 2460, 2461, 2470, 26xxB, 6487, 6517B, B29xxA, B1500A, 4200A",
     "controller": "325, 331, 332, 335, 336, 340, 350, mercury, 22C, 24C, 32",
 }
 
@@ -58,7 +63,7 @@ CONTROLLER_ADDRESS = "GPIB0::12::INSTR"
 _ADDRESSES = {
     "gpib": (SMU_ADDRESS, CONTROLLER_ADDRESS),
     "serial": ("ASRL1::INSTR", "ASRL2::INSTR"),
-    "socket": ("TCPIP0::simulated::5025::SOCKET", "TCPIP0::simulated::7777::SOCKET"),
+    "socket": ("TCPIP0::simulated::{port}::SOCKET", "TCPIP0::simulated::7777::SOCKET"),
 }
 _FAULTS = [
     name for kind in (LinkFault, ThermalFault, PanelFault, SampleFault) for name in get_args(kind)
@@ -82,12 +87,12 @@ class SimulatedBench:
         self.clock = SimulatedClock(speed)
         self.cryostat = Cryostat(config.cryostat, self.clock)
         self.sample = Sample(config, self.cryostat)
-        self.smu: SourceTwin = _twin(SMU_TWINS, "smu", config.smu.model)(self.sample)
+        self.smu: SourceTwin | AnalyserTwin = _twin(SMU_TWINS, "smu", config.smu.model)(self.sample)
         self.controller = _twin(CONTROLLER_TWINS, "controller", config.controller.model)(
             config.controller, self.cryostat
         )
         self.addresses = {
-            "smu": _ADDRESSES[config.smu.port][0],
+            "smu": _ADDRESSES[config.smu.port][0].format(port=self.smu.port),
             "controller": _ADDRESSES[config.controller.port][1],
         }
         self.cables = {

@@ -94,6 +94,10 @@ class SmuConfig(Config):
     interlock_closed: bool = True
     interlock_required: bool = False
     """Whether a 2450 to 2470 is set to need it at any voltage."""
+    channel: int = Field(default=1, ge=1, le=3)
+    """The SMU of a parameter analyser to which the sample is wired."""
+    return_channel: int | None = Field(default=None, ge=1, le=3)
+    """The SMU on the sample's other side, in place of the ground unit."""
     line_frequency_Hz: Literal[50, 60] = 50
     lead_ohm: float = Field(default=0.0, ge=0)
     voltage_noise_V: float = Field(default=2e-5, ge=0)

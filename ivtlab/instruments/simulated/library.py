@@ -19,6 +19,7 @@ from pyvisa_sim.highlevel import SimVisaLibrary
 from ivtlab.instruments.clock import SimulatedClock
 from ivtlab.instruments.simulated.config import LinkFault
 
+_QUERY = re.compile(r"\?|print\(|READ:DEV|READ:SYS|:GET$|^T[IV] ?\d")
 _FRAME = (
     ResourceAttribute.asrl_baud_rate,
     ResourceAttribute.asrl_data_bits,
@@ -33,6 +34,8 @@ class Twin(ABC):
     serial_ending = "\n"
     terminators = b"\n"
     """Each of these bytes ends a message, on a bus that does not mark the end itself."""
+    port = 5025
+    """Of a source's network socket."""
     serial_frame = (9600, 8, 0)
     """Baud rate, data bits and parity (1 is odd)."""
 
@@ -83,7 +86,7 @@ class Cable(Device):
             twin.power_on()
         # A late reply outlives a device clear, as one does that a GPIB adapter holds.
         self.replies, self._late = self.replies + self._late, b""
-        is_query = any(mark in message for mark in ("?", "print(", "READ:DEV", "READ:SYS"))
+        is_query = bool(_QUERY.search(message))
         if fault == "timeout":
             return is_query
         refused = fault == "rejected" or (fault == "garbage" and not is_query)

@@ -1,57 +1,36 @@
 """The `SourceMeter` methods for any source that is set up by named settings over VISA."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from abc import abstractmethod
 from typing import Any, ClassVar
 
 from ivtlab.core.errors import InstrumentError
-from ivtlab.core.units import format_quantity
-from ivtlab.instruments.driver import Driver, Refusal
-from ivtlab.instruments.sources.driving import SourceDriver
+from ivtlab.instruments.driver import Refusal
+from ivtlab.instruments.sources.rated import RANGE_CHANGES, RatedSource
 from ivtlab.instruments.sources.settings import (
-    Rating,
-    RawReading,
     Setting,
     SourceSettings,
-    Wiring,
     scpi_words,
 )
 
-RANGE_CHANGES = 7
-"""The most that one reading may need. Each can repeat the delay and the integration."""
 
-
-class VisaSource(Driver, SourceDriver, ABC):
+class VisaSource(RatedSource):
     """A model supplies its rating and its commands."""
 
-    TERMINALS: ClassVar[str | None] = None
-    """The setting that selects the front or the rear terminals, if it has both."""
     LONGEST_DELAY = 10.0
     AVERAGES = True
     LINE_FREQUENCY: ClassVar[str | None] = ":SYST:LFR"
-    _source: SourceSettings
-    _reading: RawReading
 
-    def __init__(self, *link: Any, wiring: Wiring | None = None, **options: Any) -> None:
+    def __init__(self, *link: Any, **options: Any) -> None:
         super().__init__(*link, **options)
-        self.wiring = wiring or Wiring()
-        self.terminals = self.wiring.terminals
         self._refused: set[str] = set()
 
     @property
     def _four_wire(self) -> bool:
         return self.wiring.four_wire and not self._source.two_wire
 
-    @property
-    @abstractmethod
-    def rating(self) -> Rating: ...
-
     @abstractmethod
     def _limit_setting(self, source: SourceSettings) -> str:
         """The name of the setting that holds the compliance."""
-
-    @abstractmethod
-    def _read_point(self) -> RawReading: ...
 
     @abstractmethod
     def _settings(self, source: SourceSettings) -> list[Setting]:
@@ -66,10 +45,6 @@ class VisaSource(Driver, SourceDriver, ABC):
 
         The last setting holds the seconds. If that is refused, the computer waits instead.
         """
-
-    def _interlock_objection(self, source: SourceSettings) -> str | None:
-        """When the model needs its interlock, if it does for this source and that is open."""
-        return None
 
     # The rest of the dialect is SCPI unless a model says otherwise.
     @property
@@ -98,48 +73,17 @@ class VisaSource(Driver, SourceDriver, ABC):
     def _query(self, name: str) -> str:
         return f"{name}?"
 
-    def _next_error(self) -> tuple[float, str]:
-        reply = self.ask(":SYST:ERR?")
-        code, comma, _ = reply.partition(",")
-        return self.parse([code] * bool(comma), 1, ":SYST:ERR?", reply)[0], reply
-
-    def check_errors(self) -> list[Any]:
-        errors: list[Any] = []
-        while len(errors) < 100 and (error := self._next_error())[0]:
-            errors.append(error)
-        return errors
-
-    def objections(self, source: SourceSettings) -> Iterator[tuple[str, str]]:
-        """Why this model cannot be that source: the quantity at fault, and a sentence."""
-        rating = self.rating
-        volts, amperes = format_quantity(source.voltage, "V"), format_quantity(source.current, "A")
-        most = next((each for top, each in rating.envelope if source.voltage <= top), None)
-        if most is None:
-            top = rating.envelope[-1][0]
-            yield "voltage", f"{volts} is beyond the {top:g} V of the {self.name}: lower it."
-        elif source.current > most:
-            limit = f"the {format_quantity(most, 'A', 4)} that the {self.name} gives at {volts}"
-            yield "current", f"{amperes} is above {limit}: lower it."
-        lowest = format_quantity(rating.least_current, "A")
-        least = f"the lowest current limit that the {self.name} can enforce, {lowest}"
-        if source.current < rating.least_current:
-            yield "current", f"{amperes} is below {least}: raise it."
-        elif source.current_range and source.current_range < rating.least_current:
-            yield "range", f"A fixed range limits the current, and this is below {least}: raise it."
-        if most and (when := self.reliably(lambda: self._interlock_objection(source))):
-            need = f"{when} the {self.name} needs its interlock"
-            yield "voltage", f"The sweep reaches {volts}, and {need}: close the interlock."
-        low, high = rating.nplc
-        if not low <= source.nplc <= high:
-            yield "nplc", f"The {self.name} takes {low:g} to {high:g}, not {source.nplc:g}."
-
     def greet(self) -> None:
         if self.wiring.channel > self.rating.channels:
-            raise InstrumentError(f"The {self.name} has one channel: set smu.channel to 1.")
-        if self.terminals and not self.TERMINALS:
+            has, choice = "one channel", "1"
+            if self.rating.channels > 1:
+                has, choice = "two channels", "1 or 2"
+            raise InstrumentError(f"The {self.name} has {has}: set smu.channel to {choice}.")
+        if self.wiring.return_channel:
             raise InstrumentError(
-                f"The {self.name} has no choice of terminals: remove smu.terminals."
+                f"The {self.name} has its own LO terminal: remove smu.return_channel."
             )
+        super().greet()
 
     def inspect(self) -> None:
         if self.TERMINALS and not self.terminals:
@@ -162,12 +106,6 @@ class VisaSource(Driver, SourceDriver, ABC):
         if self.TERMINALS and self.terminals == "rear":
             self._send(self.TERMINALS, "REAR")
         self._raise_queued_error("its reset")
-
-    def full_scale(self, source: SourceSettings) -> float:
-        # Ranges go in decades, but the top one may be a leap.
-        envelope = self.rating.envelope
-        is_high = source.forced == "voltage" and source.voltage > envelope[0][0]
-        return max(10 * source.span, envelope[-1][0] if is_high else 0.0)
 
     @property
     def _own_delay(self) -> float:
@@ -219,14 +157,6 @@ class VisaSource(Driver, SourceDriver, ABC):
             self.supervisor.note("warning", "refused", f"{refusal} The run goes on without it.")
         self._forget_errors()
 
-    def _refusal(self, what: str, error: str) -> Refusal:
-        return Refusal(f"{self.name} refused {what}: {' '.join(error.split())}.")
-
-    def _raise_queued_error(self, what: str) -> None:
-        code, text = self._next_error()
-        if code:
-            raise self._refusal(what, text)
-
     def _holds(self, name: str, value: float | bool | str, margin: float = 0.0) -> bool:
         if isinstance(value, str):
             return self.ask(self._query(name)) == value
@@ -243,9 +173,6 @@ class VisaSource(Driver, SourceDriver, ABC):
             for name, value, read_back, *_ in self._all_settings()
             if read_back and name != self._level_setting(self._source)
         )
-
-    def nearest_compliance(self, amperes: float) -> float:
-        return amperes
 
     def set_compliance(self, amperes: float) -> None:
         self._send(self._limit_setting(self._source), self.nearest_compliance(amperes))
@@ -279,16 +206,6 @@ class VisaSource(Driver, SourceDriver, ABC):
         margin = 3e-5 * self.full_scale(self._source)
         self._require(self._level_setting(self._source), level, margin)
 
-    def measure(self) -> tuple[float, float]:
-        self._reading = self._read_point()
-        return self._reading.voltage, self._reading.current
-
-    def in_compliance(self) -> bool:
-        return self._reading.limited
-
-    def is_protecting(self) -> bool:
-        return self._reading.overvoltage
-
     def _ask_range(self, name: str) -> float | None:
         found = self.optional_number(self._query(name), "the current range of a point")
         if not found or found < 0:
@@ -296,8 +213,3 @@ class VisaSource(Driver, SourceDriver, ABC):
         # Some models answer with the 105 % that a range can hold.
         nominal = float(f"{found:.0e}")
         return nominal if 1 <= found / nominal < 1.06 else found
-
-    def shutdown(self) -> None:
-        """PyMeasure's way to leave an instrument safe, also at the end of a `with` block."""
-        self.confirm_off()
-        super().shutdown()

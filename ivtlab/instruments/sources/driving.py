@@ -16,6 +16,8 @@ class SourceDriver(SourceMeter, Recovering):
     """That is left to the instrument [s]. A run can neither stop nor watch the stage during it."""
     AVERAGES: ClassVar[bool] = False
     """Whether the instrument averages readings itself."""
+    OFF_STATE: ClassVar[str] = "off"
+    """What may be said of its output after `confirm_off`."""
 
     wiring: Wiring
     terminals: str | None = None

@@ -12,6 +12,7 @@ from typing import ClassVar
 from ivtlab.core.errors import InstrumentError
 from ivtlab.core.units import format_quantity
 from ivtlab.instruments.sources.configuring import VisaSource
+from ivtlab.instruments.sources.driving import SourceDriver
 from ivtlab.instruments.sources.keithley2400 import Keithley2400
 from ivtlab.instruments.sources.settings import (
     Rating,
@@ -52,7 +53,7 @@ class _AmmeterWithSource(VisaSource):
 
     def objections(self, source: SourceSettings) -> Iterator[tuple[str, str]]:
         if source.forced == "current":
-            return super(VisaSource, self).objections(source)
+            return SourceDriver.objections(self, source)
         return super().objections(source)
 
     def cautions(self, source: SourceSettings, sweep: str) -> Iterator[str]:

@@ -14,6 +14,8 @@ class Wiring:
     four_wire: bool = False
     channel: int = 1
     terminals: Literal["front", "rear"] | None = None
+    return_channel: int | None = None
+    """The SMU of a parameter analyser that holds the sample's other side at 0 V."""
 
 
 @dataclass(frozen=True)

@@ -124,7 +124,7 @@ class Bench:
     def _connect_both(self) -> None:
         smu, controller = self.plan.smu, self.plan.controller
         self._own_drivers = own_drivers(self.plan, self._supervisor)
-        wiring = Wiring(smu.four_wire, smu.channel, smu.terminals)
+        wiring = Wiring(smu.four_wire, smu.channel, smu.terminals, smu.return_channel)
         self.smu = SourceMeasureUnit(self._connect("smu", smu, wiring=wiring))
         self.smu.take_over()
         if self.plan.bench.controller not in (MANUAL, NO_CONTROLLER):

@@ -132,7 +132,7 @@ def _shutdown_step(bench: Bench, unsafe: list[str]) -> Step:
         heater = ", and so is the heater" if bench.heating else ", and the heater is as it was"
         if bench.heating and bench.controller.driver.after_off:
             heater = f", and {bench.controller.driver.after_off}"
-    return Step("shutdown", "passed", f"the output is off{heater}")
+    return Step("shutdown", "passed", f"the output is {bench.smu.driver.OFF_STATE}{heater}")
 
 
 class _Tests:

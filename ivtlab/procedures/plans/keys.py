@@ -168,7 +168,7 @@ class PlannedBench(PlanTable):
         return name.lower() if name and name.lower() in (MANUAL, NO_CONTROLLER) else name
 
 
-_Ending = Literal["LF", "CR", "CRLF"]
+_Ending = Literal["LF", "CR", "CRLF", "NUL"]
 
 
 class PlannedConnection(PlanTable):
@@ -192,7 +192,16 @@ def _driver_key() -> Any:
 class Smu(PlannedConnection):
     driver: str | None = _driver_key()
     four_wire: bool = key("Four-wire", "Sense the voltage on its own pair of leads.", False)
-    channel: Count = key("Channel", "1 or 2 (smua or smub) of a two-channel unit.", 1, ge=1, le=2)
+    channel: Count = key(
+        "Channel", "1 or 2 (smua or smub), a B1500A's slot or a 4200A's SMU.", 1, ge=1, le=10
+    )
+    return_channel: Count | None = key(
+        "Return channel",
+        "An analyser's second SMU, held at 0 V in place of its ground unit.",
+        None,
+        ge=1,
+        le=10,
+    )
     terminals: Literal["front", "rear"] | None = key(
         "Terminals", "For a 2400 to 2470; by default those selected on its panel.", None
     )

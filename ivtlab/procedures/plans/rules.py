@@ -15,7 +15,7 @@ SHORTEST_STEP = 1e-6
 """[V]"""
 
 _BUILT_IN_KEYS = {
-    "smu": ("channel", "terminals", "current_range", "lowest_range"),
+    "smu": ("channel", "return_channel", "terminals", "current_range", "lowest_range"),
     "controller": ("loop", "heater_range", "board", "sample_input"),
 }
 
@@ -37,6 +37,8 @@ def contradictions(plan: Plan) -> Problems:
             yield f"{name}.step", f"{step} makes over {MOST_POINTS} points: take a longer step."
     if plan.reverse and plan.reverse.stop * plan.forward.stop > 0:
         yield "reverse.stop", f"It has the sign of forward.stop: write {-plan.reverse.stop:g} V."
+    if plan.smu.return_channel == plan.smu.channel:
+        yield "smu.return_channel", "It is the same as smu.channel: give the sample's other SMU."
     if plan.smu.current_range and plan.smu.lowest_range:
         yield "smu.lowest_range", "Only autoranging has one: remove it, or smu.current_range."
     if plan.probe and plan.probe.current > plan.forward.compliance:

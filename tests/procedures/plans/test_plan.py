@@ -136,7 +136,7 @@ def test_a_mistake_is_named_by_its_key(lab, tables, key, words):
 
 
 def test_every_bad_key_is_named_at_once(lab):
-    text = lab.plan(sample={"area": "big"}, forward={"step": "1"}, smu={"channel": 3})
+    text = lab.plan(sample={"area": "big"}, forward={"step": "1"}, smu={"channel": 11})
     assert set(problems(text)) == {"sample.area", "forward.step", "smu.channel"}
 
 

@@ -1,8 +1,8 @@
 """Each kind of fault, at each message of a short run in turn.
 
 With the 2400 and the 336, every message gets every kind; the other models get each kind at every
-41st. With IVTLAB_EXHAUSTIVE=1 every model gets every message of a longer run,
-with every kind of fault.
+41st, and the analysers at every 83rd. With IVTLAB_EXHAUSTIVE=1 every model gets every message of a
+longer run, with every kind of fault.
 """
 
 import os
@@ -24,6 +24,9 @@ if EXHAUSTIVE:
     PASSING += ("exception", "dropped link")
     FAULTS += ("exception", "dropped link", "power cut")
 PAIRS = [("2400", "336"), ("2450", "331"), ("2636B", "340"), ("B2901A", "mercury"), ("2400", "24C")]
+ANALYSERS = {"B1500A": "gpib", "4200A": "socket", "4200A on GPIB": "gpib"}
+"""With their ports. Each holds the sample's other side with a second SMU."""
+PAIRS += [(name, "336") for name in ANALYSERS if EXHAUSTIVE or "GPIB" not in name]
 LIMITS = {1: 1e-3, -1: 1e-5}
 """The plan's compliance, by the sign of the voltage [A]."""
 
@@ -39,7 +42,8 @@ def throw():
 @cache
 def config_of(smu, controller):
     controller = {"model": controller, "holding": False}
-    return load_config("mo-si", smu={"model": smu}, controller=controller)
+    wiring = {"port": ANALYSERS[smu], "return_channel": 2} if smu in ANALYSERS else {}
+    return load_config("mo-si", smu={"model": smu.split()[0]} | wiring, controller=controller)
 
 
 class Trial:
@@ -81,6 +85,10 @@ class Trial:
 
     def measure(self, drive):
         reading = self._measure(drive)
+        if self.bench.config.smu.return_channel and self.readings:
+            # An analyser reads the current, and then the voltage.
+            level, _, current = self.readings[-1]
+            self.readings += [(level, reading[0], current)] * (level == drive.level)
         self.readings.append((drive.level, *reading[:2]))
         return reading
 
@@ -93,6 +101,7 @@ def is_read_as(true, stored):
 def verify(rows, trial, fault):
     bench = trial.bench
     assert not bench.smu.drive().on or "OUTPUT MAY STILL BE ON" in trial.told
+    assert not getattr(bench.smu, "outputs", None) or "OUTPUT MAY STILL BE ON" in trial.told
     assert not bench.cryostat.heater_range or "HEATER MAY STILL BE ON" in trial.told
     for drive in trial.driven:
         assert drive.forces_voltage
@@ -127,10 +136,11 @@ def test_a_fault_at_any_message_harms_and_loses_nothing(lab, request, monkeypatc
         bench={"patience": "10 s"},
         temperature={"band": "5 K", "drift": "50 K/min", "sweep_drift": "5 K"},
         controller={"heater_range": {"336": 3, "331": 3, "340": 5, "24C": 3}.get(pair[1])},
+        smu={"return_channel": 2 if pair[0] in ANALYSERS else None},
         **tables,
     )
     count = len(Trial(lab, plan, pair).bench.transcript)
-    stride = 1 if EXHAUSTIVE or pair == PAIRS[0] else 41
+    stride = 1 if EXHAUSTIVE or pair == PAIRS[0] else 83 if pair[0] in ANALYSERS else 41
     started = 1
     # While one connection stays open, the others need not make and remove the WAL file.
     reader = sqlite3.connect(lab.database)
