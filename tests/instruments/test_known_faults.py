@@ -256,6 +256,28 @@ def test_a_restart_just_before_the_output_goes_on_does_not_lift_the_limit(model)
     assert smu.measure(1.0).current == pytest.approx(1e-6, rel=0.01)
 
 
+@pytest.mark.parametrize("model", [*SOURCES, "6487", "6517B"])
+def test_a_restart_at_any_message_of_the_set_up_loses_no_setting(model):
+    def settings(cut_after=None):
+        bench = bench_with(smu={"model": model})
+        smu = driver(bench, "smu")
+        smu.take_over()
+        start = len(bench.transcript)
+        if cut_after is not None:
+            bench.inject("power cut", cut_after)
+        smu.configure(SourceSettings("voltage", 1.0, 1e-2))
+        count = len(bench.transcript) - start
+        smu.output_on()
+        smu.measure(0.2)
+        # Neither bears on a voltage sweep: the current source's ranging, and a seventh digit.
+        idle = ("SOUR:CURR:RANG:AUTO", "format.asciiprecision")
+        held = {name: text for name, text in bench.smu.settings.items() if name not in idle}
+        return {name: float(x) if x[-1].isdigit() else x for name, x in held.items()}, count
+
+    undisturbed, count = settings()
+    assert [after for after in range(count) if settings(after)[0] != undisturbed] == []
+
+
 @pytest.mark.parametrize("model", SOURCES)
 def test_an_output_switched_off_at_the_panel_stays_off(model):
     bench = bench_with(smu={"model": model})

@@ -56,6 +56,9 @@ class Keithley2400(VisaSource):
         protection = protection_level(source, self.rating, self._four_wire)
         ranges = ":SENS:CURR:RANG"
         return [
+            # First, so that it shows a restart during the rest. The source's autoranging would
+            # not: the instrument wakes up in local, where that is off.
+            Setting(":FORM:ELEM", "VOLT,CURR,STAT"),
             Setting(":SOUR:FUNC", forced, vital=True),
             Setting(self._level_setting(source), 0.0, vital=True),
             # It refuses a limit under 0.1 % of the range in which the last reading left it.
@@ -71,8 +74,6 @@ class Keithley2400(VisaSource):
             Setting(f":SENS:{limited}:NPLC", source.nplc),
             *scpi_averaging(":SENS:AVER", source.averages),
             Setting(":SYST:RSEN", self._four_wire),
-            # This shows a restart: it wakes up in local, where the source does not autorange.
-            Setting(":FORM:ELEM", "VOLT,CURR,STAT"),
         ]
 
     def _delay_settings(self, source: SourceSettings, seconds: float) -> list[Setting]:

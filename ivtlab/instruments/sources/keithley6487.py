@@ -165,7 +165,7 @@ class Keithley6487(_AmmeterWithSource):
             Setting(limit, self.rating.least_current, read_back=False),
             Setting(":SOUR:VOLT:RANG", float(self._voltage_range(source)), read_back=False),
             Setting(limit, self._limit_for(source, source.limit), read_back=False, vital=True),
-            Setting(":FORM:ELEM", "READ,VSO", read_back=False),
+            Setting(":FORM:ELEM", "READ,VSO", read_back=False, vital=True),
             *self._ammeter_settings(source, ":SENS"),
         ]
 
@@ -213,13 +213,14 @@ class Keithley6517B(_AmmeterWithSource):
         top = float(self._voltage_range(source))
         return [
             Setting(":SOUR:VOLT", 0.0, vital=True),
+            # Joins the source's LO to the ammeter's, which closes the circuit. It comes before the
+            # settings that are not read back, so that it shows a restart during them.
+            Setting(":SOUR:VOLT:MCON", True),
             Setting(":SOUR:VOLT:RANG", top, read_back=False, vital=True),
             optional(":SOUR:VOLT:LIM", min(source.voltage + 1, top)),
             optional(":SOUR:VOLT:LIM:STAT", True),
             # This would put megohms in series with the sample.
             Setting(":SOUR:CURR:RLIM:STAT", False),
-            # Joins the source's LO to the ammeter's, which closes the circuit.
-            Setting(":SOUR:VOLT:MCON", True),
             Setting(":FORM:ELEM", "READ", read_back=False),
             *self._ammeter_settings(source, ":SENS:CURR"),
         ]
