@@ -89,7 +89,7 @@ def test_a_lit_cell_in_every_sign_convention(known, signs):
         names = ("short_circuit_current", "open_circuit_voltage", "fill_factor")
         assert [result.derived[name].value for name in names] == pytest.approx(expected, rel=1e-4)
         np.testing.assert_allclose(result.equation.current(curve.voltage), curve.current, atol=1e-9)
-    assert "is lit" in ivtlab.fit(curve, "cheung").messages[0]
+    assert "is illuminated" in ivtlab.fit(curve, "cheung").messages[0]
 
 
 @pytest.mark.parametrize(

@@ -173,7 +173,7 @@ def _clean_sorted(curve: Curve, positions: Integers, earlier: list[Message]) -> 
     baseline, shift, doubt = Baseline(), 0.0, 0.0
     if photocurrent := find_photocurrent(voltage, current, zero):
         amount = format_quantity(photocurrent, "A")
-        notes.append(FitCode.ILLUMINATED(f"The curve is lit, with about {amount} at zero bias."))
+        notes.append(FitCode.ILLUMINATED(f"The sample is illuminated: {amount} at zero bias."))
     else:
         baseline = find_baseline(voltage, current, zero)
         if intercepts := find_intercepts(voltage, current, zero):
