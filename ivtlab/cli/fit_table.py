@@ -163,12 +163,12 @@ def _cells(result: FitResult, source: str) -> dict[str, str]:
 
 
 def _shortened(sources: Iterable[str]) -> dict[str, str]:
-    """Each name without the words that all begin with; none if there is only one name."""
+    """Each name without the words that all begin with, up to a bracket; none for a lone name."""
     names = {source: printable(source) for source in sources}
     if len(names) < 2:
         return {}
     alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names.values(), strict=False))
-    shared = re.sub(r"[^\W_]*$", "", "".join(letters[0] for letters in alike))
+    shared = re.sub(r"\[[^]]*$|[^\W_]*$", "", "".join(letters[0] for letters in alike))
     if len(shared) <= len("source"):
         return names
     return {source: f"...{name[len(shared) :]}" for source, name in names.items()}

@@ -1,10 +1,10 @@
 """An analysis as text. The conclusion comes first, and then what it rests on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import click
 
-from ivtlab.analysis.family.mechanisms.result import Mechanisms
+from ivtlab.analysis.family.mechanisms.result import Mechanisms, RivalFit
 from ivtlab.analysis.family.surfaces import Surface, Surfaces
 from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding
@@ -96,34 +96,43 @@ def _some_fits(analysis: AnalysedRun, room: int, every_method: bool) -> list[str
 
 
 def _mechanisms(found: Mechanisms, details: bool) -> Iterator[str]:
-    """A row for each. Only a candidate shows its barrier: that of any other means nothing."""
+    """A table for each branch, since a score compares the mechanisms of one branch."""
     if not found.rivals:
         return
-    fits = found.rivals.values()
+    for branch, title in (("forward", "mechanism"), ("reverse", "in reverse")):
+        if rivals := {name: each for name, each in found.rivals.items() if each.branch == branch}:
+            yield from _verdicts(title, rivals, details)
+    yield from wrapped(wording.score_key(), hanging=0)
+    for text in found.conclusion.details if details else ():
+        yield from wrapped(text, 2)
+
+
+def _verdicts(title: str, rivals: Mapping[str, RivalFit], details: bool) -> Iterator[str]:
+    """A row for each. Only a candidate shows its barrier: that of any other means nothing."""
+    fits = rivals.values()
     gaps = {"band_gap" in each.parameters for each in fits if each.standing == "candidate"}
     rows = [
         (
-            name + " (reverse)" * (each.branch == "reverse"),
+            name,
             percent(each.misfit),
             percent(each.worst_misfit),
+            wording.score(each),
             each.standing.replace("_", " "),
             "gap " * (len(gaps) > 1 and "band_gap" in each.parameters)
-            + wording.interval(each.interval)
+            + wording.interval(each.interval).removesuffix(" eV")
             if each.standing == "candidate" and each.interval
             else "",
         )
-        for name, each in found.rivals.items()
+        for name, each in rivals.items()
     ]
-    energy = ("band gap" if gaps == {True} else "barrier") * any(row[-1] for row in rows)
-    head, *table = aligned_rows(("mechanism", "misfit", "worst curve", "verdict", energy), rows)
+    energy = ("band gap (eV)" if gaps == {True} else "barrier (eV)") * any(row[-1] for row in rows)
+    head, *table = aligned_rows((title, "misfit", "worst curve", "score", "verdict", energy), rows)
     yield from ("", *map(_heading, head))
     for row, each in zip(table, fits, strict=True):
         yield from row
         if details:
             yield from wrapped(each.reason or "", 4)
             yield from _parameters(wording.rival_parameters(each), 4)
-    for text in found.conclusion.details if details else ():
-        yield from wrapped(text, 2)
 
 
 def _parameters(labelled: Sequence, indent: int) -> Iterator[str]:
@@ -170,11 +179,14 @@ def _surfaces(surfaces: Surfaces) -> Iterator[str]:
             str(surface.errors.wrong_sign),
         )
         for surface in surfaces.values()
-        if isinstance(surface, Surface)
+        if isinstance(surface, Surface) and not wording.surface_fault(surface)
     ]
     if rows:
         head = ("kind", "degrees", "RMS error (A)", "median error", "95th percentile", "wrong sign")
         yield from aligned(head, rows, indent=2)
     for kind, each in surfaces.items():
+        if isinstance(each, Surface) and (fault := wording.surface_fault(each)):
+            yield from wrapped(fault, 2)
+            continue
         for text in each.notes if isinstance(each, Surface) else [each.reason]:
             yield from wrapped(f"{kind}: {text}", 2)

@@ -4,6 +4,7 @@ import json
 import re
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice, zip_longest
@@ -21,6 +22,7 @@ _SHORT_CELL = 16
 """A cell of up to this length, such as a date and time, is the last to be broken."""
 _TIED = re.compile(r" ?± | (?=%|[A-Za-zΩ]{1,3}$)")
 """A value stays on one line with its error and its unit."""
+_UNTIED = str.maketrans({"\0": " ", "\1": None})
 
 
 def print_json(record: Any) -> None:
@@ -80,6 +82,8 @@ def aligned_rows(
 
 
 def _tied(cell: str) -> str:
+    """With \\0 for a space that must not break, and \\1 for the second column of a wide letter."""
+    cell = "".join(each + "\1" * (unicodedata.east_asian_width(each) in "WF") for each in cell)
     return _TIED.sub(lambda found: found[0].replace(" ", "\0"), cell)
 
 
@@ -89,7 +93,7 @@ def _row_lines(row: Sequence[str], widths: Sequence[int], indent: int) -> list[s
         for cell, width in zip(row, widths, strict=True)
     ]
     return [
-        (" " * indent + "  ".join(map(str.ljust, line, widths))).rstrip().replace("\0", " ")
+        (" " * indent + "  ".join(map(str.ljust, line, widths))).rstrip().translate(_UNTIED)
         for line in zip_longest(*cells, fillvalue="")
     ]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.charts import rival_charts
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
-from ivtlab.analysis.family.mechanisms.conclude.summary import MISSED_CURVE
+from ivtlab.analysis.family.mechanisms.conclude.summary import MEAN, MISSED_CURVE
 from ivtlab.analysis.family.mechanisms.paths import MAIN, path_words
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Mechanisms, RivalFit
 from ivtlab.core.axes import TEMPERATURE
@@ -55,6 +55,8 @@ def opening(reported: ReportedRun) -> Opening:
                 if conclusion.barrier_height
                 else MechanismCode.BAND_GAP_FOUND
             )
+            if any(MEAN in each for each in messages if each.code == headed.code):
+                basis.append(f"The value is {MEAN}.")
             messages = [each for each in messages if each.code != headed.code]
         basis += _given(reported)
         codes = [each.code for each in _OF_THE_BASIS]

@@ -89,9 +89,10 @@ def _rival_charts(found: Mechanisms, name: str, reported: ReportedRun) -> list[C
 
 
 def verdicts_block(found: Mechanisms) -> Block:
-    """Each mechanism's misfit and verdict."""
+    """Each mechanism's misfit, score and verdict."""
     head, rows = wording.rival_rows(found)
-    return Block(tables=[ReportTable(rows, [each.capitalize() for each in head])])
+    titles = [each.capitalize() for each in head]
+    return Block(tables=[ReportTable(rows, titles, note=wording.score_key())])
 
 
 def _mechanisms(found: Mechanisms, reported: ReportedRun) -> list[Block]:

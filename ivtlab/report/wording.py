@@ -260,9 +260,26 @@ def rival_rows(found: "Mechanisms") -> Rows:
         more = f". {each.reason}"
         if each.standing == "candidate":
             more = f", with a {what} of {interval(each.interval)}" if each.interval else ""
-        misfits = percent(each.misfit), percent(each.worst_misfit)
-        rows.append((name, each.branch, *misfits, each.standing.replace("_", " ") + more))
-    return ("mechanism", "branch", "median misfit", "worst curve", "verdict"), rows
+        figures = percent(each.misfit), percent(each.worst_misfit), score(each)
+        rows.append((name, each.branch, *figures, each.standing.replace("_", " ") + more))
+    return ("mechanism", "branch", "median misfit", "worst curve", "score", "verdict"), rows
+
+
+def score(rival: "RivalFit") -> str:
+    """With a decimal where it is near enough to the limit for that to matter."""
+    return "> 1000" if rival.score > 1000 else f"{rival.score:.{int(rival.score < 100)}f}"
+
+
+def score_key() -> str:
+    """What decides the verdicts, to stand under their table."""
+    from ivtlab.analysis.family.mechanisms.conclude.verdict import LARGEST_MISFIT  # loads SciPy
+    from ivtlab.analysis.family.mechanisms.fit.solver import CHANCE
+
+    return (
+        "The score is the excess over the best fit in chi-squared, with a price for each "
+        f"parameter. A score over {CHANCE:g} rejects, as does a misfit over "
+        f"{percent(LARGEST_MISFIT)}."
+    )
 
 
 def rival_parameters(rival: "RivalFit") -> list[tuple[str, Parameter]]:

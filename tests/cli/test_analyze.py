@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -79,9 +80,18 @@ def test_a_real_family_fits_on_a_screen_and_begins_with_its_conclusion(cli, data
     assert statuses["60.00"] == ["warning"]
     assert statuses["300.00"] == statuses["460.00"] == ["ok"]
     assert "[3]" not in text
+    rows = [line.rpartition("%")[2] for line in text.splitlines()]
+    scores = re.findall(r"([\d.]+) +(candidate|rejected)", "\n".join(rows))
+    assert len(scores) == 7
+    assert all((float(score) > 12) == (verdict == "rejected") for score, verdict in scores)
+    assert "A score over 12 rejects" in words_of(text)
+    assert re.search(r"low barrier \(down to 1\.\d\d eV\), but", summary)
     for command in (("analyze", "--details"), ("list",)):
         text += cli(*command, tmp_path / "sic.db").stdout
     assert max(map(len, text.splitlines())) <= 80
+    surfaces = text.partition("\nSurfaces\n")[2]
+    assert "polynomial surface is not shown" in surfaces
+    assert "> 1000" not in surfaces
 
 
 def test_a_long_run_fits_on_a_screen_too(cli, write_curves, tmp_path):

@@ -48,3 +48,12 @@ def test_any_table_fits_80_columns_and_loses_no_character():
         lines = aligned(head, rows, indent=2)
         assert max(map(len, lines)) <= 80
         assert "".join(lines).count("x") == str(table).count("x")
+
+
+def test_a_wide_letter_takes_two_columns():
+    assert aligned(("name", "n"), [("金金金", "1"), ("abc", "2")])[1:] == ["金金金  1", "abc     2"]
+
+
+def test_a_shortened_name_keeps_its_brackets_whole(fit):
+    fits = [replace(fit, source=f"diode_seven.csv [{kelvin} K]") for kelvin in (200, 300)]
+    assert "...[200 K]" in "\n".join(fit_lines(fits, sources=True))

@@ -100,7 +100,9 @@ def _intervals(members: Sequence[Member]) -> Chart:
             marks += [replace(point, legend=None), bar]
     rows = Axis("", "diode", categories=[_label(members, at) for at in range(len(members))])
     x = Axis(r"Band gap $E_\mathrm{g}$ (eV)", "band_gap_eV") if gaps else axes.BARRIER
-    return Chart("conclusions", "Each diode's conclusion, with its 95 % interval.", x, rows, marks)
+    what = "band gap" if gaps else "barrier"
+    caption = f"The concluded {what} of each diode that has one, with its 95 % interval."
+    return Chart("conclusions", caption, x, rows, marks)
 
 
 def _barrier_against_ideality(comparison: ComparedRuns, at: str) -> Chart:

@@ -1,4 +1,4 @@
-"""The codes of the conclusion's sentences, and of the reason for each rival's standing."""
+"""The codes of the conclusion's sentences, and of the reason for each mechanism's verdict."""
 
 from ivtlab.core.messages import Catalogue, Entry
 
@@ -86,7 +86,9 @@ class MechanismCode(Catalogue):
         "How far a layer, a thermometer error or a wrong area would move the interval's ends.",
         "Check the one that matters: by C–V, with a second sensor, or under a microscope.",
     )
-    BARRIER_FOUND = Entry("note", "The barrier, with its 95 % interval.", _NOTHING)
+    BARRIER_FOUND = Entry(
+        "note", "The barrier, with its 95 % interval; of several candidates, their mean.", _NOTHING
+    )
     BARRIER_APPARENT = Entry(
         "warning",
         "The barrier is that of the nearest mechanisms, none of which fits.",
@@ -178,7 +180,7 @@ class MechanismCode(Catalogue):
         "note", "The result holds only if these fixed values are right.", _NOTHING
     )
 
-    # The standing of a rival
+    # The verdict on a mechanism
     RIVAL_FITS = Entry("note", "It fits as well as any other, within the errors.", _NOTHING)
     RIVAL_FITS_WORSE = Entry("note", "Another mechanism fits clearly better.", _NOTHING)
     RIVAL_MISSES = Entry("note", "It does not follow the curves.", _NOTHING)

@@ -15,9 +15,9 @@ class MechanismOptions:
     Parameters
     ----------
     rivals : sequence of str
-        The rivals to fit; by default all. A branch of which none is named keeps all of its own.
+        The mechanisms to fit; by default all. A branch of which none is named keeps all of its own.
     fixed : mapping of str to float
-        Parameters to hold, in every rival that has them, in the units of `registry.UNITS`.
+        Parameters to hold, in every mechanism with them, in the units of `registry.UNITS`.
     """
 
     rivals: Sequence[str] = ()

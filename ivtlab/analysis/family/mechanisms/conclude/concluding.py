@@ -10,6 +10,7 @@ from ivtlab.analysis.family.mechanisms.conclude.interval import (
     assumptions_of,
     spanning,
 )
+from ivtlab.analysis.family.mechanisms.conclude.phrases import as_stored
 from ivtlab.analysis.family.mechanisms.conclude.repeats import (
     disagreements,
     repeats_differ,
@@ -55,7 +56,7 @@ def conclude(
         wider = replace(interval, low=max(interval.low - shift, 0.0), high=interval.high + shift)
         interval = spanning([wider])
     assumptions = assumptions_of(interval, forward[0].solution)
-    messages.append(summary.value_found(interval, best))
+    messages.append(summary.value_found(interval, forward))
     if interval and candidates:
         messages += summary.assumed(assumptions, interval)
     if differences:
@@ -80,14 +81,14 @@ def conclude(
         interval if device.junction == "pn" else None,
         setting.reference if device.junction == "schottky" else None,
         (float(kelvin[0]), float(kelvin[-1])),
-        _rounded(forward[0].misfit),
+        as_stored(forward[0].misfit),
         tuple(each.name for each in forward if each.standing != "candidate"),
         candidate_names(reverse),
         tuple(details),
         forward[0].solution.values.get("barrier_slope") if setting.prefactor else None,
         paths=forward[0].paths,
         assumptions=assumptions,
-        worst_misfit=_rounded(forward[0].worst_curve[1]),
+        worst_misfit=as_stored(forward[0].worst_curve[1]),
         worst_temperature=forward[0].worst_curve[0],
         rests_on=summary.rests_on(best),
     )
@@ -108,8 +109,8 @@ def record(verdict: RivalVerdict, contest: Contest) -> RivalFit:
         problem.form.name,
         verdict.standing,
         verdict.reason,
-        _rounded(verdict.misfit),
-        _rounded(min(verdict.score, 1e9)),
+        as_stored(verdict.misfit),
+        as_stored(min(verdict.score, 1e9)),
         {
             name: Parameter(values[name], finite(errors.get(name)), unknown.unit)
             for name, unknown in problem.unknowns.items()
@@ -117,10 +118,6 @@ def record(verdict: RivalVerdict, contest: Contest) -> RivalFit:
         },
         spanning(verdict.intervals),
         tuple(tuple(verdict.residuals[rows].round(5).tolist()) for rows in contest.points.rows),
-        _rounded(verdict.worst_curve[1]),
+        as_stored(verdict.worst_curve[1]),
         solution.model,
     )
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")

@@ -1,4 +1,4 @@
-"""Lists and temperatures as parts of a sentence."""
+"""Lists, figures and temperatures as parts of a sentence."""
 
 from collections.abc import Sequence
 
@@ -11,6 +11,11 @@ def listed(items: Sequence[str], word: str) -> str:
     """Such as "a, b, or c", where the `word` is "or"."""
     comma = "," if len(items) > 2 or " and " in "".join(items) else ""
     return f"{', '.join(items[:-1])}{comma} {word} {items[-1]}" if len(items) > 1 else items[0]
+
+
+def as_stored(value: float) -> float:
+    """To four digits. A sentence rounds from this, as the tables do, or the two could differ."""
+    return float(f"{value:.4g}")
 
 
 def kelvins(temperatures: Sequence[float] | np.ndarray) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import AREA_FACTOR, THERMOMETER_OFFSET
-from ivtlab.analysis.family.mechanisms.conclude.phrases import kelvins, listed, stretches
+from ivtlab.analysis.family.mechanisms.conclude.phrases import as_stored, kelvins, listed, stretches
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.laws.discrete import LOWER
 from ivtlab.analysis.family.mechanisms.laws.parasitics import UNKNOWNS
@@ -31,6 +31,9 @@ MOST_REVERSE_LAWS = 2
 
 SMALLEST_BARRIER = 1e-14
 """[cm²]. One square nanometre holds about ten atoms."""
+
+MEAN = "a mean over the candidates and their variants"
+"""The table has only each one's best variant, so the mean can lie outside the values there."""
 
 _SUBATOMIC = (
     "a lower barrier covers under 1 nm², so that path is something else, such as tunnelling"
@@ -185,14 +188,15 @@ def misfit(best: RivalVerdict) -> Message:
     ending = ", which it does not describe" * bool(lost)
     if lost and lost != [kelvin]:
         ending = f"; it does not describe the current at {kelvins(lost)}"
+    median, most = percent(as_stored(best.misfit)), percent(as_stored(worst))
     return MechanismCode.MISFIT_FOUND(
-        f"Its median misfit is {percent(best.misfit)}, and {percent(worst)} on the worst curve, at "
-        f"{kelvin:.0f} K{ending}."
+        f"Its median misfit is {median}, and {most} on the worst curve, at {kelvin:.0f} K{ending}."
     )
 
 
-def value_found(interval: Interval | None, best: RivalVerdict) -> Message:
+def value_found(interval: Interval | None, verdicts: Sequence[RivalVerdict]) -> Message:
     """The barrier or the gap, and the curves that it rests on; or that the data do not give it."""
+    best = verdicts[0]
     setting, fits = best.solution.problem.setting, best.standing == "candidate"
     what = "band gap" if setting.device.junction == "pn" else "barrier"
     if interval is None:
@@ -204,6 +208,8 @@ def value_found(interval: Interval | None, best: RivalVerdict) -> Message:
     if carried := rests_on(best):
         kelvin = [each.temperature for each in best.paths]
         basis = f"and rests on the curves {stretches(carried, kelvin)}"
+    if len(candidates_of(verdicts)) > 1:
+        basis = f"as {MEAN}, {basis}"
     if what == "band gap":
         return MechanismCode.BAND_GAP_FOUND(
             f"The band gap, extrapolated to 0 K, is {interval}, {basis}."

@@ -64,16 +64,16 @@ def is_discrete(form: LawVariant) -> bool:
 
 
 def lower_barriers(values: Values) -> str:
-    """Their heights and their shares of the area, in words."""
-    lower = sorted(
+    """In words: the height and the share of the area of one, or the lowest height of several."""
+    *others, (depth, area) = sorted(
         (values[f"{path}_depth"], values[f"{path}_area"])
         for path in LOWER
         if f"{path}_depth" in values
     )
-    return ", ".join(
-        f"{values['barrier_height'] - depth:.2f} eV on {area:.0e} of the area".replace("e-0", "e-")
-        for depth, area in lower
-    )
+    height = f"{values['barrier_height'] - depth:.2f} eV"
+    if others:
+        return f"down to {height}"
+    return f"{height} on {area:.1g} of the area".replace("e-0", "e-")
 
 
 def depths(form: LawVariant) -> list[str]:

@@ -59,6 +59,10 @@ def test_among_several_candidates_the_paths_are_only_the_best_fits(warm):
     assert said(warm, "paths_found").startswith("In the best fit, from 280 to 370 K")
 
 
+def test_among_several_candidates_the_barrier_is_called_their_mean(warm):
+    assert "a mean over the candidates" in said(warm, "barrier_found")
+
+
 @pytest.mark.parametrize(("rise", "suspected"), [(1.5e-4, False), (2.5e-4, True)])
 def test_an_uneven_barrier_that_rises_does_not_convict_the_area(conclude, rise, suspected):
     found = conclude(family(MAIN, LOW, rise=rise), SILICON, ("two_barriers",))

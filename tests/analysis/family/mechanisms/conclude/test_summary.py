@@ -1,14 +1,18 @@
 """The summary, the headline, the table and the figure tell one story."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import ivtlab
 from ivtlab import Curve, Device
 from ivtlab.analysis.family.mechanisms.charts import rival_charts
+from ivtlab.analysis.family.mechanisms.conclude import summary
 from ivtlab.analysis.family.mechanisms.conclude.phrases import stretches
 from ivtlab.analysis.family.mechanisms.conclude.summary import assumed
 from ivtlab.analysis.family.mechanisms.result import Assumption, Interval
+from ivtlab.core.formatting import percent
 from ivtlab.report import wording
 
 K = 8.617333e-5
@@ -55,6 +59,12 @@ def test_the_headline_and_the_table_quote_the_summarys_numbers(leaky):
     assert top.basis.endswith(f"median misfit {row[2]}, worst curve {row[3]}")
     assert f"{top.label[1:]} is {top.value}" in leaky.conclusion.summary
     assert top.mechanism == "Possibly a uniform barrier"
+
+
+def test_a_misfit_halfway_between_two_figures_reads_as_in_the_table(monkeypatch):
+    monkeypatch.setattr(summary, "missed", lambda best: [])
+    best = SimpleNamespace(misfit=0.002, worst_curve=(228, 0.055503))
+    assert f"{percent(0.0555)} on the worst curve" in summary.misfit(best)
 
 
 def test_the_figure_draws_the_true_paths(leaky):
