@@ -20,11 +20,11 @@ def test_the_demo_gives_back_the_simulated_laws(cli, demo_database):
 
 
 def test_range_and_degrees_reach_the_summary(cli, demo_database):
-    flags = ("--temperature-range", "200K:300K", "--surface-degrees", "polynomial=8x4")
+    flags = ("--temperature-range", "200K:300K", "--surface-degrees", "log=5x2")
     text = cli("analyze", demo_database, "--method", "gromov", "--details", *flags).stdout
     assert "11 fits by gromov, 200 to 300 K" in text
     assert "Richardson plot" in text
-    assert ["polynomial", "8", "x", "4"] in [line.split()[:4] for line in text.splitlines()]
+    assert ["log", "5", "x", "2"] in [line.split()[:4] for line in text.splitlines()]
 
 
 def test_the_range_limits_the_surfaces(cli, demo_database):
