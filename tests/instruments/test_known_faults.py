@@ -272,7 +272,7 @@ def test_a_restart_at_any_message_of_the_set_up_loses_no_setting(model):
         # Neither bears on a voltage sweep: the current source's ranging, and a seventh digit.
         idle = ("SOUR:CURR:RANG:AUTO", "format.asciiprecision")
         held = {name: text for name, text in bench.smu.settings.items() if name not in idle}
-        return {name: float(x) if x[-1].isdigit() else x for name, x in held.items()}, count
+        return {name: float(x) if x[0].isdigit() else x for name, x in held.items()}, count
 
     undisturbed, count = settings()
     assert [after for after in range(count) if settings(after)[0] != undisturbed] == []
