@@ -54,7 +54,8 @@ def command(
     for warning in found.warnings:
         warn(warning)
     stored = f"It is run {found.run_id} of {database}." if database else "Nothing was stored."
-    click.echo(printable(f"The sweep has ended, and the output is off. {stored}"), err=True)
+    ending = f"The sweep has ended, and the output is {found.off_state}. {stored}"
+    click.echo(printable(ending), err=True)
     if plot:
         from ivtlab.report.drawing import render
 

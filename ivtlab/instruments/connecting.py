@@ -63,7 +63,7 @@ def connect(
     links = link_settings(role, address, overrides)
     refusals = []
     # A second round, because a wrong baud rate or a stale reply can spoil the first.
-    for link in links * 2:
+    for attempt, link in enumerate(links * 2):
         try:
             adapter = Link(address, visa_library, link, prologix)
         except Exception as error:
@@ -71,7 +71,10 @@ def connect(
             refusals.append(error)
             continue
         try:
-            identity = _identify(adapter, supervisor, f"{address} ({describe_link(link)})")
+            # A source's first device clear waits until it is known to reset no other channel.
+            ask_first = role == "smu" and not attempt and address.startswith(("GPIB", "USB"))
+            name = f"{address} ({describe_link(link)})"
+            identity = _identify(adapter, supervisor, name, ask_first)
             if identity:
                 driver = _driver_for(role, address, identity)
                 timeout = overrides.get("timeout")
@@ -123,11 +126,19 @@ def describe_link(link: Mapping[str, Any]) -> str:
     return f"{link['baud_rate']} {frame} {read if sent.endswith(read) else f'{sent}/{read}'}"
 
 
-def _identify(adapter: Link, supervisor: Supervisor, name: str) -> str | None:
+def _identify(adapter: Link, supervisor: Supervisor, name: str, ask_first: bool) -> str | None:
+    """With `ask_first`, a source that names itself before the device clear may be spared it."""
     adapter.end_half_line()
     supervisor.clock.sleep(0.1)
-    adapter.clear()
+    identity = _ask_identity(adapter, supervisor, name) if ask_first else None
+    known = [each for each in DRIVERS["smu"] if identity and each.model_in(identity)]
+    if not any(each.SPARE_CLEAR for each in known):
+        adapter.clear()
     supervisor.clock.sleep(0.1)
+    return identity if known else _ask_identity(adapter, supervisor, name)
+
+
+def _ask_identity(adapter: Link, supervisor: Supervisor, name: str) -> str | None:
     try:
         supervisor.record(name, ">", "*IDN?")
         adapter.write("*IDN?")

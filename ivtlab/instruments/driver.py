@@ -142,6 +142,8 @@ class Driver(Instrument, Recovering):
     """The silence that it needs after each message [s]."""
     TIMEOUT: ClassVar[float] = 10.0
     """The longest that a reply may take [s]."""
+    SPARE_CLEAR: ClassVar[bool] = False
+    """Whether a device clear may reset all its outputs, and so is sent only as a last resort."""
 
     # PyMeasure guards its dynamic properties at every attribute access, and these have none.
     __getattribute__ = object.__getattribute__
@@ -293,7 +295,7 @@ class Driver(Instrument, Recovering):
     def recover(self, reconnect: bool) -> None:
         if not (link := self._link):
             return
-        if not reconnect:
+        if not reconnect and not self.SPARE_CLEAR:
             link.clear()
         if reconnect or not link.is_open:
             try:

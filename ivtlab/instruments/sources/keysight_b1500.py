@@ -20,6 +20,7 @@ class KeysightB1500(Analyser):
     MAKER = "Keysight"
     IDENTITY = r",\s*(B1500A)\s*,"
     TIMEOUT = 30.0
+    SPARE_CLEAR = True
     ERROR_QUERY = "ERRX?"
     OFF_COMMANDS = ("DZ {0}", "CL {0}")
     FORCE = "D{1} {0},0,{2:.6E},{3:.6E}"

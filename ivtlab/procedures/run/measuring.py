@@ -52,6 +52,7 @@ class Measurement:
             store,
             journal,
             switch_off=self._sweeper.switch_off,
+            off_state=bench.smu.driver.OFF_STATE,
             watch=self._stage.read,
             retest=self._sample.retest_contact,
             hold=self._hold,

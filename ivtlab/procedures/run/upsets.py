@@ -28,6 +28,8 @@ class Upsets:
     ----------
     switch_off : callable
         Switches the output off, and confirms that.
+    off_state : str
+        What may be said of the output after that.
     watch : callable
         Reads and guards the stage.
     retest : callable
@@ -43,12 +45,14 @@ class Upsets:
         journal: Journal,
         *,
         switch_off: Step,
+        off_state: str,
         watch: Step,
         retest: Step,
         hold: Callable[[Step], bool],
     ) -> None:
         self._plan, self._store, self._journal, self._clock = plan, store, journal, journal.clock
         self._switch_off, self._watch, self._retest, self._hold = switch_off, watch, retest, hold
+        self._off_state = off_state
         self._skipped: dict[object, tuple[str, list[float]]] = {}
         """By their cause: the words for it, and the setpoints [K]."""
         self.advice: tuple[Option, ...] = ()
@@ -181,7 +185,7 @@ class Upsets:
 
     def _announce(self, upset: Fault, is_off: bool) -> None:
         left = format_duration(self._plan.bench.patience - self._waited[upset.trouble])
-        output = "The output is off" if is_off else "THE OUTPUT MAY STILL BE ON"
+        output = f"The output is {self._off_state}" if is_off else "THE OUTPUT MAY STILL BE ON"
         if not is_off and self._journal.progress.output == "off":
             output = "The output was off when the source last answered"
         message = (

@@ -17,6 +17,8 @@ class SingleSweep:
     """About the contact, the temperature and the instruments."""
     run_id: int | None
     """Of the run that holds it, if it was stored."""
+    off_state: str = "off"
+    """What may be said of the source's output afterwards."""
 
     @property
     def fit(self) -> FitResult:

@@ -94,7 +94,7 @@ def sweep_once(
             _shut_down(bench, journal, error)
             raise
         _shut_down(bench, journal, None)
-        result = _fit(store, plan, journal.run_id)
+        result = replace(_fit(store, plan, journal.run_id), off_state=bench.smu.driver.OFF_STATE)
     if assumed:
         result = replace(result, fits=tuple(map(_in_doubt, result.fits)))
     return result if database else replace(result, run_id=None)
@@ -161,7 +161,8 @@ def _shut_down(bench: Bench, journal: Journal, error: BaseException | None) -> N
     if problems:
         raise ShutdownUnconfirmed("\n".join(filter(None, [reason, *problems]))) from error
     if isinstance(error, Stopped):
-        raise SweepStopped("The sweep was stopped, and the output is off.") from None
+        state = bench.smu.driver.OFF_STATE
+        raise SweepStopped(f"The sweep was stopped, and the output is {state}.") from None
 
 
 def _fit(store: Store, plan: Plan, run_id: int) -> SingleSweep:

@@ -4,7 +4,9 @@ import pytest
 
 from ivtlab.core.curve import PointFlag
 from ivtlab.core.errors import InstrumentError, PlanError
+from ivtlab.instruments.links import Link
 from ivtlab.instruments.simulated.sample import Drive
+from ivtlab.procedures.sweep.single_sweep import SweepStopped, sweep_once
 
 pytestmark = pytest.mark.usefixtures("no_fits")
 PORTS = {"B1500A": "gpib", "4200A": "socket"}
@@ -35,6 +37,26 @@ def test_the_return_is_on_throughout_and_no_other_channel_is_touched(lab, model)
     assert {each[2].level for each in seen if 3 in each} == {0}
     assert min(lab.column("SELECT current_range FROM points")) == pytest.approx(1e-3)
     assert ("acknowledged, not read back" in outcome.bench_state) == (model == "4200A")
+
+
+@pytest.mark.parametrize(("model", "count"), [("B1500A", 0), ("4200A", 2)])
+def test_a_device_clear_is_spared_the_model_that_it_would_reset(lab, monkeypatch, model, count):
+    clears = []
+    monkeypatch.setattr(Link, "clear", lambda link: clears.append(1))
+    bench = bench_of(lab, model, port="gpib")
+    runner = lab.runner(bench, temperature=AT_ONCE, bench={"controller": "none"})
+    lab.at_point(runner, 1, lambda: bench.smu.statuses.append("?"))
+    assert lab.finish(runner).status == "finished" and lab.messages("retry")
+    assert len(clears) == count
+
+
+def test_a_single_sweep_words_the_4200a_s_shutdown_truthfully(lab, tmp_path, cli):
+    (tmp_path / "bench.yaml").write_text("like: mo-si\nsmu: {model: 4200A}")
+    text = lab.plan(bench={"simulate": "bench.yaml"})
+    (plan := tmp_path / "plan.toml").write_text(text)
+    with pytest.raises(SweepStopped, match="acknowledged, not read back"):
+        sweep_once(text, tmp_path, should_stop=lambda: True)
+    assert "the output is off (acknowledged, not read back)." in cli("sweep", plan).stderr
 
 
 @both
@@ -111,6 +133,12 @@ def test_missing_acks_are_an_upset_and_no_shutdown_is_claimed_without_one(lab):
     outcome = run_with(lab, bench, silence, bench={"patience": "10 s"})
     assert (outcome.status, outcome.safe, bench.smu.outputs) == ("failed", False, {})
     assert lab.messages("upset") and "OUTPUT MAY STILL BE ON" in " ".join(outcome.problems)
+
+
+def test_an_upset_says_that_a_4200a_was_not_read_back(lab):
+    bench = bench_of(lab, "4200A")
+    run_with(lab, bench, lambda: bench.smu.statuses.extend("L" * 5))
+    assert "off (acknowledged, not read back). The run waits" in lab.messages("upset")[0]
 
 
 @both
