@@ -114,7 +114,7 @@ def test_a_dead_source_does_not_keep_the_heater_on(lab):
     assert "OUTPUT MAY STILL BE ON" in outcome.problems[-1]
     assert not runner.simulated.cryostat.heater_range
     assert phase(lab) == ("failed", 295, "unknown")
-    assert lab.events() == ["retry"] * 4 + ["upset"] + ["shutdown"] * 2 + ["failed"]
+    assert lab.events() == ["retry"] * 4 + ["upset"] + ["shutdown"] * 2 + ["failed", "advice"]
     with pytest.raises(InstrumentError, match="MAY STILL BE ON"):
         Runner.resume(lab.database, simulated=runner.simulated)
 

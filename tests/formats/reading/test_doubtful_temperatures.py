@@ -70,7 +70,8 @@ def test_a_sweep_with_a_dead_thermometer_has_no_temperature(load, diode):
 
 @pytest.mark.parametrize("form", ["{}\nV,I\n", "# {}\nV,I\n", "\n{}\n", "{}\n"])
 def test_titles_that_are_only_a_number(tmp_path, diode, form):
-    path = tmp_path / "iv.txt"
+    # Alone in a folder of its own, or other tests' folders would look like its series.
+    (path := tmp_path / "alone" / "iv.txt").parent.mkdir()
     path.write_text("".join(form.format(kelvin) + diode.rows() for kelvin in (-20, 0, 20)))
     key, unit, *_ = proposals(path)
     curves = read(path, **key, **unit)

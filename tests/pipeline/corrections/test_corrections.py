@@ -144,7 +144,7 @@ def test_what_the_gui_saves_is_honoured_by_the_commands(cli, database, fits, mon
     monkeypatch.setattr(stored, "report_progress", None)
     plain = stored.open_run(database, None, None).settings
     by_hand = {"windows": {1: (0.2, 0.35)}, "excluded_curves": (2,), "excluded_points": {1: (20,)}}
-    saved, _ = stored.save(database, 1, replace(plain, **by_hand), 0)
+    saved, _ = stored.save(database, 1, replace(plain, **by_hand), 0, frozenset())
     assert list(fits().values()) == [fit.to_dict() for _, fit in saved.results.fits]
     cli("edit", database, "--include", "360K")
     opened = stored.open_run(database, None, None)
