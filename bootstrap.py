@@ -51,7 +51,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(__doc__)
     if arguments[0] == "test":
         install("[test]")
-        return run(["pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:]], ROOT)
+        # A third process uses the time that the others spend waiting for a window or a socket.
+        return run(["pytest", "--numprocesses=3", "--dist=worksteal", *arguments[1:]], ROOT)
     install("")
     return run(["ivtlab", *arguments])
 

@@ -1,3 +1,4 @@
+import os
 import sqlite3
 import time
 from contextlib import closing
@@ -91,7 +92,20 @@ class Lab:
 
 
 @pytest.fixture
-def lab(tmp_path, monkeypatch):
+def one_core():
+    """A run's threads take turns at each message, which costs twice as much across cores."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = sorted(os.sched_getaffinity(0))
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    os.sched_setaffinity(0, {cores[worker % len(cores)]})
+    yield
+    os.sched_setaffinity(0, cores)
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch, one_core):
     # Thousands of runs need not each wait for the disk.
     monkeypatch.setattr("ivtlab.storage.connection.SYNCHRONOUS", "OFF")
     return Lab(tmp_path)

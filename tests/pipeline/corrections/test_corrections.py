@@ -150,7 +150,7 @@ def test_what_the_gui_saves_is_honoured_by_the_commands(cli, database, fits, mon
     opened = stored.open_run(database, None, None)
     assert (opened.results, opened.settings.excluded_curves) == (None, ())
     (last,) = query(database, "SELECT max(id) FROM corrections")[0]
-    stored.save(database, 1, plain, last)
+    stored.save(database, 1, plain, last, frozenset())
     assert stored.open_run(database, None, None).settings == plain
 
 
