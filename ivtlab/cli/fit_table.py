@@ -13,7 +13,14 @@ from ivtlab.analysis.model.parameters import BY_NAME
 from ivtlab.cli.tables import WIDTH, wrapped
 from ivtlab.core.formatting import UNDETERMINED, number, printable
 from ivtlab.core.messages import UNCODED, Message
-from ivtlab.report.wording import DOUBT_KEY, LIMIT_KEY, fit_cell, label, resistance_limit
+from ivtlab.report.wording import (
+    DOUBT_KEY,
+    LIMIT_KEY,
+    fit_cell,
+    label,
+    resistance_limit,
+    shown_status,
+)
 
 _TITLES = {
     "source": "source",
@@ -105,11 +112,6 @@ class PrintedFitTable:
             example = f"For example{where}: " * (len(wordings) > 1)
             texts.append(f"[{place}] {example}{text}")
         return [line for text in texts for line in wrapped(text, hanging=4)]
-
-
-def shown_status(result: FitResult) -> str:
-    """The status of n, Is and the barrier, whatever that of the other parameters."""
-    return result.status if result.diode_in_doubt else "ok"
 
 
 def fit_lines(

@@ -10,7 +10,7 @@ from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.analysis.family.temperature.physics import Physics
 from ivtlab.cli.conclusion import conclusion_lines
-from ivtlab.cli.fit_table import fit_lines, shown_status
+from ivtlab.cli.fit_table import fit_lines
 from ivtlab.cli.tables import aligned, aligned_rows, print_blocks, wrapped
 from ivtlab.core.chart import spread
 from ivtlab.core.diodes import PER_AREA
@@ -89,7 +89,7 @@ def _some_fits(analysis: AnalysedRun, room: int, every_method: bool) -> list[str
             break
     hint = f"Add --details for {'every fit, ' * bool(curves)}every reason and every analysis."
     if curves and count < len(curves):
-        statuses = [shown_status(result) for result in analysis.leading_fits()]
+        statuses = [wording.shown_status(result) for result in analysis.leading_fits()]
         tally = ", ".join(f"{statuses.count(each)} {each}" for each in sorted(set(statuses)))
         hint = f"{count} of {len(curves)} fitted curves are shown ({tally}). {hint}"
     return [*lines, *wrapped(hint)]

@@ -40,11 +40,6 @@ def fitted_values(fit: FitResult, in_figure: bool = False) -> list[str]:
     return lines
 
 
-def shown_status(fit: FitResult) -> str:
-    """A fit reads as a warning only if its n or barrier is in doubt; other values are marked."""
-    return "ok" if fit.status == "warning" and not fit.diode_in_doubt else fit.status
-
-
 def heading(text: str) -> str:
     return f'<div style="margin-top: 10px"><b>{escape(text)}</b></div>'
 

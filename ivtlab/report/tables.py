@@ -31,6 +31,7 @@ from ivtlab.report.wording import (
     headings,
     label,
     marked,
+    shown_status,
 )
 from ivtlab.version import __version__
 
@@ -146,9 +147,7 @@ def fits_tables(reported: ReportedRun) -> list[ReportTable]:
 def _quality(fit: FitResult) -> list[str]:
     window = fit.window
     span = f"{window.v_min:.3f} to {window.v_max:.3f}".replace("-", "−") if window else "-"
-    # A doubt of one further parameter stands beside its value, and is not the curve's.
-    status = fit.status if fit.status == "failed" or fit.diode_in_doubt else "ok"
-    return [span, percent(fit.rms_relative), status]
+    return [span, percent(fit.rms_relative), shown_status(fit)]
 
 
 def example_tables(reported: ReportedRun) -> list[ReportTable]:

@@ -92,6 +92,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def shown_status(fit: FitResult) -> str:
+    """A fit reads as a warning only if its n or barrier is in doubt; other values are marked."""
+    return "ok" if fit.status == "warning" and not fit.diode_in_doubt else fit.status
+
+
 def resistance_limit(result: FitResult) -> Parameter | None:
     """The dV/dI to quote as an upper limit, where it rules out the fitted Rs."""
     ruled_out = FitCode.SERIES_RESISTANCE_RULED_OUT.among(result.messages)

@@ -13,10 +13,10 @@ from ivtlab.gui import theme
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.plots.iv import TemperatureScale
 from ivtlab.gui.tasks.refit import fit_each
-from ivtlab.gui.texts import shown_status
 from ivtlab.gui.widgets import tip
 from ivtlab.pipeline.runs.listing import MOST_TRIED
 from ivtlab.pipeline.settings import AnalysisSettings
+from ivtlab.report.wording import shown_status
 from ivtlab.storage.records import CurveRecord
 
 BATCH = 24

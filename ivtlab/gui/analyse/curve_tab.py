@@ -18,6 +18,7 @@ from ivtlab.gui.tasks.refit import NO_TRACE
 from ivtlab.gui.widgets import column, label, panel, restyle, scrolled, split
 from ivtlab.pipeline.stored_fits import without_excluded
 from ivtlab.report.charts.one_fit import method_chart
+from ivtlab.report.wording import shown_status
 from ivtlab.storage.records import CurveRecord
 
 PATIENCE = 400
@@ -166,7 +167,7 @@ class CurveTab(QWidget):
         if not workspace.dragging:
             self._place_window()
         if view:
-            messages, status = " ".join(view.result.messages), texts.shown_status(view.result)
+            messages, status = " ".join(view.result.messages), shown_status(view.result)
             self._say(
                 f"{messages}\n{_USAGE}".strip() if status == "ok" else messages, _ROLES[status]
             )

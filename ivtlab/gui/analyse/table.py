@@ -13,9 +13,8 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.formatting import Notation, percent
 from ivtlab.formats.writing.export import result_rows
 from ivtlab.gui import theme
-from ivtlab.gui.texts import shown_status
 from ivtlab.gui.widgets import tip
-from ivtlab.report.wording import fit_cell, headings
+from ivtlab.report.wording import fit_cell, headings, shown_status
 
 _HEADINGS = headings(barrier="Barrier (eV)")
 _SLOPE = "differential_resistance"

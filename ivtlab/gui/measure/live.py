@@ -25,6 +25,7 @@ from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.adjusting import ADVISED
 from ivtlab.procedures.plans.grid import PLAN_FILE
+from ivtlab.report.wording import shown_status
 
 TRENDS_DELAY = 150
 """[ms]"""
@@ -213,7 +214,7 @@ class LiveView(QWidget):
     def _draw_fit(self, curve: Curve, fit: FitResult) -> None:
         self._drawn = fit
         numbers = texts.fitted_values(fit)
-        status = texts.shown_status(fit)
+        status = shown_status(fit)
         doubt = [] if status == "ok" else [f"{theme.STATUS_SIGNS[status]} {fit.messages[0]}"]
         self.caption.setText(
             "    ".join([f"{fit.temperature:.1f} K, {fit.method}:", *numbers, *doubt])

@@ -17,6 +17,7 @@ from ivtlab.gui.widgets import STRETCH, button, column, label, restyle, row, spl
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import MANUAL
 from ivtlab.procedures.plans.summary import drives_instruments
+from ivtlab.report.wording import shown_status
 
 _ASK = "The stage is set by hand: type its temperature, and press Sweep."
 _CONFIRM = "These are real instruments. Check the sample and the sweep, and then press Sweep."
@@ -115,7 +116,7 @@ class SweepDialog(QDialog):
             self.view.show_chart(swept.chart)
             self.verdict.setHtml(
                 warned * bool(sweep.warnings)
-                + texts.heading(f"Fit by {fit.method}: {texts.shown_status(fit)}")
+                + texts.heading(f"Fit by {fit.method}: {shown_status(fit)}")
                 + texts.remarks(texts.fitted_values(fit), theme.INK)
                 + texts.remarks(
                     fit.messages, theme.ALARM if fit.status == "failed" else theme.MUTED
