@@ -8,6 +8,7 @@ import tomlkit
 
 from ivtlab.instruments.simulated.bench import SimulatedBench, load_config
 from ivtlab.procedures.runner import Runner
+from tests.procedures.rig import Rig
 
 SHORT = {
     "sample": {"name": "D1", "area": "3.14 mm2", "material": "n-Si"},
@@ -109,6 +110,15 @@ def lab(tmp_path, monkeypatch, one_core):
     # Thousands of runs need not each wait for the disk.
     monkeypatch.setattr("ivtlab.storage.connection.SYNCHRONOUS", "OFF")
     return Lab(tmp_path)
+
+
+@pytest.fixture
+def rig():
+    """Makes separately written benches on loopback, and closes them."""
+    made = []
+    yield lambda **parts: made.append(Rig(**parts)) or made[-1]
+    for each in made:
+        each.close()
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import pytest
 
 from ivtlab.core.errors import InstrumentError, PlanError
 from ivtlab.procedures.runner import Runner
-from tests.procedures.rig import Rig, diode
+from tests.procedures.rig import diode
 
 HEALTHY = 150 if os.environ.get("IVTLAB_EXHAUSTIVE") else 10
 LIMIT = {"max_temperature": "370 K"}
@@ -22,14 +22,6 @@ FORWARD = {"stop": "1 V", "step": "50 mV"}
 REVERSE = {"stop": "-5 V", "step": "1 V", "compliance": "1 mA"}
 PROGRESS = "SELECT waiting_for, drift FROM progress"
 CURVES = "SELECT setpoint, status FROM curves WHERE branch = 'forward'"
-
-
-@pytest.fixture
-def rig():
-    made = []
-    yield lambda **parts: made.append(Rig(**parts)) or made[-1]
-    for each in made:
-        each.close()
 
 
 def grid(*kelvins, **rules):

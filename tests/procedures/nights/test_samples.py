@@ -11,20 +11,12 @@ import pytest
 
 from ivtlab.core.curve import CurveFlag
 from tests.procedures.nights.samples import Mounted
-from tests.procedures.rig import Rig, diode
+from tests.procedures.rig import diode
 
 LAGGING = 60 if os.environ.get("IVTLAB_EXHAUSTIVE") else 3
 FORWARD = {"stop": "1 V", "step": "50 mV"}
 REVERSE = {"stop": "-2 V", "step": "0.2 V", "compliance": "1 mA"}
 CURVES = "SELECT setpoint, branch, status FROM curves"
-
-
-@pytest.fixture
-def rig():
-    made = []
-    yield lambda **parts: made.append(Rig(**parts)) or made[-1]
-    for each in made:
-        each.close()
 
 
 def grid(*kelvins, **rules):

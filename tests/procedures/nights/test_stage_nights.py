@@ -3,17 +3,8 @@
 import pytest
 
 from tests.procedures.nights.network import Network
-from tests.procedures.rig import Rig
 
 pytestmark = pytest.mark.usefixtures("no_fits")
-
-
-@pytest.fixture
-def rig():
-    made = []
-    yield lambda **parts: made.append(Rig(**parts)) or made[-1]
-    for each in made:
-        each.close()
 
 
 def points(*kelvins, **rules):
