@@ -39,6 +39,7 @@ _NO_REMEDY = ("None needed.", "Nothing needs to be done.")
 
 _CATALOGUE_TITLES = {
     "FitCode": "The fit of one curve",
+    "CVCode": "The fit of a C–V sweep",
     "MechanismCode": "The conclusion",
     "FamilyCode": "Classical analyses, surfaces and SPICE models",
     "DiodesCode": "Comparing diodes",

@@ -108,9 +108,9 @@ class Curve:
         per_area: bool = False,
         from_density: bool = False,
     ) -> None:
-        voltages = _column("voltage", voltage, np.float64)
-        currents = _column("current", current, np.float64)
-        marks = _column("flags", np.zeros(len(voltages)) if flags is None else flags, np.int64)
+        voltages = column_of("voltage", voltage, np.float64)
+        currents = column_of("current", current, np.float64)
+        marks = column_of("flags", np.zeros(len(voltages)) if flags is None else flags, np.int64)
         for name, column in (("currents", currents), ("flags", marks)):
             if len(column) != len(voltages):
                 raise InputError(f"A curve has {len(voltages)} voltages but {len(column)} {name}.")
@@ -121,11 +121,11 @@ class Curve:
         vars(self).update(
             voltage=voltages,
             current=currents,
-            temperature=_kelvin(temperature),
+            temperature=kelvin_of(temperature),
             flags=marks,
             source=str(source),
             branch=branch,
-            setpoint=_kelvin(setpoint),
+            setpoint=kelvin_of(setpoint),
             diode=str(diode),
             area_cm2=area_cm2,
             per_area=bool(per_area),
@@ -146,7 +146,8 @@ class Curve:
         return f"Curve({len(self)} points, temperature={self.temperature}, source={self.source!r})"
 
 
-def _column(name: str, values: ArrayLike, dtype: DTypeLike) -> NDArray:
+def column_of(name: str, values: ArrayLike, dtype: DTypeLike) -> NDArray:
+    """The values as a one-dimensional array that cannot be changed."""
     try:
         column = np.array(values, dtype=dtype)
     except (TypeError, ValueError, OverflowError) as error:
@@ -157,7 +158,8 @@ def _column(name: str, values: ArrayLike, dtype: DTypeLike) -> NDArray:
     return column
 
 
-def _kelvin(temperature: float | None) -> float | None:
+def kelvin_of(temperature: float | None) -> float | None:
+    """The temperature as a number [K], refused unless it is above 0."""
     if temperature is None:
         return None
     try:

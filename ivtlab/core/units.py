@@ -25,6 +25,8 @@ _SPELLINGS: dict[str, dict[str, Decimal]] = {
     "V": _prefixed("V", "v"),
     "A": _prefixed("A"),
     "W": _prefixed("W"),
+    "F": _prefixed("F"),
+    "Hz": _prefixed("Hz"),
     "eV": _prefixed("eV"),
     "ohm": _prefixed("ohm", "Ohm", "Ω"),
     "K": _KELVIN | dict.fromkeys(_CELSIUS, Decimal(1)),
@@ -59,6 +61,8 @@ _SPELLINGS: dict[str, dict[str, Decimal]] = {
 _USUAL_UNITS = {
     "A": "uA, mA or A",
     "V": "mV or V",
+    "F": "fF, pF or nF",
+    "Hz": "Hz, kHz or MHz",
     "K": "K or degC",
     "cm": "um or mm",
     "cm2": "mm2 or cm2",
@@ -82,7 +86,7 @@ def unit_size(spelling: str, unit: str) -> float | None:
 def parse_quantity(
     quantity: object, unit: str, *, bare: bool = False, difference: bool = False
 ) -> float:
-    """Convert a quantity to `unit`: V, A, W, eV, ohm, K, s, K/min, cm, cm2, cm-3 or fraction.
+    """Convert a quantity to `unit`: V, A, W, F, Hz, eV, ohm, K, s, K/min, cm, cm2, cm-3, fraction.
 
     A number without a unit is refused unless `bare` is set: 10 could be mA or A, K or °C.
     With `difference`, Celsius is a step and not a temperature.

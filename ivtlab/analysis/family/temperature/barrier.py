@@ -3,7 +3,6 @@
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.semiconductor import semiconductor_of
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure
 from ivtlab.analysis.family.temperature.finding import Finding, measured
@@ -14,6 +13,7 @@ from ivtlab.analysis.family.temperature.regression import (
     fit_polynomial,
 )
 from ivtlab.analysis.family.temperature.series import BARRIER_TOLERANCE, IDEALITY_TOLERANCE, Series
+from ivtlab.analysis.model.semiconductor import semiconductor_of
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis
 from ivtlab.core.curve import Floats

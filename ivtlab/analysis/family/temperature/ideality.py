@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.semiconductor import Semiconductor, semiconductor_of
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.figures import Figure, marks_of
 from ivtlab.analysis.family.temperature.finding import Finding, measured
@@ -16,6 +15,7 @@ from ivtlab.analysis.family.temperature.regression import (
     fit_polynomial,
 )
 from ivtlab.analysis.family.temperature.series import IDEALITY_TOLERANCE, LOG_TOLERANCE, Series
+from ivtlab.analysis.model.semiconductor import Semiconductor, semiconductor_of
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks
 from ivtlab.core.constants import BOLTZMANN

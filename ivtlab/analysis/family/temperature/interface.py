@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.semiconductor import semiconductor_of
 from ivtlab.analysis.family.sweeps.sweep import LEAST_BIAS, partners
 from ivtlab.analysis.family.temperature.definition import Inputs, Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding, Trace, measured
@@ -18,6 +17,7 @@ from ivtlab.analysis.family.temperature.shapes import (
     nearest_room,
     tabulated,
 )
+from ivtlab.analysis.model.semiconductor import semiconductor_of
 from ivtlab.core.chart import Axis
 from ivtlab.core.constants import BOLTZMANN, ELEMENTARY_CHARGE, VACUUM_PERMITTIVITY
 from ivtlab.core.curve import Floats

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM, semiconductor_of
 from ivtlab.analysis.family.sweeps.points import above_noise
 from ivtlab.analysis.family.sweeps.sweep import (
     CorrectedSweep,
@@ -21,6 +20,7 @@ from ivtlab.analysis.family.temperature.finding import Finding, Row, Trace, meas
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, fit_polynomial
 from ivtlab.analysis.family.temperature.series import Series
 from ivtlab.analysis.family.temperature.shapes import SweepsFigure, nearest_room
+from ivtlab.analysis.model.semiconductor import LOWERING_IN_VACUUM, semiconductor_of
 from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart
 from ivtlab.core.constants import BOLTZMANN

@@ -7,12 +7,12 @@ import numpy as np
 
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.family.codes import FamilyCode
-from ivtlab.analysis.family.semiconductor import Semiconductor, semiconductor_of
 from ivtlab.analysis.family.temperature.definition import Quantity, TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding, Row, measured
 from ivtlab.analysis.family.temperature.leakage import Leakage, leakages
 from ivtlab.analysis.family.temperature.regression import SIGNIFICANT, Regression, fit_polynomial
 from ivtlab.analysis.family.temperature.shapes import LEAST_POINTS, SweepsFigure
+from ivtlab.analysis.model.semiconductor import Semiconductor, semiconductor_of
 from ivtlab.core.chart import Axis, spread
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Floats

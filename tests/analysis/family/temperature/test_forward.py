@@ -7,11 +7,11 @@ import pytest
 from scipy import constants
 
 from ivtlab.analysis.curve.fitting import fit_many
-from ivtlab.analysis.family.semiconductor import semiconductor_of
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.analysis.family.temperature import arrhenius, barrier, gaussian, ideality, richardson
 from ivtlab.analysis.family.temperature.regression import fit_polynomial
 from ivtlab.analysis.family.temperature.series import series_of
+from ivtlab.analysis.model.semiconductor import semiconductor_of
 from ivtlab.core.curve import Curve
 from ivtlab.core.device import Device
 

@@ -8,7 +8,6 @@ from scipy import constants
 
 from ivtlab.analysis.curve.result import FitResult, Window
 from ivtlab.analysis.family.selection import select_fits, several_diodes
-from ivtlab.analysis.family.semiconductor import semiconductor_of
 from ivtlab.analysis.family.sweeps.branches import Family
 from ivtlab.analysis.family.sweeps.sweep import CorrectedSweep
 from ivtlab.analysis.family.temperature import leakage
@@ -16,6 +15,7 @@ from ivtlab.analysis.family.temperature.definition import Inputs
 from ivtlab.analysis.family.temperature.physics import analyse_temperature
 from ivtlab.analysis.family.temperature.registry import ANALYSES
 from ivtlab.analysis.family.temperature.series import series_of
+from ivtlab.analysis.model.semiconductor import semiconductor_of
 from ivtlab.core.device import Device
 
 K = constants.k / constants.e

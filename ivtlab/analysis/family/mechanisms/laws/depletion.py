@@ -13,7 +13,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     log_emission,
     softplus,
 )
-from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM, Semiconductor
+from ivtlab.analysis.model.semiconductor import LOWERING_IN_VACUUM, Semiconductor
 from ivtlab.core.constants import ELEMENTARY_CHARGE
 from ivtlab.core.curve import Floats
 

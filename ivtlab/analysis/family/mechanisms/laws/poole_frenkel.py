@@ -13,7 +13,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     State,
     Values,
 )
-from ivtlab.analysis.family.semiconductor import LOWERING_IN_VACUUM
+from ivtlab.analysis.model.semiconductor import LOWERING_IN_VACUUM
 from ivtlab.core.curve import Floats
 
 

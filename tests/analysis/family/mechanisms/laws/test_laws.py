@@ -9,7 +9,7 @@ from benchmarks.generated.families import Diode
 from ivtlab import Curve, Device
 from ivtlab.analysis.family.mechanisms.laws.registry import RIVALS
 from ivtlab.analysis.family.mechanisms.laws.rival import State, omega
-from ivtlab.analysis.family.semiconductor import Semiconductor
+from ivtlab.analysis.model.semiconductor import Semiconductor
 from ivtlab.core.materials import Material, find_material
 
 K = si.k / si.e
