@@ -26,6 +26,11 @@ class CVCode(Catalogue):
         "or a stray capacitance adds to the diode's.",
         "Correct for the cables with --open or --stray, or fit nearer to zero bias with --window.",
     )
+    STRAY_MATTERS = Entry(
+        "warning",
+        "The diode's capacitance is so small that the cables' could change the result.",
+        "Correct for the cables with --open or --stray, or measure a larger diode.",
+    )
     PUNCH_THROUGH = Entry(
         "warning",
         "The fit range reaches beyond the bias at which the layer is fully depleted.",

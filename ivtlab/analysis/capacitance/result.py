@@ -44,9 +44,10 @@ class StraightLine:
     """1/C² [F⁻²], without the cables and the loss; [cm⁴ F⁻²] if the sweep is per area."""
     fitted: NDArray[np.bool_]
     """Which of the points the line was fitted to."""
-    line_voltage: tuple[float, float]
-    line_inverse_square: tuple[float, float]
-    """The ends of the line: where it reaches zero, and the far end of the fit range."""
+    line_voltage: tuple[float, ...]
+    line_inverse_square: tuple[float, ...]
+    """Where the line reaches zero, and the far end of the fit range; empty if there is no line."""
+    per_area: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,7 +65,7 @@ class CVResult:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     """With standard errors that hold everything in `errors`."""
     doubtful: tuple[str, ...] = ()
-    """The parameters that the warnings bear on."""
+    """The parameters that the warnings bear on. One that is not in `parameters` is withheld."""
     window: CVWindow | None = None
     derived: Mapping[str, Parameter] = field(default_factory=dict)
     """`intercept`, `dissipation`, `stray_capacitance`, `image_force_lowering` and

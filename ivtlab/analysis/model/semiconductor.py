@@ -15,13 +15,27 @@ _FREE_ELECTRON_STATES = 2.50941e19
 _UNIT_TUNNELLING_ENERGY = 1.85654e-11
 """E00 [eV] for 1 cm⁻³, the free-electron mass and the permittivity of the vacuum."""
 
+_RYDBERG = 13.6
+"""[eV]"""
+
+_DOPANT_DEPTHS = {
+    "n-Si": 0.045,
+    "p-Si": 0.045,
+    "n-4H-SiC": 0.06,
+    "n-6H-SiC": 0.085,
+    "p-GaN": 0.17,
+    "n-AlN": 0.25,
+    "p-diamond": 0.37,
+}
+"""Customary depths [eV] of the usual dopants that are not like hydrogen."""
+
 LOWERING_IN_VACUUM = float(np.sqrt(ELEMENTARY_CHARGE / (4 * np.pi * VACUUM_PERMITTIVITY)))
 """Schottky's coefficient for a relative permittivity of 1 [eV (cm/V)^½]."""
 
 
 @dataclass(frozen=True)
 class Semiconductor:
-    """A material with its doping [cm⁻³], taken as fully ionised."""
+    """A material with its doping [cm⁻³], taken as fully ionised but in `free_share`."""
 
     material: Material
     doping: float
@@ -51,6 +65,20 @@ class Semiconductor:
     def depletion_capacitance(self, bending: Floats) -> Floats:
         """The capacitance εs/W [F/cm²] at a band bending [V]."""
         return ELEMENTARY_CHARGE * self.doping / (self.field_per_root_volt * np.sqrt(bending))
+
+    def image_force_lowering(self, bending: float) -> float:
+        """How far the image force lowers the barrier [eV] at a band bending [V]."""
+        field = self.field_per_root_volt * np.sqrt(bending)
+        return float(LOWERING_IN_VACUUM * np.sqrt(field / self.material.optical_permittivity))
+
+    def free_share(self, temperature: float) -> float:
+        """The share of the dopants that the neutral bulk has ionised, for the usual dopant."""
+        material = self.material
+        hydrogen_like = _RYDBERG * material.tunnelling_mass / material.permittivity**2
+        depth = _DOPANT_DEPTHS.get(material.name, hydrogen_like)
+        states = float(self.band_states(np.asarray(temperature)))
+        bound = 2 * self.doping / states * np.exp(min(depth / (BOLTZMANN * temperature), 600))
+        return float(2 / (1 + np.sqrt(1 + 4 * bound)))
 
     def image_force_ideality(self, bending: float) -> float:
         """The ideality of a uniform contact at a band bending [V]."""

@@ -1,0 +1,86 @@
+"""Choose the points of one sweep that its line is fitted to, or say why there are none."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ivtlab.analysis.capacitance.codes import CVCode
+from ivtlab.analysis.capacitance.lines import (
+    Line,
+    bent_line,
+    is_range,
+    shallow_part,
+    straight_line,
+    straight_part,
+)
+from ivtlab.analysis.capacitance.points import FEWEST_POINTS, MOST_LOSS, Points
+from ivtlab.analysis.capacitance.profile import knee
+from ivtlab.core.errors import FitError
+
+ZERO_BIAS = 0.02
+"""[V]. A meter's reading of zero bias lies within this."""
+
+LEAST_RISE = 0.05
+"""Of 1/C² over the fit range. Less is the drift of a fixed capacitor."""
+
+
+@dataclass(frozen=True, eq=False)
+class FitRange:
+    """A sweep's points, by what they serve for."""
+
+    usable: Points
+    """Those in reverse bias or in the user's range, with a low loss if enough have one."""
+    shallow: Points
+    """Those that say where 1/C² reaches zero, whatever the fit range."""
+    fitted: Points
+    line: Line
+    knee: tuple[float, float] | None
+    """The bias [V] and 1/C² [F⁻²] of a punch-through."""
+    loss: float
+    """The largest dissipation from zero bias to the end of the fit range, dropped points too."""
+
+    @property
+    def is_too_lossy(self) -> bool:
+        return bool(self.fitted.loss.max() > MOST_LOSS)
+
+
+def fit_range(points: Points, window: tuple[float, float] | None) -> FitRange:
+    """The fit range within a window of reverse bias [V], or else the straight part."""
+    low, high = window or (-ZERO_BIAS, math.inf)
+    reverse = points.between(min(low, -ZERO_BIAS), math.inf)
+    if not is_range(reverse.between(low, high)):
+        where = "the fit range" if window else "reverse bias"
+        raise FitError(
+            CVCode.TOO_FEW_CV_POINTS(
+                f"A line needs {FEWEST_POINTS} voltages in {where} with a positive capacitance, "
+                f"and there are {len(np.unique(reverse.between(low, high).bias))}."
+            )
+        )
+    usable = reverse[reverse.loss <= MOST_LOSS]
+    if not (is_range(chosen := usable.between(low, high)) and _rises(chosen)):
+        usable = reverse
+    shallow = shallow_part(usable)
+    straight = straight_part(usable, bent_line(shallow))
+    fitted = usable.between(low, high) if window else straight
+    bend = knee(usable, straight_line(straight)) if _rises(straight) else None
+    if not _rises(fitted):
+        flat = bend and fitted.bias[0] >= bend[0]
+        raise FitError(
+            CVCode.NO_DEPLETION(
+                "The capacitance does not fall with the reverse bias"
+                + " in the fit range" * bool(window)
+                + (": punch-through lies before it." if flat else _WHY_FLAT)
+            )
+        )
+    loss = float(reverse.between(-math.inf, fitted.bias[-1]).loss.max())
+    return FitRange(usable, shallow, fitted, straight_line(fitted), bend, loss)
+
+
+_WHY_FLAT = ": punch-through at zero bias, freeze-out and a lifted probe all look so."
+
+
+def _rises(points: Points) -> bool:
+    line = straight_line(points)
+    rise = line.slope * np.ptp(points.bias) / points.inverse_square.mean()
+    return bool(rise > LEAST_RISE and line.slope_error < 1 / 3)

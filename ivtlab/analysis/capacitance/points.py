@@ -1,0 +1,170 @@
+"""The junction's own capacitance at each reverse bias: without the cables, the loss and spikes."""
+
+from dataclasses import dataclass, fields, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ivtlab.analysis.capacitance.options import CVOptions
+from ivtlab.core.curve import Floats, is_reading
+from ivtlab.core.cv_sweep import CVSweep
+
+FEWEST_POINTS = 5
+"""A bent line has three unknowns."""
+
+MOST_LOSS = 0.3
+"""Above this dissipation, the two circuits' capacitances differ by a tenth."""
+
+NEAR_ZERO = 0.3
+"""[V]. Within this bias a diode's capacitance rises towards forward, and has not yet collapsed."""
+
+_LEAST_NOISE = 2e-5
+"""Relative, in 1/C². No meter is steadier."""
+
+_SPIKE_NOISES, _SPIKE_SHARE = 6.0, 0.03
+"""A spike leaves its neighbours' line by more than both: so many times the noise, and a share."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Points in the order of their reverse bias, for one cell."""
+
+    bias: Floats
+    """[V], positive in reverse."""
+    series: Floats
+    """The capacitance of the series circuit, Cs [F]. A series resistance does not change it."""
+    loss: Floats
+    """The dissipation D; 0 where it is not known."""
+    own_loss: Floats
+    """The part of D that is the junction's, and not that of a resistance in series."""
+    outward: Floats
+    """1 where the sweep was going into reverse, and −1 where it was coming back."""
+    noise: Floats
+    """The relative standard deviation of 1/C²."""
+
+    @property
+    def capacitance(self) -> Floats:
+        """The junction's [F]."""
+        return self.series / (1 + self.own_loss**2)
+
+    @property
+    def inverse_square(self) -> Floats:
+        return self.capacitance**-2.0
+
+    def __len__(self) -> int:
+        return len(self.bias)
+
+    def __getitem__(self, rows: Any) -> "Points":
+        return Points(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def between(self, low: float, high: float) -> "Points":
+        """Those from one bias to another [V], give or take a rounding."""
+        slack = 1e-4 * max(high - low, 0.0) if np.isfinite(high - low) else 0.0
+        return self[(self.bias >= low - slack) & (self.bias <= high + slack)]
+
+    def with_own_loss(self, change: float) -> "Points":
+        """As they would be if a further share of the loss were the junction's."""
+        return replace(self, own_loss=np.clip(self.own_loss + change * self.loss, 0, self.loss))
+
+    def with_stray(self, stray: float) -> "Points":
+        """As they would be with a further capacitance [F] beside the junction."""
+        return replace(self, series=self.series + stray)
+
+
+def junction_points(sweep: CVSweep, options: CVOptions, cells: int) -> tuple[Points, float]:
+    """A sweep's usable points, and the factor that turns their bias into its voltage."""
+    parallel = sweep.capacitance - (options.stray or 0.0)
+    # G/ω, in farads like the capacitance, so that no frequency is needed.
+    lossy = np.zeros(len(sweep))
+    if sweep.dissipation is not None:
+        lossy = sweep.dissipation * sweep.capacitance
+        if sweep.frequency:
+            lossy = lossy - options.stray_conductance / (2 * np.pi * sweep.frequency)
+    good = is_reading(sweep.voltage) & is_reading(sweep.capacitance) & is_reading(lossy)
+    good &= parallel > 0
+    voltage, parallel, lossy = sweep.voltage[good], parallel[good], lossy[good]
+    if len(voltage) < FEWEST_POINTS:
+        return Points(*np.zeros((len(fields(Points)), 0))), -1.0
+    factor = cells * _reverse_sign(voltage, np.hypot(parallel, lossy))
+    bias, loss = voltage / factor, np.abs(lossy) / parallel
+    series = cells * parallel * (1 + loss**2)
+    own_loss = loss - np.minimum(_series_resistance(bias, series, loss) * series, loss)
+    outward = np.where(np.gradient(bias) < 0, -1.0, 1.0)
+    points = Points(bias, series, loss, own_loss, outward, np.zeros(len(bias)))
+    points = points[np.argsort(bias, kind="stable")]
+    points = replace(points, noise=_noise(points))
+    points = points[~_spikes(points)]
+    return replace(points, noise=_noise(points)), factor
+
+
+def _reverse_sign(voltage: Floats, admittance: Floats) -> float:
+    """The sign of the voltage towards which the admittance falls."""
+    size = np.abs(voltage)
+    if min(np.sum(voltage > NEAR_ZERO), np.sum(voltage < -NEAR_ZERO)) >= 3:
+        near = size <= max(NEAR_ZERO, np.sort(size)[FEWEST_POINTS - 1])
+        voltage, admittance = voltage[near], admittance[near]
+    half = len(voltage) // 2
+    ordered = admittance[np.argsort(voltage)]
+    return 1.0 if np.median(ordered[-half:]) < np.median(ordered[:half]) else -1.0
+
+
+def _series_resistance(bias: Floats, series: Floats, loss: Floats) -> float:
+    """ω·Rs [1/F], from how the loss changes with the capacitance.
+
+    The real part of the impedance is Rs + tan δ·X + G·X² for the reactance X, and no term is
+    negative. So only its constant part is a resistance in series.
+    """
+    rows = (bias >= 0) & (loss <= MOST_LOSS)
+    if rows.sum() < FEWEST_POINTS:
+        rows = bias >= min(0.0, np.sort(bias)[-FEWEST_POINTS])
+    scale = float(np.median(series[rows]))
+    reactance = scale / series[rows]
+    real = loss[rows] * reactance
+    best, resistance = np.inf, 0.0
+    for powers in (each for count in (1, 2, 3) for each in combinations(range(3), count)):
+        # Each point counts by its dissipation, which is what a meter resolves.
+        terms = reactance[:, None] ** (np.array(powers) - 1.0)
+        sizes = np.linalg.lstsq(terms, loss[rows], rcond=None)[0]
+        misfit = float(np.sum((terms @ sizes - loss[rows]) ** 2))
+        if sizes.min() >= 0 and misfit < best:
+            best, resistance = misfit, sizes[0] if powers[0] == 0 else 0.0
+    return float(min(resistance, np.median(real)) / scale)
+
+
+def _noise(points: Points) -> Floats:
+    """Each point's relative scatter, from how far those around it leave their neighbours' line."""
+    bias, height = points.bias, points.inverse_square
+    if len(bias) < 3:
+        return np.full(len(bias), _LEAST_NOISE)
+    span = bias[2:] - bias[:-2]
+    share = np.divide(bias[1:-1] - bias[:-2], span, out=np.full(len(span), 0.5), where=span > 0)
+    miss = height[1:-1] - (1 - share) * height[:-2] - share * height[2:]
+    spread = np.sqrt(
+        height[1:-1] ** 2 + ((1 - share) * height[:-2]) ** 2 + (share * height[2:]) ** 2
+    )
+    width = min(len(miss), max(25, min(len(miss) // 3, 200)))
+    # Four in five normal errors are below 1.28; a median would be 0 for coarsely rounded data.
+    local = np.quantile(sliding_window_view(np.abs(miss) / spread, width), 0.8, axis=1) / 1.28
+    nearest = np.clip(np.arange(len(bias)) - 1 - width // 2, 0, len(local) - 1)
+    return np.maximum(local[nearest], _LEAST_NOISE)
+
+
+def _spikes(points: Points) -> np.ndarray:
+    """The points that leave a line drawn robustly through the seven around each."""
+    bias, height, width = points.bias, points.inverse_square, 7
+    if len(bias) < 2 * width:
+        return np.zeros(len(bias), bool)
+    first = np.clip(np.arange(len(bias)) - width // 2, 0, len(bias) - width)
+    around = first[:, None] + np.arange(width)
+    across, up = bias[around] - bias[:, None], height[around]
+    left, right = np.triu_indices(width, 1)
+    run = across[:, right] - across[:, left]
+    slope = np.median((up[:, right] - up[:, left]) / np.where(run > 0, run, np.inf), axis=1)
+    misses = up - slope[:, None] * across
+    misses -= np.median(misses, axis=1, keepdims=True)
+    miss = np.abs(misses[np.arange(len(bias)), np.arange(len(bias)) - first])
+    # At a bend the neighbours leave the line too.
+    alone = miss > _SPIKE_NOISES * np.sort(np.abs(misses), axis=1)[:, -3]
+    return alone & (miss > height * np.maximum(_SPIKE_NOISES * points.noise, _SPIKE_SHARE))

@@ -1,0 +1,181 @@
+"""Name what troubles a C–V sweep, and decide which of its values are doubtful or withheld."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from ivtlab.analysis.capacitance.codes import CVCode
+from ivtlab.analysis.capacitance.fit_range import FitRange
+from ivtlab.analysis.capacitance.parameters import Estimate
+from ivtlab.analysis.capacitance.points import MOST_LOSS, Points
+from ivtlab.analysis.capacitance.uncertainty import Shift, difference
+from ivtlab.core.formatting import percent
+from ivtlab.core.messages import Message
+from ivtlab.core.units import format_quantity
+
+LOW_LOSS = 0.1
+"""Below this dissipation, the two circuits' capacitances agree to 1 %."""
+
+TELLING_SHIFT = 0.025
+"""[V]. A cause that adds this standard error to the intercept puts it in doubt."""
+
+TELLING_DOPING = 0.1
+"""A cause that adds this relative error to the doping puts it in doubt."""
+
+WIDEST_ERROR = 0.05
+"""[V]. A barrier that is less certain says no more than the metal's name does."""
+
+WIDEST_GAP = 6.5
+"""[eV]. For a material that is not known."""
+
+LEAST_FREE_SHARE = 0.2
+"""With fewer of the dopants ionised, the Fermi level depends on which dopant it is."""
+
+LOST_DOPING = 0.35
+"""In ln N, against the warmest sweep. A colder one that shows so much less doping has frozen."""
+
+STEEPEST_INTERCEPT = {"schottky": 1.7e-3, "pn": 3e-3}
+"""[V/K]. The Fermi levels and the gap together raise the intercept on cooling by less."""
+
+_VOLTAGES = ("built_in_voltage", "barrier_height")
+_ALL = ("doping", *_VOLTAGES)
+
+
+@dataclass(frozen=True)
+class Trouble:
+    message: Message
+    doubtful: tuple[str, ...] = _VOLTAGES
+    withheld: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Warmer:
+    """The same diode's warmest sweep."""
+
+    temperature: float
+    """[K]"""
+    above: float
+    """How much warmer it is [K]."""
+    points: Points
+    loss: float
+
+
+@dataclass(frozen=True)
+class Evidence:
+    found: FitRange
+    shifts: Mapping[str, Shift]
+    estimates: Mapping[str, Estimate]
+    junction: str
+    band_gap: float
+    """[eV]"""
+    free_share: float
+    """Of the dopants, in the bulk."""
+    warmer: Warmer | None
+
+
+def troubles(evidence: Evidence) -> list[Trouble]:
+    """Each thing that is wrong. A cause comes before what follows from it, which is left out."""
+    named = [*_freeze_out(evidence), *_loss(evidence.found), *_punch_through(evidence.found)]
+    explained = any(each.withheld for each in named)
+    named += _large_errors(evidence, ["dispersion"] if explained else list(_CAUSES))
+    barrier = evidence.estimates.get("barrier_height")
+    if (
+        barrier
+        and barrier.stderr > WIDEST_ERROR
+        and not any("barrier_height" in each.doubtful for each in named)
+    ):
+        largest = max(_CAUSES, key=lambda cause: evidence.shifts[cause].intercept)
+        named += [_named(largest, evidence)]
+    return [*named, *_impossible(evidence)]
+
+
+def withheld(evidence: Evidence, found: Sequence[Trouble]) -> set[str]:
+    """The parameters that have no meaning."""
+    barrier = evidence.estimates.get("barrier_height")
+    too_wide = {"barrier_height"} if barrier and barrier.stderr > WIDEST_ERROR else set()
+    return too_wide.union(*(each.withheld for each in found))
+
+
+def high_loss(loss: float, cause: str = "") -> Message:
+    return CVCode.HIGH_LOSS(f"High loss: the dissipation D reaches {loss:.2g}{cause}.")
+
+
+def _loss(found: FitRange) -> Iterator[Trouble]:
+    if found.loss <= LOW_LOSS:
+        return
+    fitted = found.fitted
+    own = fitted.own_loss.sum() > fitted.loss.sum() / 2
+    cause = f", mostly from {'leakage or traps' if own else 'a series resistance'}"
+    if found.is_too_lossy:
+        message = high_loss(found.loss, f"{cause}, which is too much for a barrier")
+        yield Trouble(message, _ALL, ("barrier_height",))
+    else:
+        dropped = f"; points above {MOST_LOSS:g} are left out" * (found.loss > MOST_LOSS)
+        yield Trouble(high_loss(found.loss, cause + dropped))
+
+
+def _punch_through(found: FitRange) -> Iterator[Trouble]:
+    if found.knee and found.fitted.bias[-2] > 1.1 * found.knee[0] + 0.1:
+        message = CVCode.PUNCH_THROUGH(
+            f"Punch-through: the layer is fully depleted at {found.knee[0]:.3g} V of reverse bias, "
+            "and the fit range goes beyond that."
+        )
+        yield Trouble(message, _ALL, ("barrier_height",))
+
+
+def _freeze_out(evidence: Evidence) -> Iterator[Trouble]:
+    found, warmer, signs = evidence.found, evidence.warmer, []
+    if warmer and (change := difference(found.fitted, warmer.points)):
+        if change.doping < -LOST_DOPING:
+            signs.append("the doping is much lower")
+        allowed = STEEPEST_INTERCEPT[evidence.junction] * warmer.above + WIDEST_ERROR
+        if change.intercept > allowed + evidence.shifts["range"].intercept:
+            signs.append("the intercept is far higher")
+    if warmer and found.loss > max(MOST_LOSS, 3 * warmer.loss):
+        signs.append("the loss is far higher")
+    if warmer and signs:
+        text = f"Freeze-out is likely: {' and '.join(signs)} than at {warmer.temperature:.0f} K."
+        yield Trouble(CVCode.FREEZE_OUT(text), _ALL, ("barrier_height",))
+    elif evidence.free_share < LEAST_FREE_SHARE:
+        text = (
+            "Freeze-out: most of this material's usual dopant is not ionised at this temperature, "
+            "so the Fermi level is not known."
+        )
+        yield Trouble(CVCode.FREEZE_OUT(text), _VOLTAGES, ("barrier_height",))
+
+
+_CAUSES = {
+    "dispersion": (CVCode.DISPERSION, "Dispersion: the frequency or the sweep's direction moves"),
+    "range": (CVCode.CURVATURE, "Curvature: the choice of the fit range moves"),
+    "stray": (CVCode.STRAY_MATTERS, "Stray capacitance: that of the cables or the edge could move"),
+    "noise": (CVCode.NOISY_CAPACITANCE, "Noise, or too few points: chance moves"),
+}
+
+
+def _large_errors(evidence: Evidence, causes: Sequence[str]) -> list[Trouble]:
+    return [
+        _named(cause, evidence)
+        for cause in causes
+        for shift in [evidence.shifts[cause]]
+        if shift.intercept > TELLING_SHIFT or shift.doping > TELLING_DOPING
+    ]
+
+
+def _named(cause: str, evidence: Evidence) -> Trouble:
+    (code, opening), shift = _CAUSES[cause], evidence.shifts[cause]
+    moves: dict[str, tuple[str, ...]] = {}
+    if shift.intercept > TELLING_SHIFT or shift.doping <= TELLING_DOPING:
+        moves[f"the intercept by {format_quantity(shift.intercept, 'V', 2)}"] = _VOLTAGES
+    if shift.doping > TELLING_DOPING:
+        moves[f"the doping by {percent(shift.doping)}"] = ("doping",)
+    return Trouble(code(f"{opening} {' and '.join(moves)}."), sum(moves.values(), ()))
+
+
+def _impossible(evidence: Evidence) -> Iterator[Trouble]:
+    intercept, gap = evidence.found.line.intercept, min(evidence.band_gap, WIDEST_GAP)
+    barrier = evidence.estimates.get("barrier_height")
+    if not 0 < intercept < gap:
+        text = f"The line reaches zero at {intercept:.3g} V, which is no built-in voltage."
+        yield Trouble(CVCode.IMPOSSIBLE_INTERCEPT(text), _VOLTAGES, _VOLTAGES)
+    elif barrier and barrier.value > gap:
+        text = "The barrier would exceed the band gap: check whether this is a p-n junction."
+        yield Trouble(CVCode.IMPOSSIBLE_INTERCEPT(text), _VOLTAGES, ("barrier_height",))
