@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.fitting import fit_mechanisms
 from ivtlab.analysis.family.mechanisms.result import Conclusion, Mechanisms
@@ -71,22 +72,33 @@ def family_physics(
 ) -> Physics:
     """The classical analyses across temperature, with the figures' data that is not stored."""
     method, span = settings.leading_method, settings.temperature_range
-    return analyse_temperature(family, fits, method, settings.device, span, conclusion)
+    device = settings.device
+    if conclusion and conclusion.cv and conclusion.cv.doping and conclusion.cv.doping_used:
+        device = replace(device, doping_cm3=conclusion.cv.doping.value)
+    return analyse_temperature(family, fits, method, device, span, conclusion)
 
 
 def conclude(
-    family: Family, fits: Sequence[FitResult], settings: AnalysisSettings
+    family: Family,
+    fits: Sequence[FitResult],
+    settings: AnalysisSettings,
+    cv_fits: Sequence[CVResult] = (),
 ) -> FamilyResults:
     """The mechanisms with their conclusion, and the classical analyses, but no surfaces."""
     leading = [fit for fit in fits if fit.method == settings.leading_method]
     span = settings.temperature_range
-    found = fit_mechanisms(family, leading, settings.device, span, settings.mechanisms)
+    found = fit_mechanisms(family, leading, settings.device, span, settings.mechanisms, cv_fits)
     return FamilyResults(family_physics(family, fits, settings, found.conclusion), {}, found)
 
 
 def analyse_family(
-    curves: Sequence[Curve], fits: Sequence[FitResult], settings: AnalysisSettings
+    curves: Sequence[Curve],
+    fits: Sequence[FitResult],
+    settings: AnalysisSettings,
+    cv_fits: Sequence[CVResult] = (),
 ) -> FamilyResults:
     """Find the mechanisms, the classical analyses and the surfaces of one diode's curves."""
     family = split_family(curves)
-    return replace(conclude(family, fits, settings), surfaces=fit_surfaces(family, settings))
+    return replace(
+        conclude(family, fits, settings, cv_fits), surfaces=fit_surfaces(family, settings)
+    )

@@ -118,6 +118,30 @@ class MechanismCode(Catalogue):
     )
     DECIDING_MEASUREMENT = Entry("note", "What would tell the candidates apart.", "Measure it.")
 
+    # What C–V adds
+    CV_AGREES = Entry(
+        "note",
+        "The C–V barrier agrees with that of the curves, and the interval is that of both. "
+        "This does not tell the mechanisms apart.",
+        _NOTHING,
+    )
+    CV_DISAGREES = Entry(
+        "warning",
+        "The C–V barrier and that of the curves differ by more than their errors, so C–V is not "
+        "used, and one of the two is wrong.",
+        "Check that the sweep is of this diode, and the area and the cables.",
+    )
+    CV_BARRIER_ALONE = Entry(
+        "note", "C–V gives a barrier, and no mechanism that fits gives one to compare.", _NOTHING
+    )
+    CV_NOT_USED = Entry("warning", "No C–V sweep gives a barrier.", "See why with `ivtlab cv`.")
+    CV_DOPING = Entry("note", "The doping from C–V. One that you state comes first.", _NOTHING)
+    CV_DOPING_DIFFERS = Entry(
+        "warning",
+        "The doping from C–V and the stated one differ by over a factor of 2.",
+        "Check the area, and correct --doping or leave it out.",
+    )
+
     # What looks suspicious
     JUNCTION_ASSUMED = Entry(
         "warning",

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude import summary
@@ -12,6 +13,7 @@ from ivtlab.analysis.family.mechanisms.conclude.concluding import candidate_name
 from ivtlab.analysis.family.mechanisms.conclude.readings import with_other_readings
 from ivtlab.analysis.family.mechanisms.conclude.repeats import reverse_repeats
 from ivtlab.analysis.family.mechanisms.conclude.screening import screen
+from ivtlab.analysis.family.mechanisms.conclude.second_opinion import with_second_opinion
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict, judge
 from ivtlab.analysis.family.mechanisms.fit.contest import (
     LEAST_TEMPERATURES,
@@ -50,6 +52,7 @@ def fit_mechanisms(
     device: Device,
     span: tuple[float, float] | None = None,
     options: MechanismOptions | None = None,
+    cv_fits: Sequence[CVResult] = (),
 ) -> Mechanisms:
     """Fit every rival mechanism to all the curves at once. Poor data never raises.
 
@@ -63,6 +66,8 @@ def fit_mechanisms(
     span : (float, float), optional
         The range of temperature to use [K].
     options : MechanismOptions, optional
+    cv_fits : sequence of CVResult
+        Of the same diode. They give the doping, and a second opinion on the barrier.
 
     Returns
     -------
@@ -70,11 +75,15 @@ def fit_mechanisms(
         The conclusion, and each rival's fit. The same input always gives the same result.
     """
     fits = [fit for fit in fits if fit.temperature and in_span(fit.temperature, span)]
-    try:
-        chosen = options or MechanismOptions()
-        return with_other_readings(_fit, family.within(span), fits, device, chosen)
-    except FitError as error:
-        return Mechanisms(Conclusion((error.message,)))
+    within, chosen = family.within(span), options or MechanismOptions()
+
+    def concluded(device: Device) -> Mechanisms:
+        try:
+            return with_other_readings(_fit, within, fits, device, chosen)
+        except FitError as error:
+            return Mechanisms(Conclusion((error.message,)))
+
+    return with_second_opinion(concluded, device, cv_fits)
 
 
 def _fit(

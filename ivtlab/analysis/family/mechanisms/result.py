@@ -47,6 +47,36 @@ class Assumption:
 
 
 @dataclass(frozen=True)
+class SecondOpinion:
+    """What the diode's C–V sweeps say, beside its I–V curves."""
+
+    source: str
+    temperature: float | None
+    """Of the sweep that is quoted [K]."""
+    doping: Parameter | None
+    doping_used: bool
+    """Whether the analysis took that doping. One that the user states comes first."""
+    barrier_height: Parameter | None
+    """That sweep's own, at zero field."""
+    as_compared: Interval | None
+    """The same at the conclusion's temperature, less the image force that the laws leave out."""
+    iv_barrier_height: Interval | None
+    """That of the curves alone."""
+    agrees: bool | None
+    """None if one side has no barrier."""
+
+    @classmethod
+    def from_dict(cls, record: Mapping[str, Any]) -> "SecondOpinion":
+        """The inverse of `dataclasses.asdict`."""
+        read: dict[str, Any] = {
+            name: record[name] and Parameter(**record[name])
+            for name in ("doping", "barrier_height")
+        }
+        read |= {name: _interval(record[name]) for name in ("as_compared", "iv_barrier_height")}
+        return cls(**{**record, **read})
+
+
+@dataclass(frozen=True)
 class PathShares:
     """Which paths carry one curve."""
 
@@ -170,6 +200,8 @@ class Conclusion:
     """Of that curve [K]."""
     rests_on: tuple[float, ...] = ()
     """The temperatures [K] at which the best rival's own law carries most of the current."""
+    cv: SecondOpinion | None = None
+    """Where it agrees, `barrier_height` is that of both together."""
 
     def __str__(self) -> str:
         return self.summary
@@ -225,6 +257,7 @@ class Conclusion:
             "worst_misfit": self.worst_misfit,
             "worst_temperature": self.worst_temperature,
             "rests_on": list(self.rests_on),
+            "cv": self.cv and asdict(self.cv),
         }
 
     @classmethod
@@ -248,6 +281,7 @@ class Conclusion:
             record.get("worst_misfit"),
             record.get("worst_temperature"),
             tuple(record.get("rests_on", ())),
+            SecondOpinion.from_dict(record["cv"]) if record.get("cv") else None,
         )
 
 
