@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ivtlab.analysis.capacitance.options import options_for
+from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.options import FitOptions
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.model import DiodeModel
@@ -17,6 +19,7 @@ from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.api.display import draw
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Branch, Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 from ivtlab.core.diodes import area_conflict
 from ivtlab.core.errors import InputError, unknown_name
@@ -87,6 +90,11 @@ class Analysis:
     def fits(self) -> list[FitResult]:
         """One for each forward curve and method."""
         return [result for _, result in self._analysis.fits]
+
+    @property
+    def cv_fits(self) -> list[CVResult]:
+        """One for each C–V sweep."""
+        return list(self._analysis.cv_fits)
 
     @property
     def curves(self) -> list[Curve]:
@@ -199,6 +207,8 @@ def analyze(
     *,
     name: str = "",
     branch: Branch | None = None,
+    cv: CVSweep | Iterable[CVSweep] = (),
+    stray: float | None = None,
     **options: Any,
 ) -> Analysis:
     """Analyse the curves of one diode as `ivtlab import` and `ivtlab analyze` do, storing nothing.
@@ -213,6 +223,10 @@ def analyze(
         The sample's, for the report.
     branch : "forward" or "reverse", optional
         Of every curve; by default it is decided from all of them together.
+    cv : CVSweep or a list of them, optional
+        Of the same diode, such as `ivtlab.read_cv` returns. The conclusion then weighs them too.
+    stray : float, optional
+        The capacitance of the cables in those sweeps [F].
     method : str or list of str, optional
         How each curve is fitted; by default "auto".
     temperature_range : (float, float), optional
@@ -229,10 +243,14 @@ def analyze(
         raise InputError("analyze takes a list of curves, such as ivtlab.read(folder) returns.")
     if branch is not None:
         listed = [replace(curve, branch=branch) for curve in listed]
+    sweeps = names_of(() if cv is None else cv)
+    if not all(isinstance(each, CVSweep) for each in sweeps):
+        raise InputError("cv takes a list of sweeps, such as ivtlab.read_cv(path) returns.")
     settings = settings_from(AnalysisSettings(), device, options)
-    if conflict := area_conflict(listed, settings.device):
+    if conflict := area_conflict([*listed, *sweeps], settings.device):
         warnings.warn(conflict, stacklevel=2)
-    return Analysis(*analyse_loose_curves(listed, settings, name))
+    with_options = [(sweep, options_for(sweep, stray=stray)) for sweep in sweeps]
+    return Analysis(*analyse_loose_curves(listed, settings, name, with_options))
 
 
 def settings_from(

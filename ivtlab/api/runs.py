@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from ivtlab.api.analyses import Analysis, names_of, settings_from
 from ivtlab.core.curve import Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError, StorageError
 from ivtlab.core.formatting import printable
@@ -24,6 +25,7 @@ from ivtlab.pipeline.freshness import counted_curves
 from ivtlab.pipeline.runs.backup import back_up
 from ivtlab.pipeline.runs.exporting import KIND_OF_SUFFIX, export_run
 from ivtlab.pipeline.runs.provenance import provenance_of
+from ivtlab.pipeline.stored_sweeps import counted_sweeps
 from ivtlab.storage.store import Store
 
 CurveName = float | str
@@ -41,6 +43,8 @@ class Run:
     number : int
     name, note, status : str
     device : Device
+    cv_sweeps : list of CVSweep
+        As they were read, with the cables' capacitance, and without those that were excluded.
     history : list of (str, str)
         The local time of each correction, and the correction in words.
     """
@@ -55,8 +59,10 @@ class Run:
             self.history = history(store, run.id)
             self._settings = run_settings(store, run)
             self._records = counted_curves(store.curves.of_run(run.id), self._settings)
+            sweeps = counted_sweeps(store.cv_sweeps.of_run(run.id), self._settings)
         self.number, self.name, self.note, self.status = run.id, run.sample, run.note, run.status
         self.device: Device = run.device
+        self.cv_sweeps: list[CVSweep] = [each.sweep for each in sweeps]
         vars(self).pop("curves", None)
 
     @cached_property
@@ -104,7 +110,8 @@ class Run:
         Parameters
         ----------
         exclude, include : float or str, or a list of them
-            Curves, by temperature [K], by number ("curve12") or by source.
+            Curves, by temperature [K], by number ("curve12") or by source; or C–V sweeps, by
+            number ("cv3"), by file, or all of them ("cv").
         window, current_window : (float, float), "auto", or a dict of those by curve
             The fit range [V or A] of all curves, or of some.
         undo : str or list of str

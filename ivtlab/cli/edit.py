@@ -41,7 +41,10 @@ def _ranges(context: click.Context, flag: click.Parameter, items: tuple[str, ...
 @section(
     "Curves (a CURVE is a temperature, 360K; a span, 80K:140K; a number, curve12; or a source)",
     click.option(
-        "--exclude", multiple=True, metavar="CURVE", help="Leave this curve out of analyses."
+        "--exclude",
+        multiple=True,
+        metavar="CURVE",
+        help="Leave this curve out of analyses; or C-V sweeps: cv3, their file, or cv for all.",
     ),
     click.option("--include", multiple=True, metavar="CURVE", help="Use an excluded curve again."),
     click.option(

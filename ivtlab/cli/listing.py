@@ -6,6 +6,7 @@ import click
 from ivtlab.cli.stored import database_argument
 from ivtlab.cli.tables import aligned_rows, print_lines, wrapped
 from ivtlab.pipeline.runs.listing import RunSummary, summarise
+from ivtlab.pipeline.stored_sweeps import describe_sweeps
 from ivtlab.report.wording import DOUBT_KEY, fit_cell, in_brief
 from ivtlab.storage.store import Store
 
@@ -19,8 +20,8 @@ _INDENT = len("run  ")
 def command(database: Path, hidden_too: bool) -> None:
     """List the runs in a database.
 
-    Under each run stand the conclusion of its newest analysis, if no curve or correction has come
-    since, and the fit of a curve near 300 K.
+    Under each run stand the conclusion of its newest analysis, if that is up to date, the fit of
+    a curve near 300 K, and its C-V sweeps.
     """
     with Store(database) as store:
         runs = store.runs.all()
@@ -51,7 +52,7 @@ def _row(summary: RunSummary) -> list[str]:
 
 
 def _results(summary: RunSummary) -> list[str]:
-    """The run's conclusion, and then its fit near room temperature and its count of analyses."""
+    """The run's conclusion, its fit near room temperature, its count of analyses, its C–V."""
     parts = [f"{summary.analyses} {'analysis' if summary.analyses == 1 else 'analyses'}"]
     if fit := summary.fit:
         numbers = f"at {fit.temperature:.0f} K, n {fit_cell(fit, 'ideality')}"
@@ -59,4 +60,5 @@ def _results(summary: RunSummary) -> list[str]:
             numbers += f" and apparent barrier {fit_cell(fit, 'barrier_height')} eV"
         parts.insert(0, numbers)
     concluded = [in_brief(summary.conclusion, summary.settings)] if summary.conclusion else []
-    return [*(text for text in concluded if text != "-"), "; ".join(parts)]
+    sweeps = describe_sweeps(summary.cv_sweeps, summary.settings)
+    return [*(text for text in concluded if text != "-"), "; ".join(parts), *sweeps]

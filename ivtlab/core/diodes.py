@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ivtlab.core.advice import Option
 from ivtlab.core.curve import Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError
 
@@ -56,7 +57,7 @@ def device_for(curves: Sequence[Curve], device: Device) -> Device:
     return replace(device, area_cm2=stated[0])
 
 
-def area_conflict(curves: Iterable[Curve], device: Device) -> str:
+def area_conflict(curves: Iterable[Curve | CVSweep], device: Device) -> str:
     """A sentence if the device's area overrules another that the curves state; otherwise empty."""
     given = device.area_cm2
     for curve in curves:

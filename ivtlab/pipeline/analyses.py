@@ -1,12 +1,13 @@
 """Make, extend and read back the analyses of a stored run."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.cleaning import prepared
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.result import Conclusion
@@ -17,8 +18,9 @@ from ivtlab.pipeline.family import FamilyResults, analyse_family, require_curves
 from ivtlab.pipeline.freshness import counted_curves, is_current, last_curve
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.pipeline.stored_fits import fit_stored, without_excluded
+from ivtlab.pipeline.stored_sweeps import counted_sweeps, fit_stored_sweeps
 from ivtlab.storage.analyses import FAMILY_COLUMNS
-from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
+from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord, StoredSweep
 from ivtlab.storage.store import Store
 from ivtlab.version import __version__
 
@@ -38,6 +40,14 @@ class AnalysedRun:
     """Complete curves as measured, but for those that the settings leave out."""
     fits: list[tuple[int, FitResult]]
     """With the id of their curve."""
+    cv_sweeps: Sequence[StoredSweep] = ()
+    """The C–V sweeps that it covers, but for those that the settings leave out."""
+
+    @cached_property
+    def cv_fits(self) -> list[CVResult]:
+        """One for each of the `cv_sweeps`. They are not stored, but made again."""
+        records = [record for record, _ in self.curves]
+        return fit_stored_sweeps(self.cv_sweeps, self.settings.device, records)
 
     @cached_property
     def family(self) -> FamilyResults | None:
@@ -68,6 +78,7 @@ class AnalysedRun:
             "fits": [result.to_dict() for _, result in self.fits],
             **self._family,
             "conclusion": self.record.conclusion or None,
+            "cv": [result.to_dict() for result in self.cv_fits],
         }
 
 
@@ -82,6 +93,9 @@ class Pipeline:
         """The curves without their excluded points, each cleaned once for its fits and family."""
         self._ended = 0
         """The curves up to this id had ended at the last look, and need no other."""
+        self.cv_sweeps: list[StoredSweep] = []
+        self.last_cv_sweep = 0
+        """Both as the newest `family_task` found them."""
 
     def load_new(self) -> list[tuple[CurveRecord, Curve]]:
         """Take in the complete curves that have not been seen yet."""
@@ -109,10 +123,16 @@ class Pipeline:
         return fits
 
     def family_task(self) -> Callable[[], FamilyResults]:
-        """The analysis of all the present curves together, which any thread may run later."""
+        """The analysis of all the present curves and C–V sweeps, which any thread may run later."""
+        settings, stored = self.settings, self._store.cv_sweeps
+        self.last_cv_sweep = last = stored.last(self._run_id)
+        self.cv_sweeps = sweeps = counted_sweeps(stored.of_run(self._run_id, last), settings)
+        records = [record for record, _ in self.curves.values()]
         curves = list(self._usable.values())
         fits = [result for _, result in self.fits]
-        return lambda: analyse_family(curves, fits, self.settings)
+        return lambda: analyse_family(
+            curves, fits, settings, fit_stored_sweeps(sweeps, settings.device, records)
+        )
 
 
 def make_analysis(
@@ -136,8 +156,9 @@ def make_analysis(
         **pipeline.family_task()().to_dict(),
         last_correction=last_correction,
         last_curve=max(pipeline.curves),
+        last_cv_sweep=pipeline.last_cv_sweep,
     )
-    return AnalysedRun(run, made, settings, curves, pipeline.fits)
+    return AnalysedRun(run, made, settings, curves, pipeline.fits, pipeline.cv_sweeps)
 
 
 def store_analysis(store: Store, analysis: AnalysedRun) -> AnalysedRun:
@@ -148,7 +169,7 @@ def store_analysis(store: Store, analysis: AnalysedRun) -> AnalysedRun:
             made.run_id, made.kind, made.settings, made.last_correction or 0
         )
         store.analyses.add_fits(number, analysis.fits)
-        store.analyses.set_family(number, vars(made), made.last_curve or 0)
+        store.analyses.set_family(number, vars(made), made.last_curve or 0, made.last_cv_sweep)
     return replace(analysis, record=store.analyses.get(number))
 
 
@@ -160,7 +181,7 @@ def analyse_run(
 
 
 def load_analysis(store: Store, analysis_id: int) -> AnalysedRun:
-    """A stored analysis as it was made: without the curves that have come since."""
+    """A stored analysis as it was made: without the curves and sweeps that have come since."""
     record = store.analyses.get(analysis_id)
     settings, last = AnalysisSettings.from_dict(record.settings), last_curve(store, record)
     curves = [
@@ -170,13 +191,14 @@ def load_analysis(store: Store, analysis_id: int) -> AnalysedRun:
     ]
     stored = store.analyses.fits(analysis_id)
     fits = [(fit.curve_id, fit.result) for fit in stored if fit.curve_id <= last]
-    return AnalysedRun(store.runs.get(record.run_id), record, settings, curves, fits)
+    sweeps = counted_sweeps(store.cv_sweeps.of_run(record.run_id, record.last_cv_sweep), settings)
+    return AnalysedRun(store.runs.get(record.run_id), record, settings, curves, fits, sweeps)
 
 
 def newest_analysis(
     store: Store, run_id: int | None = None, concluded: bool = False
 ) -> AnalysedRun:
-    """A run's newest analysis; a new one if there is none, or if curves or corrections have come.
+    """A run's newest analysis; a new one if there is none, or if it is out of date.
 
     With `concluded`, also if it was stored before analyses had a conclusion. A new one is stored
     only if the database was opened for writing, and can be written.

@@ -139,6 +139,7 @@ def analyses_of(
             state = (
                 store.runs.get(run_id),
                 store.curves.complete(run_id),
+                store.cv_sweeps.last(run_id),
                 store.corrections.last(run_id),
                 store.analyses.count(run_id),
             )

@@ -31,13 +31,14 @@ def last_curve(store: Store, record: AnalysisRecord) -> int:
 
 
 def is_current(store: Store, record: AnalysisRecord) -> bool:
-    """Whether an analysis covers every curve of its run, and honours every correction."""
+    """Whether an analysis covers every curve and sweep of its run, and honours every correction."""
     settings = AnalysisSettings.from_dict(record.settings)
     curves = counted_curves(store.curves.of_run(record.run_id), settings)
     forward = {each.id for each in curves if each.branch == "forward"}
     return (
         bool(curves and record.temperature)
         and curves[-1].id <= last_curve(store, record)
+        and store.cv_sweeps.last(record.run_id) == record.last_cv_sweep
         and forward <= store.analyses.fitted_curves(record.id)
         and updated_settings(store, record) == settings
     )

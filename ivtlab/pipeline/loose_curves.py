@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from ivtlab.analysis.capacitance.options import CVOptions
 from ivtlab.analysis.curve.cleaning import PreparedCurve
 from ivtlab.analysis.curve.fitting import fit_curve
 from ivtlab.analysis.curve.methods import find_method
@@ -12,6 +13,7 @@ from ivtlab.analysis.family.sweeps.branches import split_family
 from ivtlab.analysis.family.sweeps.direction import with_branches
 from ivtlab.analysis.family.sweeps.sweep import repeats
 from ivtlab.core.curve import Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.diodes import by_diode, device_for
 from ivtlab.core.errors import InputError
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -79,9 +81,12 @@ def fit_loose_curves(curves: Sequence[Curve], settings: AnalysisSettings) -> Loo
 
 
 def analyse_loose_curves(
-    curves: Sequence[Curve], settings: AnalysisSettings, sample: str
+    curves: Sequence[Curve],
+    settings: AnalysisSettings,
+    sample: str,
+    sweeps: Sequence[tuple[CVSweep, CVOptions]] = (),
 ) -> tuple["AnalysedRun", "Provenance"]:
-    """Put one diode's curves into a database in memory and analyse them, by the usual path."""
+    """Put one diode's curves and sweeps into a database in memory, and analyse them as usual."""
     from ivtlab.pipeline.analyses import make_analysis
     from ivtlab.pipeline.runs.provenance import provenance_of
     from ivtlab.storage.store import Store
@@ -91,6 +96,11 @@ def analyse_loose_curves(
             f"The curves are of {len(names)} diodes ({', '.join(map(repr, names[:8]))}), which are "
             f"never averaged: analyse one, as in [c for c in curves if c.diode == {names[0]!r}]."
         )
+    if len(measured := list(dict.fromkeys(each.diode for each, _ in sweeps if each.diode))) > 1:
+        raise InputError(
+            f"The C–V sweeps are of {len(measured)} diodes ({', '.join(map(repr, measured[:8]))}): "
+            f"give those of one, as in [s for s in sweeps if s.diode == {measured[0]!r}]."
+        )
     for curve in curves:
         if curve.temperature is None:
             raise InputError(f"{curve.source or 'A curve'} has no temperature: give it one.")
@@ -99,5 +109,7 @@ def analyse_loose_curves(
         run_id = store.runs.create("imported", sample or names[0] or "Sample", settings.device)
         for curve in with_branches(curves, settings.device.cells):
             store.curves.add(run_id, curve, curve.branch or "forward")
+        for sweep, options in sweeps:
+            store.cv_sweeps.add(run_id, sweep, options)
         store.runs.set_status(run_id, "finished", None)
         return make_analysis(store, run_id, settings), provenance_of(store, run_id)

@@ -30,6 +30,7 @@ class AnalysisSettings:
     excluded_points: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     """By curve id: the positions of the points to leave out."""
     mechanisms: MechanismOptions = field(default_factory=MechanismOptions)
+    excluded_cv_sweeps: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "methods", expand_methods(self.methods))
@@ -70,4 +71,5 @@ class AnalysisSettings:
             excluded_curves=tuple(record["excluded_curves"]),
             excluded_points={int(key): tuple(at) for key, at in record["excluded_points"].items()},
             mechanisms=MechanismOptions(**record.get("mechanisms", {})),
+            excluded_cv_sweeps=tuple(record.get("excluded_cv_sweeps", ())),
         )

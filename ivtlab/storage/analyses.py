@@ -105,10 +105,13 @@ class Analyses:
             for fit_id, curve_id, text in self._connection.rows(sql, analysis_id, after)
         ]
 
-    def set_family(self, analysis_id: int, results: Mapping[str, Any], last_curve: int) -> None:
-        """Store what was found from all the curves up to that id, under `FAMILY_COLUMNS`."""
+    def set_family(
+        self, analysis_id: int, results: Mapping[str, Any], last_curve: int, last_cv_sweep: int
+    ) -> None:
+        """Store what the curves and sweeps up to those ids gave, under `FAMILY_COLUMNS`."""
         changes = {name: json.dumps(results[name], allow_nan=False) for name in FAMILY_COLUMNS}
-        self._connection.update("analyses", analysis_id, {**changes, "last_curve": last_curve})
+        covered = {"last_curve": last_curve, "last_cv_sweep": last_cv_sweep}
+        self._connection.update("analyses", analysis_id, {**changes, **covered})
 
 
 def _analysis(row: dict[str, Any]) -> AnalysisRecord:

@@ -11,7 +11,7 @@ APPLICATION_ID = int.from_bytes(b"IVTL")
 
 MIGRATIONS = [
     files(__package__).joinpath(f"schema_{version}.sql").read_text(encoding="utf-8")
-    for version in (1, 2, 3)
+    for version in (1, 2, 3, 4)
 ]
 """SQL scripts; entry k takes a file from version k to k + 1."""
 

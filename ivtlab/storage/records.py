@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from ivtlab.analysis.capacitance.options import CVOptions
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.curve import Branch
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 
 RunStatus = Literal["running", "finished", "stopped", "failed"]
@@ -57,6 +59,26 @@ class Point(NamedTuple):
     """`PointFlag` bits."""
     time: float | None
     current_range: float | None = None
+
+
+@dataclass(frozen=True)
+class StoredSweep:
+    """A C–V sweep of a run, with what was said of it at its import."""
+
+    id: int
+    sweep: CVSweep
+    options: CVOptions
+    file: str
+    sha256: str
+    open_file: str
+    """The name of the open measurement that gave the stray capacitance, if one did."""
+    replaces: int | None
+    """The id of an earlier import of the same points."""
+
+    @property
+    def name(self) -> str:
+        """What a user calls it, to exclude it."""
+        return f"cv{self.id}"
 
 
 class TemperatureReading(NamedTuple):
@@ -112,6 +134,8 @@ class AnalysisRecord:
     """The id of the newest correction that it honours, or 0. None if it predates corrections."""
     last_curve: int | None = None
     """The id of the newest curve that its results across temperature cover, if that is known."""
+    last_cv_sweep: int = 0
+    """The id of the run's newest C–V sweep when those results were found, or 0."""
 
 
 @dataclass(frozen=True)

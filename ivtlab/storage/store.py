@@ -8,6 +8,7 @@ from ivtlab.storage.analyses import Analyses
 from ivtlab.storage.connection import Connection, Mode
 from ivtlab.storage.corrections import Corrections
 from ivtlab.storage.curves import Curves
+from ivtlab.storage.cv_sweeps import CVSweeps
 from ivtlab.storage.runs import Runs
 
 
@@ -23,6 +24,7 @@ class Store:
         self.transaction = self.connection.transaction
         self.runs = Runs(self.connection)
         self.curves = Curves(self.connection)
+        self.cv_sweeps = CVSweeps(self.connection)
         self.analyses = Analyses(self.connection)
         self.corrections = Corrections(self.connection)
 

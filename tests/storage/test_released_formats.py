@@ -10,6 +10,7 @@ import pytest
 from ivtlab.core.errors import StorageError
 from ivtlab.pipeline.analyses import load_analysis
 from ivtlab.procedures.plan import parse_plan
+from ivtlab.procedures.runner import Runner
 from ivtlab.storage.locking import RunLock
 from ivtlab.storage.migrations import MIGRATIONS
 from ivtlab.storage.store import Store
@@ -40,6 +41,37 @@ def test_it_opens_whole_and_can_be_analysed_again(dump, tmp_path, cli):
     assert [fit["parameters"]["ideality"]["value"] for fit in again] == pytest.approx(
         idealities, 0.01
     )
+
+
+@pytest.mark.parametrize("dump", DUMPS[:-1], ids=lambda dump: dump.stem)
+def test_its_interrupted_run_resumes(dump, tmp_path):
+    path = tmp_path / "old.db"
+    with closing(sqlite3.connect(path)) as old:
+        old.executescript(dump.read_text(encoding="utf-8"))
+        complete = "SELECT step, branch FROM curves WHERE status = 'complete' ORDER BY 1, 2"
+        whole = old.execute(complete).fetchall()
+        old.executescript(
+            "UPDATE runs SET status = 'running', ended_at = NULL; UPDATE curves SET status = "
+            "'measuring' WHERE id = (SELECT max(id) FROM curves WHERE status = 'complete')"
+        )
+    points = contents(path)["points"]
+    runner = Runner.resume(path, 1, live=False)
+    runner.start()
+    runner.wait()
+    with Store(path) as store:
+        assert store.runs.get().status == "finished"
+        assert store.connection.rows(complete) == whole
+        assert store.connection.rows("PRAGMA user_version") == [(len(MIGRATIONS),)]
+    assert [row[:7] for row in contents(path)["points"][: len(points)]] == [p[:7] for p in points]
+
+
+def test_the_sweeps_of_format_4_open_as_they_were_analysed(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
+        old.executescript(DUMPS[3].read_text(encoding="utf-8"))
+    with Store(tmp_path / "old.db") as store:
+        assert load_analysis(store, 1).cv_fits == []
+        (fit,) = load_analysis(store, 2).cv_fits
+    assert fit.doping.value == pytest.approx(1e15, rel=0.02)
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from typing import Any
 from ivtlab.analysis.curve.result import FitResult, finite
 from ivtlab.core.advice import Option
 from ivtlab.core.curve import Curve, PointFlag, flag_names
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.errors import FormatError
 
 POINT_COLUMNS = (
@@ -98,6 +99,20 @@ def _points(curve: Curve) -> dict[str, list[Any]]:
         _current_column(curve): list(map(finite, curve.current.tolist())),
         "flags": [names[bits] for bits in flags],
     }
+
+
+def cv_point_rows(sweeps: Sequence[tuple[int, CVSweep]]) -> Iterator[Sequence[Any]]:
+    """A header, and one row for each point of these numbered C–V sweeps, as it was read."""
+    if sum(len(sweep) for _, sweep in sweeps) >= SHEET_ROWS:
+        raise FormatError(
+            "The C–V points do not fit on a sheet: use ", Option("format", "json"), "."
+        )
+    about = ("sweep", "temperature_K", "frequency_Hz", "per_area")
+    yield (*about, "voltage_V", "capacitance_F", "conductance_S", "dissipation")
+    for number, sweep in sweeps:
+        columns = (sweep.voltage, sweep.capacitance, sweep.conductance, sweep.dissipation)
+        for point in zip_longest(*(() if each is None else each.tolist() for each in columns)):
+            yield (number, sweep.temperature, sweep.frequency, sweep.per_area, *map(finite, point))
 
 
 def result_rows(fits: Sequence[tuple[int, FitResult]]) -> list[Sequence[Any]]:

@@ -23,7 +23,14 @@ from ivtlab.pipeline.corrections.history import (
 )
 from ivtlab.pipeline.settings import AnalysisSettings
 
-_CORRECTABLE = ("device", "options", "windows", "excluded_curves", "excluded_points")
+_CORRECTABLE = (
+    "device",
+    "options",
+    "windows",
+    "excluded_curves",
+    "excluded_points",
+    "excluded_cv_sweeps",
+)
 """The fields of the settings that are merged part by part, and not as a whole."""
 
 

@@ -66,9 +66,8 @@ def report_charts(
         last_correction=None,
     )
     kept = list(results.covered(curves).values())
-    sections = run_sections(
-        ReportedRun(AnalysedRun(run, record, settings, kept, results.fits), provenance)
-    )
+    analysis = AnalysedRun(run, record, settings, kept, results.fits, results.cv_sweeps)
+    sections = run_sections(ReportedRun(analysis, provenance))
     return {title: charts_of({title: blocks}) for title, blocks in sections.items()}
 
 

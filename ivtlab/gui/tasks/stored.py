@@ -1,5 +1,6 @@
 """Open, analyse, save and export the runs of a database."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ from ivtlab.pipeline.freshness import is_current
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.pipeline.stored_fits import without_excluded
 from ivtlab.storage.analyses import FAMILY_COLUMNS
-from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
+from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord, StoredSweep
 from ivtlab.storage.store import Store
 
 Curves = dict[int, tuple[CurveRecord, Curve]]
@@ -41,13 +42,17 @@ class Results:
     """The curves that they were made from."""
     analysis_id: int | None
     """None until they are saved."""
+    cv_sweeps: Sequence[StoredSweep] = ()
+    """The C–V sweeps that they were made from."""
 
     @classmethod
     def of(cls, analysis: AnalysedRun) -> "Results":
         assert analysis.family
         used = frozenset(record.id for record, _ in analysis.curves)
         number = analysis.record.id or None
-        return cls(analysis.settings, analysis.fits, analysis.family, used, number)
+        return cls(
+            analysis.settings, analysis.fits, analysis.family, used, number, analysis.cv_sweeps
+        )
 
     def covered(self, curves: Curves) -> Curves:
         """Those of a run's curves that these results were made from."""
@@ -65,13 +70,15 @@ class OpenRun:
     curves: Curves
     settings: AnalysisSettings
     results: Results | None
-    """None if the newest analysis has no conclusion, or curves or corrections have come since."""
+    """None if the newest analysis has no conclusion, or is out of date."""
     last_correction: int
     """The id of the run's newest correction when it was read."""
     hand_work: list[str]
     """In words, what was set by hand in this analysis alone, and is no correction of the run."""
     outdated: bool
     """The analysis was asked for, and lacks corrections that were made after it."""
+    cv_sweeps: Sequence[StoredSweep] = ()
+    """With those that are excluded."""
 
     def is_same_run(self, other: "OpenRun") -> bool:
         return (self.database, self.run.id) == (other.database, other.run.id)
@@ -113,8 +120,10 @@ def open_run(database: Path, run_id: int | None, analysis_id: int | None) -> Ope
         empty: dict[str, Any] = {name: {} for name in FAMILY_COLUMNS}
         listed = [replace(each, **empty) for each in records]
         runs = store.runs.all()
+        sweeps = store.cv_sweeps.of_run(run.id)
     return OpenRun(
-        database, runs, run, listed, analysis_id, curves, settings, results, last, by_hand, outdated
+        *(database, runs, run, listed, analysis_id, curves, settings, results),
+        *(last, by_hand, outdated, sweeps),
     )
 
 

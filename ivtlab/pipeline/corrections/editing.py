@@ -13,16 +13,19 @@ from ivtlab.core.errors import InputError
 from ivtlab.core.formatting import number
 from ivtlab.core.units import counted, format_quantity, parse_quantity
 from ivtlab.pipeline.corrections.history import (
+    EXCLUDED_SWEEPS,
     Key,
     Values,
     correct,
     differences,
     hand_work,
     original_values,
+    run_settings,
     values_of,
 )
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.records import Correction, CurveRecord, RunRecord
+from ivtlab.pipeline.stored_sweeps import sweep_names
+from ivtlab.storage.records import Correction, CurveRecord, RunRecord, StoredSweep
 from ivtlab.storage.store import Store
 
 NEAREST_TEMPERATURE = 2.0
@@ -59,7 +62,7 @@ class Edit:
     """Keywords of `Device`."""
     exclude: Sequence[str] = ()
     include: Sequence[str] = ()
-    """Both as `find_curves` takes them."""
+    """Both as `find_curves` or `find_sweeps` takes them."""
     ranges: FitRanges = field(default_factory=dict)
     undo: Sequence[str] = ()
     """Keys of `UNDOABLE`."""
@@ -83,12 +86,19 @@ def apply_edit(store: Store, run_id: int, edit: Edit) -> list[str]:
     labels = {"name": edit.name, "note": edit.note, "hidden": edit.hidden}
     changes |= {Key(name): value for name, value in labels.items() if value is not None}
     changes |= {Key(name): value for name, value in device_changes(edit.device).items()}
-    curves = store.curves.complete(run_id)
+    curves, sweeps = store.curves.complete(run_id), store.cv_sweeps.of_run(run_id)
+    left_out = run_settings(store, store.runs.get(run_id)).excluded_cv_sweeps
     for names, excluded in ((edit.exclude, True), (edit.include, False)):
-        found = [each for name in names for each in find_curves(curves, name)]
-        changes |= {Key("excluded", each.id): excluded for each in found}
-    for name, ends in edit.ranges.items():
-        changes |= _fit_range(store, run_id, name, **ends)
+        for name in names:
+            if named := {each.id for each in find_sweeps(sweeps, name)}:
+                others = set(changes.get(EXCLUDED_SWEEPS, left_out)) - named
+                changes[EXCLUDED_SWEEPS] = tuple(sorted(others | named if excluded else others))
+            else:
+                changes |= {
+                    Key("excluded", each.id): excluded for each in find_curves(curves, name)
+                }
+    for curve, ends in edit.ranges.items():
+        changes |= _fit_range(store, run_id, curve, **ends)
     by_id = {each.id: each for each in curves}
     return [describe(each, by_id) for each in correct(store, run_id, changes)]
 
@@ -129,6 +139,17 @@ def find_curves(records: Sequence[CurveRecord], name: str) -> list[CurveRecord]:
         f"The run has no curve {name!r}: give a temperature with its unit (360K), a curve's "
         f"number (curve12) or its source.{span}"
     )
+
+
+def find_sweeps(sweeps: Sequence[StoredSweep], name: str) -> list[StoredSweep]:
+    """All the C–V sweeps (cv), one by its number (cv3), or those of a file; none for a curve."""
+    if not re.fullmatch(r"cv ?\d*", name, re.IGNORECASE):
+        return [each for each in sweeps if name and name in (each.file, each.sweep.source)]
+    wanted = name.lower().replace(" ", "")
+    if found := [each for each in sweeps if wanted in ("cv", each.name)]:
+        return found
+    known = f" {name!r}: it has {name_sweeps([each.id for each in sweeps])}" if sweeps else ""
+    raise InputError(f"The run has no C–V sweep{known}.")
 
 
 def _at_temperature(records: Sequence[CurveRecord], kelvin: float) -> list[CurveRecord]:
@@ -201,6 +222,12 @@ def describe(correction: Correction, curves: Mapping[int, CurveRecord]) -> str:
     place = f"{curve_name(curve)} (curve {curve.id}): " if curve else ""
     if name == "excluded":
         return place + ("excluded" if value else "included again")
+    if name == EXCLUDED_SWEEPS.field:
+        now, before = set(value), set(correction.previous)
+        moves = ((now - before, "excluded"), (before - now, "included again"))
+        # Neither, where the correction only overrules an analysis's own choice.
+        words = [f"{name_sweeps(sorted(ids))} {verb}" for ids, verb in moves if ids]
+        return "; ".join(words) or "the choice of C–V sweeps is the run's again"
     if name == "junction_stated":
         return "the kind of junction is " + ("stated" if value else "assumed again")
     if name == "hidden":
@@ -213,8 +240,12 @@ def describe_values(values: Values, curves: Mapping[int, CurveRecord]) -> list[s
     phrases = [
         f"{_label(key.field)} {_text(key.field, value)}"
         for key, value in values.items()
-        if value and not key.curve_id and key.field != "junction_stated"
+        if value
+        and not key.curve_id
+        and key.field not in ("junction_stated", EXCLUDED_SWEEPS.field)
     ]
+    if left_out := values.get(EXCLUDED_SWEEPS):
+        phrases.append(f"{name_sweeps(left_out)} excluded")
     for name, words in (
         ("excluded", "{} excluded"),
         ("window", "the fit range of {} set by hand"),
@@ -234,6 +265,11 @@ def name_curves(records: Sequence[CurveRecord]) -> str:
     """Curves in words, such as "2 curves (300 K forward, 360 K forward)"."""
     names = ", ".join(map(curve_name, records))
     return counted(len(records), "curve") + f" ({names})" * (len(records) <= MOST_NAMED)
+
+
+def name_sweeps(ids: Sequence[int]) -> str:
+    """C–V sweeps in words, such as "2 C–V sweeps (cv3, cv4)"."""
+    return f"{counted(len(ids), 'C–V sweep')} ({sweep_names(ids)})"
 
 
 def honoured(store: Store, run_id: int, settings: AnalysisSettings) -> list[str]:

@@ -29,8 +29,11 @@ Values = Mapping[Key, Any]
 
 RANGE_FIELDS = ("window", "current_window")
 """The fit range of every curve, in volts or in amperes; at most one is set."""
+EXCLUDED_SWEEPS = Key("excluded_cv_sweeps")
+"""The ids of the C–V sweeps that are left out, in order."""
 _OF_CURVE = {"window": None, "excluded": False, "excluded_points": ()}
 """The fields of a curve, with the values that they have until they are corrected."""
+_OF_RUN = ("name", "note", "hidden", EXCLUDED_SWEEPS.field)
 
 UNDOABLE: dict[str, tuple[str, ...]] = {
     "name": ("name",),
@@ -42,9 +45,9 @@ UNDOABLE: dict[str, tuple[str, ...]] = {
     "junction": ("junction", "junction_stated"),
     "doping": ("doping_cm3",),
     "device": DEVICE_FIELDS,
-    "exclude": ("excluded", "excluded_points"),
+    "exclude": ("excluded", "excluded_points", EXCLUDED_SWEEPS.field),
     "window": RANGE_FIELDS,
-    "all": ("name", "note", "hidden", *DEVICE_FIELDS, *RANGE_FIELDS, *_OF_CURVE),
+    "all": (*_OF_RUN, *DEVICE_FIELDS, *RANGE_FIELDS, *_OF_CURVE),
 }
 """The fields that each word given to `original_values` stands for. So does a device's flag."""
 _OF_FLAG = {name.removesuffix("_nm").replace("_", "-"): (name,) for name in DEVICE_FIELDS}
@@ -58,6 +61,7 @@ def values_of(settings: AnalysisSettings) -> dict[Key, Any]:
         **{Key("window", curve): tuple(ends) for curve, ends in settings.windows.items()},
         **{Key("excluded", curve): True for curve in settings.excluded_curves},
         **{Key("excluded_points", curve): at for curve, at in settings.excluded_points.items()},
+        EXCLUDED_SWEEPS: settings.excluded_cv_sweeps,
     }
 
 
@@ -79,6 +83,7 @@ def with_values(settings: AnalysisSettings, changes: Values) -> AnalysisSettings
         windows=by_curve("window"),
         excluded_curves=tuple(sorted(by_curve("excluded"))),
         excluded_points=by_curve("excluded_points"),
+        excluded_cv_sweeps=values[EXCLUDED_SWEEPS],
     )
 
 

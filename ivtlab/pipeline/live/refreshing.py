@@ -22,7 +22,7 @@ class Refresher:
         self._store, self._analysis_id, self._pipeline = store, analysis_id, pipeline
         self._thread = ThreadPoolExecutor(1)
         self._running: Future[FamilyResults] | None = None
-        self._count = self._last_curve = 0
+        self._count, self._covered = 0, (0, 0)
         self._started = self._rested = 0.0
 
     def poll(self) -> None:
@@ -39,7 +39,7 @@ class Refresher:
         if running:
             results = running.result().to_dict()
             self._rested = (now := time.monotonic()) + REST * (now - self._started)
-            self._store.analyses.set_family(self._analysis_id, results, self._last_curve)
+            self._store.analyses.set_family(self._analysis_id, results, *self._covered)
 
     def catch_up(self) -> None:
         """After `collect`: bring the stored results up to date with every curve, and end."""
@@ -50,9 +50,7 @@ class Refresher:
     def _start(self) -> None:
         curves = self._pipeline.curves
         if len(curves) > self._count:
-            self._count, self._last_curve, self._started = (
-                len(curves),
-                max(curves),
-                time.monotonic(),
-            )
-            self._running = self._thread.submit(self._pipeline.family_task())
+            self._count, self._started = len(curves), time.monotonic()
+            task = self._pipeline.family_task()
+            self._covered = max(curves), self._pipeline.last_cv_sweep
+            self._running = self._thread.submit(task)

@@ -82,7 +82,7 @@ def export_run(
             return f"Wrote {fits} to {path}"
         curves = _points(store, run, analysis_id, settings)
         _write_both(analysis, curves, kind, scratch)
-        return f"Wrote {_count(curves)} and {fits} to {path}{_remarks(store, run)}"
+        return f"Wrote {_count(curves)} and {fits} to {path}{_remarks(store, run, kind == 'xlsx')}"
 
 
 def _points(
@@ -140,7 +140,19 @@ def _write_both(analysis: "AnalysedRun", curves: export.Curves, kind: str, path:
                 {name: rival | {"residuals": None} for name, rival in rivals}
             ),
         }
-        export.write_workbook(export.point_sheets(curves) | sheets, path)
+        export.write_workbook(export.point_sheets(curves) | sheets | _cv_sheets(analysis), path)
+
+
+def _cv_sheets(analysis: "AnalysedRun") -> dict[str, export.Rows]:
+    if not (stored := analysis.cv_sweeps):
+        return {}
+    fits = zip(stored, analysis.cv_fits, strict=True)
+    return {
+        "C-V points": export.cv_point_rows([(each.id, each.sweep) for each in stored]),
+        "C-V results": export.named_rows(
+            {each.name: fit.to_dict() | {"profile": None} for each, fit in fits}
+        ),
+    }
 
 
 def _write_spice(analysis: "AnalysedRun", name: str, path: Path) -> str:
@@ -166,9 +178,11 @@ def _family(analysis: "AnalysedRun") -> list[Curve]:
     return curves_in_range(analysis.usable_curves(), analysis.settings)
 
 
-def _remarks(store: Store, run: RunRecord) -> str:
+def _remarks(store: Store, run: RunRecord, has_cv_points: bool = False) -> str:
     records = store.curves.of_run(run.id)
     count = sum(record.status not in ("complete", "check") for record in records)
     note = f"\nLeft out {count} unfinished or repeated sweeps; the view iv_points has their points."
     per_area = any(record.flags & CurveFlag.PER_AREA for record in records)
-    return note * bool(count) + f"\n{PER_AREA}" * per_area
+    elsewhere = "\nThe C–V points are in the full workbook, and in the view cv_points."
+    lacks_cv = bool(store.cv_sweeps.last(run.id)) and not has_cv_points
+    return note * bool(count) + f"\n{PER_AREA}" * per_area + elsewhere * lacks_cv

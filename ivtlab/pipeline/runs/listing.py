@@ -9,7 +9,7 @@ from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.pipeline.corrections.history import newest_settings
 from ivtlab.pipeline.freshness import counted_curves, is_current
 from ivtlab.pipeline.settings import AnalysisSettings
-from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord
+from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord, StoredSweep
 from ivtlab.storage.store import Store
 
 MOST_TRIED = 5
@@ -28,6 +28,8 @@ class RunSummary:
     """None unless the newest analysis has one, and is up to date."""
     settings: AnalysisSettings
     """Those of the newest analysis, with any later corrections."""
+    cv_sweeps: list[StoredSweep]
+    """With those that are excluded."""
 
 
 def summarise(store: Store, run: RunRecord) -> RunSummary:
@@ -37,7 +39,8 @@ def summarise(store: Store, run: RunRecord) -> RunSummary:
     current = record if record and is_current(store, record) else None
     concluded = Conclusion.from_dict(current.conclusion) if current and current.conclusion else None
     fit = _typical_fit(store, counted_curves(curves, settings), settings, current)
-    return RunSummary(run, curves, store.analyses.count(run.id), fit, concluded, settings)
+    count, sweeps = store.analyses.count(run.id), store.cv_sweeps.of_run(run.id)
+    return RunSummary(run, curves, count, fit, concluded, settings, sweeps)
 
 
 def run_conclusion(store: Store, run_id: int) -> Conclusion | None:

@@ -11,6 +11,8 @@ from ivtlab.pipeline.live import refreshing
 class Run:
     """Stands in for a pipeline and its store, and notes how many curves each refresh took."""
 
+    last_cv_sweep = 0
+
     def __init__(self):
         self.curves, self.stored, self.analyses = {}, [], self
         self.may_end = threading.Event()
@@ -24,7 +26,7 @@ class Run:
 
         return analyse
 
-    def set_family(self, analysis, count, last_curve):
+    def set_family(self, analysis, count, last_curve, last_cv_sweep):
         assert last_curve == count
         self.stored.append(count)
 
