@@ -1,8 +1,7 @@
 """Fit results as a table of one row a fit, which can also grow while a run goes on."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby, takewhile
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 import click
 
@@ -11,7 +10,7 @@ from ivtlab.analysis.curve.methods import DEFAULT_METHOD
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.model.parameters import BY_NAME
 from ivtlab.cli.tables import WIDTH, wrapped
-from ivtlab.core.formatting import UNDETERMINED, number, printable
+from ivtlab.core.formatting import UNDETERMINED, number
 from ivtlab.core.messages import UNCODED, Message
 from ivtlab.report.wording import (
     DOUBT_KEY,
@@ -19,6 +18,7 @@ from ivtlab.report.wording import (
     fit_cell,
     label,
     resistance_limit,
+    shortened,
     shown_status,
 )
 
@@ -122,7 +122,7 @@ def fit_lines(
     Where there are several methods, or the names are too long for a column, a curve's name stands
     on a line above its rows.
     """
-    names = _shortened({result.source for result in results} if sources else ())
+    names = shortened({result.source for result in results} if sources else ())
     methods, lone = {result.method for result in results}, len(results) == 1 and not brief
     rows = [_cells(result, names.get(result.source, "")) for result in results]
     widths = {
@@ -162,18 +162,6 @@ def _cells(result: FitResult, source: str) -> dict[str, str]:
         "temperature": f"{result.temperature:.2f}" if result.temperature else "-",
         "method": result.method,
     }
-
-
-def _shortened(sources: Iterable[str]) -> dict[str, str]:
-    """Each name without the words that all begin with, up to a bracket; none for a lone name."""
-    names = {source: printable(source) for source in sources}
-    if len(names) < 2:
-        return {}
-    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names.values(), strict=False))
-    shared = re.sub(r"\[[^]]*$|[^\W_]*$", "", "".join(letters[0] for letters in alike))
-    if len(shared) <= len("source"):
-        return names
-    return {source: f"...{name[len(shared) :]}" for source, name in names.items()}
 
 
 def _further(result: FitResult, in_full: bool) -> list[str]:

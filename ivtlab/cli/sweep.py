@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from ivtlab.cli.flags import FILE, QuantityType, trace_flag, warn
+from ivtlab.cli.plot_file import check_plot, plot_flags, write_plot
 from ivtlab.core.formatting import printable
 
 
@@ -15,8 +16,7 @@ from ivtlab.core.formatting import printable
 )
 @click.option("--reverse", is_flag=True, help="Take the plan's reverse sweep too.")
 @click.option("--db", "database", type=FILE, help="Store the sweep here, as a run of its own.")
-@click.option("--plot", type=FILE, help="Draw it into this .png, .svg or .pdf file.")
-@click.option("--force", is_flag=True, help="Replace that picture if it exists.")
+@plot_flags
 @trace_flag
 def command(
     plan: Path,
@@ -35,16 +35,11 @@ def command(
     from ivtlab.cli.fit_table import fit_lines
     from ivtlab.cli.tables import print_lines
     from ivtlab.cli.text_plot import text_plot
-    from ivtlab.formats.writing.output import check_target, new_file
     from ivtlab.procedures.plan import read_plan_text
     from ivtlab.report.charts.single_sweep import sweep_chart
-    from ivtlab.report.options import FORMATS
 
-    kind = plot.suffix.lower()[1:] if plot else ""
     if plot:
-        if kind not in FORMATS:
-            raise click.UsageError(f"--plot takes a .png, .svg or .pdf file, not {plot}.")
-        check_target(plot, force)
+        check_plot(plot, force)
     text = read_plan_text(plan, warn)
     options = {"temperature": temperature, "reverse": reverse, "database": database, "trace": trace}
     found = sweep_until_signal(text, plan.parent, [], **options)
@@ -57,8 +52,4 @@ def command(
     ending = f"The sweep has ended, and the output is {found.off_state}. {stored}"
     click.echo(printable(ending), err=True)
     if plot:
-        from ivtlab.report.drawing import render
-
-        with new_file(plot, force) as scratch:
-            scratch.write_bytes(render(chart, [kind])[kind])
-        click.echo(printable(f"Wrote {plot}"), err=True)
+        write_plot(plot, force, chart)

@@ -1,4 +1,4 @@
-"""What the report shows unless details are asked for: at most twelve figures, those of a paper."""
+"""What the report shows unless details are asked for: the figures of a paper."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,9 +11,11 @@ from ivtlab.report.charts.parameters import parameter_charts
 from ivtlab.report.opening import opening_charts
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.sections import (
+    CAPACITANCE,
     CONCLUSION,
     Block,
     Sections,
+    capacitance_blocks,
     filled,
     finding_block,
     verdicts_block,
@@ -35,7 +37,7 @@ def brief_sections(reported: ReportedRun) -> Sections:
     """By title, the conclusion's first.
 
     There are up to three figures of the conclusion, three families, one fit, one figure of n and
-    the barrier, and four classical plots.
+    the barrier, four classical plots, and one of C–V.
     """
     families = [chart for chart in curve_charts(reported) if chart.name in _FAMILIES]
     trend = _first(parameter_charts(reported), ("ideality-and-barrier", "ideality"))
@@ -46,6 +48,7 @@ def brief_sections(reported: ReportedRun) -> Sections:
     sections = {
         "Mechanisms": [replace(verdicts_block(found), charts=opening[1:])] if found else [],
         "Curves and fits": [Block([*families, *example_charts(reported), *trend], fits)],
+        CAPACITANCE: capacitance_blocks(reported),
         "Classical plots": _classical(reported),
     }
     return {CONCLUSION: [Block(opening[:1])]} | filled(sections)

@@ -51,7 +51,7 @@ _HALO = [withStroke(linewidth=0.8, foreground="white")]
 _SCREEN_DPI = 150
 _POWER = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
-_SYMBOL = re.compile(r"\b(?:([IRTEnρ])(s|a|0+|[23])|([nσ]|A(?=\*)))\b")
+_SYMBOL = re.compile(r"\b(?:([IRTEnρ]|V(?=bi))(s|a|bi|0+|[23])|([nσ]|A(?=\*)|N(?= =)))\b")
 
 _MOST_VECTOR_MARKS = 3000
 """More points than this in one set are drawn as an image, or the file would not open."""
@@ -74,14 +74,22 @@ class _Pens(NamedTuple):
         )
 
 
-def render(chart: Chart, formats: Sequence[str], width_cm: float | None = None) -> dict[str, bytes]:
-    """The contents of the chart's files, by format: "svg", "pdf", "png" or "csv"."""
+def render(
+    chart: Chart,
+    formats: Sequence[str],
+    width_cm: float | None = None,
+    beside: Sequence[Chart] = (),
+) -> dict[str, bytes]:
+    """The contents of the chart's files, by format: "svg", "pdf", "png" or "csv".
+
+    Charts `beside` it are further panels of its picture, each as wide as the first.
+    """
     files = {}
     with _LOCK, matplotlib.style.context(settings_with(chart.style), after_reset=True):
         figure = Figure()
         figure.set_layout_engine("none")  # a style may ask for one
         try:
-            _lay_out(figure, chart, width_cm)
+            _lay_out_row(figure, [chart, *beside], width_cm)
             for kind in formats:
                 files[kind] = (
                     _table(chart).encode("utf-8-sig") if kind == "csv" else _saved(figure, kind)
@@ -129,6 +137,17 @@ def _table(chart: Chart) -> str:
                 cells = ["", place] if marks.right else [place, *[""] * len(second)]
                 writer.writerow([marks.name, x, *cells, error if error > 0 else ""])
     return text.getvalue()
+
+
+def _lay_out_row(figure: Figure, charts: Sequence[Chart], width_cm: float | None) -> None:
+    """Lay each chart out over the whole figure, and then give it its share of a wider one."""
+    for place, chart in enumerate(charts):
+        earlier = len(figure.axes)
+        _lay_out(figure, chart, width_cm)
+        for axes in figure.axes[earlier:]:
+            left, bottom, width, height = axes.get_position(original=True).bounds
+            axes.set_position(((place + left) / len(charts), bottom, width / len(charts), height))
+    figure.set_figwidth(len(charts) * figure.get_figwidth())
 
 
 def _lay_out(figure: Figure, chart: Chart, width_cm: float | None) -> Axes:

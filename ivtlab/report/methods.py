@@ -11,8 +11,10 @@ from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.formatting import number
 from ivtlab.core.references import citation
+from ivtlab.core.units import counted, format_quantity
 from ivtlab.report import treatment
 from ivtlab.report.brief import CLASSICAL
+from ivtlab.report.capacitance import error_causes
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import common_range, kelvin_span, listed
 
@@ -50,6 +52,7 @@ def methods_paragraph(reported: ReportedRun, details: bool = False) -> tuple[lis
         _extraction(reported, cite),
         list(_mechanisms(reported, cite)),
         _physics(reported, cite, details),
+        list(_capacitance(reported)),
     )
     return [" ".join(part) for part in parts if part], [f"{citation(key)}." for key in cite.numbers]
 
@@ -94,6 +97,34 @@ def _mechanisms(reported: ReportedRun, cite: _Citations) -> Iterator[str]:
     if settings.windows or common_range(settings.options):
         yield "The fit ranges that were set by hand did not limit these joint fits."
     yield from treatment.uncertainties(found.conclusion, reported.device)
+
+
+def _capacitance(reported: ReportedRun) -> Iterator[str]:
+    if not (fits := [each for each in reported.analysis.cv_fits if each.parameters]):
+        return
+    hertz = sorted({each.frequency for each in fits if each.frequency})
+    at = f" at {listed([format_quantity(each, 'Hz') for each in hertz])}" if hertz else ""
+    barrier = (
+        ", and the barrier at zero field by adding the Fermi level's distance from the band edge"
+    )
+    yield (
+        "The doping N and the built-in voltage Vbi were obtained from a straight line through 1/C² "
+        f"in {counted(len(fits), 'capacitance–voltage sweep')}{at}"
+        f"{barrier * any(each.barrier_height for each in fits)}. Their standard errors include "
+        f"the {listed(list(error_causes(fits).values()))}."
+    )
+    conclusion = reported.analysis.conclusion
+    if not (opinion := conclusion and conclusion.cv):
+        return
+    if opinion.doping_used:
+        yield "The joint fits took this doping."
+    if opinion.agrees:
+        yield (
+            "The barrier quoted is the mean of those from C–V and from the curves, weighted by "
+            "their inverse variances, with the image force counted once."
+        )
+    elif opinion.agrees is False:
+        yield "The C–V barrier disagrees with that of the curves, and was not used."
 
 
 def _measurement(reported: ReportedRun) -> str:

@@ -11,6 +11,8 @@ from ivtlab.analysis.family.temperature.definition import TemperatureAnalysis
 from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.core.chart import Chart
 from ivtlab.report import tables, wording
+from ivtlab.report.capacitance import cv_table, remarks
+from ivtlab.report.charts.capacitance import inverse_square_chart
 from ivtlab.report.charts.iv_curves import curve_charts, example_charts
 from ivtlab.report.charts.notes import noted_charts
 from ivtlab.report.charts.parameters import agreement_charts, auxiliary_charts, parameter_charts
@@ -21,6 +23,7 @@ from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.wording import ReportTable
 
 CONCLUSION = "Conclusion"
+CAPACITANCE = "Capacitance"
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ def run_sections(reported: ReportedRun) -> Sections:
         "Mechanisms": _mechanisms(found, reported) if found and concluded else [],
         "In brief": [] if concluded else example,
         "Curves": [Block(curve_charts(reported))],
+        CAPACITANCE: capacitance_blocks(reported),
         "Parameters": [
             *(example if concluded else ()),
             Block(parameter_charts(reported), tables.fits_tables(reported)),
@@ -120,6 +124,17 @@ def _mechanisms(found: Mechanisms, reported: ReportedRun) -> list[Block]:
             )
         )
     return sorted(blocks, key=lambda block: bool(block.folded))
+
+
+def capacitance_blocks(reported: ReportedRun) -> list[Block]:
+    """The figure of the run's C–V sweeps, with their values and remarks; none without any."""
+    if not (results := reported.analysis.cv_fits):
+        return []
+    chart, found = inverse_square_chart(results), remarks(results)
+    warnings, notes = (
+        [each.placed(results) for each in found if each.grave == grave] for grave in (True, False)
+    )
+    return [Block([chart] if chart.marks else [], [cv_table(results)], warnings, notes)]
 
 
 def finding_block(reported: ReportedRun, analysis: TemperatureAnalysis, finding: Finding) -> Block:

@@ -171,7 +171,8 @@ def uncertainties(conclusion: Conclusion, device: Device) -> Iterator[str]:
             included.append(f"{_percent(device.area_uncertainty)} in the area")
         elif known:
             exact.append("area")
-    if device.doping_cm3 and device.junction == "schottky":
+    doped = device.doping_cm3 or (conclusion.cv and conclusion.cv.doping_used)
+    if doped and device.junction == "schottky":
         included.append(f"{_percent(problem.DOPING_ERROR)} in the doping (by default)")
     if device.temperature_uncertainty:
         included.append(f"{device.temperature_uncertainty:g} K in the thermometer")

@@ -1,7 +1,9 @@
 """Results in words and short texts, which the terminal, the report and the GUI share."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from ivtlab.analysis.curve.codes import FitCode
@@ -10,7 +12,15 @@ from ivtlab.analysis.curve.result import FitResult, Parameter
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.model.parameters import BY_NAME, PARAMETERS
 from ivtlab.core.chart import spread
-from ivtlab.core.formatting import Notation, marked, number, percent, quantity
+from ivtlab.core.formatting import (
+    Notation,
+    marked,
+    number,
+    percent,
+    printable,
+    quantity,
+    undetermined,
+)
 from ivtlab.core.units import counted, format_quantity
 
 if TYPE_CHECKING:
@@ -112,6 +122,25 @@ def fit_cell(result: FitResult | None, name: str, notation: Notation = "concise"
     if name == "series_resistance" and (limit := resistance_limit(result)):
         return f"< {number(float(f'{limit.value:.3g}'), None, notation)}"
     return marked(number(found.value, found.stderr, notation), name in result.doubtful)
+
+
+def stated(symbol: str, item: Parameter, doubtful: bool) -> str:
+    """A value as the tables give it, but with its doubt in words, as a paper would print it."""
+    if undetermined(item.value, item.stderr):
+        return f"{symbol} undetermined"
+    return f"{symbol} = {quantity(item)}" + " (in doubt)" * doubtful
+
+
+def shortened(sources: Iterable[str]) -> dict[str, str]:
+    """Each name without the words that all begin with, up to a bracket; none for a lone name."""
+    names = {source: printable(source) for source in sources}
+    if len(names) < 2:
+        return {}
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names.values(), strict=False))
+    shared = re.sub(r"\[[^]]*$|[^\W_]*$", "", "".join(letters[0] for letters in alike))
+    if len(shared) <= len("source"):
+        return names
+    return {source: f"...{name[len(shared) :]}" for source, name in names.items()}
 
 
 def count_curves(branches: Sequence[str]) -> str:

@@ -1,6 +1,5 @@
 """Several diodes laid over one another."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,15 +12,9 @@ from ivtlab.core import axes
 from ivtlab.core.chart import Axis, Chart, Marks, Style, thinned
 from ivtlab.core.curve import Floats
 from ivtlab.core.formatting import quantity
-from ivtlab.core.palette import BLACK, CATEGORIES
+from ivtlab.core.palette import BLACK
 from ivtlab.pipeline.comparison import ComparedRuns, Member
-
-LONGEST_NAME = 22
-MOST_NAMED = 12
-"""A longer legend would leave no room for the curves."""
-_MARKERS = "osD^v"
-_DRAWABLE = re.compile("(?=[^\\W_])[ -#%-:<-~\u00a1-\u017e\u0391-\u03c9\u0410-\u044f]*")
-"""What the figures' font has, without what would begin a formula in a figure or in its CSV."""
+from ivtlab.report.charts.legends import MOST_NAMED, colour_of, drawable, marker_of
 
 
 def comparison_charts(comparison: ComparedRuns) -> dict[str, list[Chart]]:
@@ -47,8 +40,7 @@ def comparison_charts(comparison: ComparedRuns) -> dict[str, list[Chart]]:
 def _label(members: Sequence[Member], place: int) -> str:
     """A diode's name where the names can be drawn and told apart, and else its number."""
     names = [each.name for each in members]
-    usable = all(len(name) <= LONGEST_NAME and _DRAWABLE.fullmatch(name) for name in names)
-    return names[place] if usable else f"Diode {place + 1}"
+    return names[place] if drawable(names) else f"Diode {place + 1}"
 
 
 def _marks(
@@ -58,8 +50,7 @@ def _marks(
     style: Style,
 ) -> Marks:
     legend = _label(members, place) if len(members) <= MOST_NAMED else None
-    colour, marker = CATEGORIES[place % len(CATEGORIES)], _MARKERS[place % len(_MARKERS)]
-    return Marks(f"diode {place + 1}", *points, style, colour, legend, marker)
+    return Marks(f"diode {place + 1}", *points, style, colour_of(place), legend, marker_of(place))
 
 
 def _overlay(members: Sequence[Member], sign: float, at: str) -> Chart:

@@ -10,9 +10,9 @@ from ivtlab.core.axes import CURRENT, FORWARD
 from ivtlab.core.chart import Axis, Chart, Marks, Style, thinned
 from ivtlab.core.curve import Curve, is_reading
 from ivtlab.core.errors import InputError
-from ivtlab.core.formatting import quantity, undetermined
+from ivtlab.core.formatting import quantity
 from ivtlab.core.palette import BLACK, BLUE, VERMILION
-from ivtlab.report.wording import resistance_limit
+from ivtlab.report.wording import resistance_limit, stated
 
 REACH = 2.0
 """Times the end of the fit range. With more of the sweep, the fitted points run together."""
@@ -61,15 +61,12 @@ def fit_chart(curve: Curve, fit: FitResult) -> Chart:
 
 
 def _note(fit: FitResult, name: str) -> str:
-    """A value as the tables give it, but with its doubt in words, as a paper would print it."""
-    item, symbol = fit.parameters[name], _SYMBOLS[name]
+    symbol = _SYMBOLS[name]
     if name == "series_resistance" and (limit := resistance_limit(fit)):
         return (
             f"{symbol} < {quantity(replace(limit, value=float(f'{limit.value:.3g}'), stderr=None))}"
         )
-    if undetermined(item.value, item.stderr):
-        return f"{symbol} undetermined"
-    return f"{symbol} = {quantity(item)}" + " (in doubt)" * (name in fit.doubtful)
+    return stated(symbol, fit.parameters[name], name in fit.doubtful)
 
 
 def method_chart(result: FitResult) -> Chart | None:

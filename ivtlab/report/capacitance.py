@@ -1,0 +1,187 @@
+"""C–V results in words and rows, which the terminal, the report and the GUI share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ivtlab.analysis.capacitance.codes import CVCode
+from ivtlab.analysis.capacitance.result import HEADLINE, CVResult
+from ivtlab.core.chart import spread
+from ivtlab.core.constants import ROOM_TEMPERATURE
+from ivtlab.core.formatting import Notation, marked, number, temperature_list
+from ivtlab.core.messages import Message
+from ivtlab.core.units import counted, format_quantity
+from ivtlab.report.wording import DOUBT_KEY, ReportTable, listed, shortened, stated
+
+WITHHELD = "withheld"
+
+_HEADS = {"doping": "doping ({})", "built_in_voltage": "Vbi (V)", "barrier_height": "barrier (eV)"}
+_SYMBOLS = HEADLINE | {"barrier_height": "φ"}
+_CAUSES = {
+    "range": "fit range",
+    "stray": "stray capacitance",
+    "model": "model of the junction",
+    "temperature": "thermometer",
+}
+_TITLES = {
+    CVCode.FREEZE_OUT.code: "freeze-out",
+    CVCode.NOISY_CAPACITANCE.code: "noise",
+    CVCode.PUNCH_THROUGH.code: "punch-through",
+    CVCode.STRAY_MATTERS.code: "stray capacitance",
+    CVCode.TOO_FEW_CV_POINTS.code: "too few points",
+}
+_SEVERITIES = ("error", "warning", "note")
+
+
+@dataclass(frozen=True)
+class CVRemark:
+    """One kind of message, with all the results that have it."""
+
+    results: list[CVResult]
+    messages: list[Message]
+    """Each result's own."""
+
+    @property
+    def code(self) -> str:
+        return self.messages[0].code
+
+    @property
+    def grave(self) -> bool:
+        return self.messages[0].severity != "note"
+
+    @property
+    def remedy(self) -> str:
+        """Empty for a note, which asks nothing that its own words do not."""
+        return CVCode[self.code.upper()].value.remedy * self.grave
+
+    @property
+    def title(self) -> str:
+        """What it is about, in a word or two."""
+        return _TITLES.get(self.code) or self.code.replace("_", " ")
+
+    def text(self, among: Sequence[CVResult]) -> str:
+        """The first message, called an example if the others have other figures."""
+        if len(set(self.messages)) == 1:
+            return self.messages[0]
+        place = which(self.results[:1], among, counting=False) or "in one sweep"
+        return f"{self.messages[0].removesuffix('.')} ({place}, for example)."
+
+    def placed(self, among: Sequence[CVResult]) -> str:
+        """The `text`, and the sweeps that it concerns."""
+        place = which(self.results, among)
+        return self.text(among) + f" This holds {place}." * bool(place)
+
+
+def remarks(results: Sequence[CVResult]) -> list[CVRemark]:
+    """Each kind of message once, the gravest first."""
+    found: dict[tuple[str, int], CVRemark] = {}
+    for result in results:
+        codes: list[str] = []
+        for message in result.messages:
+            # A second message of one code says something else, and must not be lost in the first.
+            remark = found.setdefault((message.code, codes.count(message.code)), CVRemark([], []))
+            remark.results.append(result)
+            remark.messages.append(message)
+            codes.append(message.code)
+    return sorted(found.values(), key=lambda each: _SEVERITIES.index(each.messages[0].severity))
+
+
+def which(some: Sequence[CVResult], among: Sequence[CVResult], counting: bool = True) -> str:
+    """Name some of the sweeps, as in "at 123 and 133 K", without any text of the user's.
+
+    Where neither the temperatures nor the frequencies single them out, they are counted.
+    """
+    if len(some) == len(among):
+        return "in every sweep" * (len(among) > 1)
+    kelvins, hertz = {_kelvin(each) for each in some}, {each.frequency or 0 for each in some}
+    temperatures = temperature_list(sorted(kelvins))
+    frequencies = listed([format_quantity(each, "Hz") for each in sorted(hertz)])
+    for words, by_kelvin, by_hertz in (
+        (temperatures, True, False),
+        (frequencies, False, True),
+        (f"{temperatures}, {frequencies}", True, True),
+    ):
+        named = sum(
+            (not by_kelvin or _kelvin(each) in kelvins - {0})
+            and (not by_hertz or each.frequency in hertz - {0})
+            for each in among
+        )
+        if named == len(some) and not ((by_kelvin and 0 in kelvins) or (by_hertz and 0 in hertz)):
+            return f"at {words}"
+    return f"in {len(some)} of the {counted(len(among), 'sweep')}" * counting
+
+
+def _kelvin(result: CVResult) -> int:
+    return round(result.temperature or 0)
+
+
+def cv_columns(results: Sequence[CVResult], notation: Notation) -> dict[str, list[str]]:
+    """The cells of each result under their heads. A column that would say nothing is left out."""
+    names = shortened({each.source for each in results})
+    frequencies = [_frequency(each) for each in results]
+    columns = {
+        "source": [names.get(each.source, "-") for each in results],
+        "T (K)": [f"{each.temperature:.1f}" if each.temperature else "-" for each in results],
+        "f": frequencies if len(set(frequencies)) > 1 or len(results) == 1 else [],
+    }
+    for name, head in _HEADS.items():
+        unit = "cm⁻³" if notation == "typeset" else "cm-3"
+        columns[head.format(unit)] = [_cell(each, name, notation) for each in results]
+    return {head: cells for head, cells in columns.items() if set(cells) - {"-"}}
+
+
+def cv_table(results: Sequence[CVResult]) -> ReportTable:
+    """A row for each sweep, for a page."""
+    shown = spread(results)
+    columns = cv_columns(shown, "typeset") | {"status": [each.status for each in shown]}
+    note = f"{DOUBT_KEY} " * in_doubt(shown)
+    note += f"{len(shown)} of the {len(results)} sweeps are listed." * (len(shown) < len(results))
+    rows = list(zip(*columns.values(), strict=True))
+    return ReportTable(rows, list(columns), verbatim=True, note=note.strip())
+
+
+def in_doubt(results: Sequence[CVResult]) -> bool:
+    """Whether any cell of theirs is marked."""
+    return any(_cell(each, name, "plain").endswith("?") for each in results for name in _HEADS)
+
+
+def sweep_name(result: CVResult) -> str:
+    """Its source, temperature and frequency, as far as they are known."""
+    kelvin = f"{result.temperature:.1f} K" if result.temperature else ""
+    return ", ".join(filter(None, (result.source, kelvin, _frequency(result).strip("-"))))
+
+
+def _frequency(result: CVResult) -> str:
+    return format_quantity(result.frequency, "Hz") if result.frequency else "-"
+
+
+def _cell(result: CVResult, name: str, notation: Notation) -> str:
+    if not (item := result.parameters.get(name)):
+        return WITHHELD if name in result.doubtful else "-"
+    return marked(number(item.value, item.stderr, notation), name in result.doubtful)
+
+
+def cv_values(result: CVResult) -> list[str]:
+    """Such as "N = (1.00 ± 0.04) × 10¹⁶ cm⁻³", for each parameter that is given or withheld."""
+    return [
+        stated(symbol, result.parameters[name], name in result.doubtful)
+        if name in result.parameters
+        else f"{symbol} {WITHHELD}"
+        for name, symbol in _SYMBOLS.items()
+        if name in (*result.parameters, *result.doubtful)
+    ]
+
+
+def error_causes(results: Sequence[CVResult]) -> dict[str, str]:
+    """All that adds to any of their errors, each with its name in words."""
+    parts = (each for result in results for each in result.errors.values())
+    return {cause: _CAUSES.get(cause, cause) for each in parts for cause in each}
+
+
+def example_sweep(results: Sequence[CVResult]) -> CVResult:
+    """The one to quote: with the most values beyond doubt, and nearest to room temperature."""
+
+    def rank(result: CVResult) -> tuple[int, int, float]:
+        certain = len(result.parameters.keys() - result.doubtful)
+        return -certain, -len(result.parameters), abs((result.temperature or 0) - ROOM_TEMPERATURE)
+
+    return min(results, key=rank)
