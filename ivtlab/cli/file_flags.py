@@ -1,95 +1,144 @@
-"""The flags that describe a file, shared by `fit` and `import`."""
+"""The flags that describe a file, shared by `fit`, `cv` and `import`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ivtlab.cli.flags import QuantityType, given, together
-from ivtlab.cli.sections import section
+from ivtlab.cli.sections import Decorator, section
 from ivtlab.cli.spelling import as_flag
 from ivtlab.core.advice import worded
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.description import describe
-from ivtlab.formats.reading.files import FileContents, ReadOptions, read_all, read_with_temperature
-from ivtlab.formats.reading.options import parse_current_scale
+from ivtlab.formats.reading.files import (
+    FileContents,
+    ReadOptions,
+    read_all,
+    read_file,
+    read_open,
+    read_with_temperature,
+)
+from ivtlab.formats.reading.options import ONLY_CV, ONLY_IV, parse_current_scale
 
 _PLACE = "Give its name, or its number counted from 1."
 _SEVERAL = "For several curves, list them: 2,3,4."
 _MOST_SHOWN = 10
 _FEWEST_ALIKE = 3
 
-file_flags = together(
-    click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=Path),
-    section(
-        "Reading files",
-        click.option(
-            "--temperature",
-            type=QuantityType("K"),
-            help="The temperature of every curve, such as 300K or 25C.",
-        ),
-        click.option(
-            "--name-pattern",
-            metavar="PATTERN",
-            help='Where names or paths hold what, such as "LIV_{diode}_{temperature}C".',
-        ),
-        click.option(
-            "--temperature-from",
-            metavar="KEY",
-            help="The words of the header line or block title that holds the temperature.",
-        ),
-        click.option(
-            "--branch",
-            type=click.Choice(["forward", "reverse"]),
-            help="Take every curve as forward or as reverse. By default the curves decide.",
-        ),
-        click.option("--voltage-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"),
-        click.option("--current-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"),
-        click.option("--temperature-column", metavar="COLUMN", help=_PLACE),
-        click.option(
-            "--voltage-unit", metavar="UNIT", help="The unit of the voltage column, such as mV."
-        ),
-        click.option(
-            "--current-unit",
-            metavar="UNIT",
-            help="The unit of the current column, such as uA or mA/cm2.",
-        ),
-        click.option(
-            "--temperature-unit",
-            metavar="K|C",
-            help="The unit of temperatures that are written without one.",
-        ),
-        click.option(
-            "--current-scale",
-            type=parse_current_scale,
-            metavar="FACTOR",
-            help="A factor for the current, such as 1e-3. If it was read in volts: 1kohm or 1uA/V.",
-        ),
-        click.option("--sheet", metavar="SHEET", help=f"Read only this sheet. {_PLACE}"),
-        click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."),
-        click.option("--skip-bad", is_flag=True, help="Go on without files that cannot be read."),
+_FLAGS = {
+    "temperature": click.option(
+        "--temperature",
+        type=QuantityType("K"),
+        help="The temperature of every curve, such as 300K or 25C.",
     ),
-)
+    "name_pattern": click.option(
+        "--name-pattern",
+        metavar="PATTERN",
+        help='Where names or paths hold what, such as "LIV_{diode}_{temperature}C".',
+    ),
+    "temperature_from": click.option(
+        "--temperature-from",
+        metavar="KEY",
+        help="The words of the header line or block title that holds the temperature.",
+    ),
+    "branch": click.option(
+        "--branch",
+        type=click.Choice(["forward", "reverse"]),
+        help="Take every curve as forward or as reverse. By default the curves decide.",
+    ),
+    "voltage_column": click.option(
+        "--voltage-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"
+    ),
+    "current_column": click.option(
+        "--current-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"
+    ),
+    "temperature_column": click.option("--temperature-column", metavar="COLUMN", help=_PLACE),
+    "voltage_unit": click.option(
+        "--voltage-unit", metavar="UNIT", help="The unit of the voltage column, such as mV."
+    ),
+    "current_unit": click.option(
+        "--current-unit",
+        metavar="UNIT",
+        help="The unit of the current column, such as uA or mA/cm2.",
+    ),
+    "temperature_unit": click.option(
+        "--temperature-unit",
+        metavar="K|C",
+        help="The unit of temperatures that are written without one.",
+    ),
+    "current_scale": click.option(
+        "--current-scale",
+        type=parse_current_scale,
+        metavar="FACTOR",
+        help="A factor for the current, such as 1e-3. If it was read in volts: 1kohm or 1uA/V.",
+    ),
+    "sheet": click.option("--sheet", metavar="SHEET", help=f"Read only this sheet. {_PLACE}"),
+    "decimal": click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."
+    ),
+    "skip_bad": click.option(
+        "--skip-bad", is_flag=True, help="Go on without files that cannot be read."
+    ),
+    "capacitance_column": click.option(
+        "--capacitance-column", metavar="COLUMN", help=f"{_PLACE} {_SEVERAL}"
+    ),
+    "capacitance_unit": click.option(
+        "--capacitance-unit",
+        metavar="UNIT",
+        help="The unit of the capacitance column, such as pF or nF/cm2.",
+    ),
+    "frequency": click.option(
+        "--frequency",
+        type=QuantityType("Hz"),
+        help="The frequency of C–V files that state none, such as 1MHz.",
+    ),
+}
+_PATHS = click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=Path)
 
 
-def read_files(flags: dict[str, Any]) -> list[FileContents]:
-    """Read the files that the flags name, saying how they were understood."""
+def _section(names: Iterable[str]) -> Decorator:
+    return section("Reading files", *(_FLAGS[name] for name in names))
+
+
+file_flags = together(_PATHS, _section(name for name in _FLAGS if name not in ONLY_CV))
+cv_file_flags = together(_PATHS, _section(name for name in _FLAGS if name not in ONLY_IV))
+capacitance_flags = _section(ONLY_CV)
+"""For a command that has the `file_flags`, and reads C–V files too."""
+
+
+def read_files(flags: dict[str, Any], need_temperature: bool = True) -> list[FileContents]:
+    """Read the files that the flags name, as C–V with `cv`, saying how they were understood."""
     options = ReadOptions(**given(flags, ReadOptions))
-    found = read_all(flags["paths"], lambda path: read_with_temperature(path, options))
+    read_one = read_with_temperature if need_temperature else read_file
+    found = read_all(flags["paths"], lambda path: read_one(path, options))
     files = found.contents
     refusals = [printable(worded(error.words, as_flag)) for error in found.errors]
     if refusals and not (files and flags.get("skip_bad")):
         raise FormatError(_refusal(refusals, len(files)))
     lines = _descriptions(files)
-    if found.strays:
-        names = ", ".join(path.name + "/" * path.is_dir() for path in found.strays)
-        lines.append(f"Passed over, as no measurement files: {names}")
+    other = found.other_kind
+    for paths, what in (
+        ([path for path in found.strays if path not in other], "no measurement files"),
+        (other if files else (), "no C–V sweeps" if options.cv else "C–V files (for `ivtlab cv`)"),
+    ):
+        if names := ", ".join(path.name + "/" * path.is_dir() for path in paths):
+            lines.append(f"Passed over, as {what}: {names}")
     for line in (*lines, *(f"Skipped {refusal}" for refusal in refusals)):
         click.echo(printable(line), err=True)
     if not files:
         raise found.nothing_in(flags["paths"][0])
     return files
+
+
+def read_open_file(path: Path, flags: dict[str, Any]) -> list[CVSweep]:
+    """Read the measurement of the cables, saying how it was understood."""
+    file = read_open(path, ReadOptions(**given(flags | {"cv": True}, ReadOptions)))
+    click.echo(printable(_descriptions([file])[0]), err=True)
+    return file.sweeps
 
 
 def _descriptions(files: list[FileContents]) -> list[str]:
@@ -100,9 +149,9 @@ def _descriptions(files: list[FileContents]) -> list[str]:
     lines = []
     for group in alike.values():
         if len(group) < _FEWEST_ALIKE:
-            lines += [f"{f.name}: {describe(f.curves, [f.log], as_flag)}" for f in group]
+            lines += [f"{f.name}: {describe(f.records, [f.log], as_flag)}" for f in group]
         else:
-            curves = [curve for file in group for curve in file.curves]
+            curves = [curve for file in group for curve in file.records]
             description = describe(curves, [file.log for file in group], as_flag)
             lines.append(f"{len(group)} files, {group[0].name} to {group[-1].name}: {description}")
     return lines

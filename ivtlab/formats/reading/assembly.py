@@ -10,26 +10,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ivtlab.core.advice import Option
-from ivtlab.core.curve import Branch, Curve, Floats, Integers
+from ivtlab.core.curve import Curve, Integers
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.diodes import SAME_AREA
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
+from ivtlab.core.units import format_quantity
 from ivtlab.formats.reading import limits
 from ivtlab.formats.reading.area import stated_area
-from ivtlab.formats.reading.columns import choose_pairs, light_of
-from ivtlab.formats.reading.decoding import NoTable
-from ivtlab.formats.reading.labels import read_label
+from ivtlab.formats.reading.capacitances import Capacitances
+from ivtlab.formats.reading.columns import choose_pairs, letters, light_of
+from ivtlab.formats.reading.currents import Currents
+from ivtlab.formats.reading.cv_tables import unswept
+from ivtlab.formats.reading.decoding import NoTable, OtherKind
+from ivtlab.formats.reading.frequency import mentioned, spelt_out
 from ivtlab.formats.reading.name_pattern import NameFields, fields_in
 from ivtlab.formats.reading.names import identifiers, sample_of, with_diodes
 from ivtlab.formats.reading.options import ReadOptions
+from ivtlab.formats.reading.other_kind import check_pair, refuse_other_kind
 from ivtlab.formats.reading.passed_over import say_passed_over
+from ivtlab.formats.reading.paths import neighbours
 from ivtlab.formats.reading.remedies import remedy
-from ivtlab.formats.reading.scaling import check_current, in_base_unit, with_sign
-from ivtlab.formats.reading.shapes import is_lit
+from ivtlab.formats.reading.scaling import in_base_unit
 from ivtlab.formats.reading.splitting import (
     is_own_export,
-    named,
-    point_flags,
     split_rows,
     trailing_sums,
     trailing_zeros,
@@ -44,6 +48,7 @@ from ivtlab.formats.reading.table import (
     Mask,
     Pair,
     ReadingLog,
+    Record,
 )
 from ivtlab.formats.reading.temperature import Doubt
 from ivtlab.formats.reading.thermometry import Thermometry
@@ -56,16 +61,32 @@ _SWEEP_ROWS = 8
 
 def make_curves(
     tables: list[DataTable], path: Path, options: ReadOptions, log: ReadingLog
-) -> tuple[str, list[Curve]]:
+) -> tuple[str, list[Record]]:
     """The file's name and the curves of all its tables, each named by its place in the file.
 
     The name includes the file's folder where that gave the temperature.
     """
     # Beside real sweeps, a row or two with a voltage and a current are settings or results.
-    fewest = 3 if max(len(table.lines) for table in tables) >= _SWEEP_ROWS else 1
+    fewest = (
+        3 if max(len(table.lines) for table in tables) >= _SWEEP_ROWS and not options.is_open else 1
+    )
     if fewest > 1:
         _attach_summaries(tables, fewest)
-    paired_tables = _pairs_by_table(tables, fewest, options, log)
+    try:
+        paired_tables = _pairs_by_table(tables, fewest, options, log)
+    except OtherKind:
+        raise
+    except FormatError:
+        refuse_other_kind(tables, options)
+        raise
+    swept = (
+        np.ptp(voltage.readings)
+        for _, pairs in paired_tables
+        for voltage, _ in pairs
+        if len(voltage.readings)
+    )
+    if options.cv and not options.is_open and not any(swept):
+        raise unswept()
     paired = {column for _, pairs in paired_tables for pair in pairs for column in pair}
     rests = [
         replace(t, columns=[c for c in t.columns if c not in paired]) for t, _ in paired_tables
@@ -86,7 +107,8 @@ def make_curves(
             doubt.words, ": ", remedy(path, rests, options, doubt.for_one_curve)
         ) from None
     name, curves = builder.finish()
-    say_passed_over(rests, path, options.unit("temperature"), curves, log)
+    if not options.is_open:
+        say_passed_over(rests, builder.spelt, options.unit("temperature"), curves, log)
     return name, curves
 
 
@@ -122,30 +144,35 @@ def _pairs_by_table(
         try:
             if any_named and len(alike) > 1 and not any(column.name for column in model.columns):
                 raise NoTable("It has no column names.")
-            places = [(v.number, i.number) for v, i in choose_pairs(model, options, log)]
+            pairs = choose_pairs(model, options, log)
+            check_pair(model, pairs[0], options, log)
         except FormatError as refusal:
             beside_a_sweep = fewest > 1 and max(len(it.lines) for it in group) < _SWEEP_ROWS
-            if not (beside_a_sweep or isinstance(refusal, NoTable)):
+            if not (beside_a_sweep or isinstance(refusal, NoTable | OtherKind)):
                 raise
             refusals.append((len(model.lines), refusal))
             continue
+        places = [(v.number, i.number) for v, i in pairs]
         for table in group:
             chosen[table] = [(table.columns[v - 1], table.columns[i - 1]) for v, i in places]
     if all(len(table.lines) < fewest for table in chosen) and refusals:
         # There are numbers, so this is not a stray file that a folder may hold.
-        raise FormatError(*max(refusals, key=lambda item: item[0])[1].words)
+        reason = max(refusals, key=lambda item: item[0])[1]
+        raise reason if isinstance(reason, OtherKind) else FormatError(*reason.words)
     for table in tables:
         if table not in chosen:
             where = repr(table.name) if table.name else f"the table at line {table.lines[0]}"
             say = log.note if table.name or len(table.lines) < 3 else log.warn
-            say(f"passed over {where}, which has no clear V and I")
+            say(f"passed over {where}, which has no clear {letters(options)}")
     return [(table, chosen[table]) for table in tables if table in chosen]
 
 
 def _check_units_alike(pairs: list[Pair], options: ReadOptions) -> None:
     """A unit that stands over only one of several like columns may or may not be meant for all."""
-    for quantity, columns in zip(("voltage", "current"), zip(*pairs, strict=True), strict=True):
-        bare = [c for c in columns if not c.label.unit and not read_label((c.title,)).unit]
+    for quantity, columns in zip(
+        ("voltage", options.measured), zip(*pairs, strict=True), strict=True
+    ):
+        bare = [c for c in columns if not c.label.unit and not c.vocabulary.label((c.title,)).unit]
         scaled = [c.label.unit for c in columns if c.label.unit and c.label.unit.size != 1]
         if bare and scaled and not options.unit(quantity):
             raise FormatError(
@@ -173,9 +200,11 @@ class _Builder:
     def __init__(self, path: Path, options: ReadOptions, log: ReadingLog, fewest: int) -> None:
         self._path, self._options, self._log = path, options, log
         self._fewest = fewest
-        self._curves: list[Curve] = []
+        self._curves: list[Record] = []
         self._places: list[_Place] = []
         self._fields = _name_fields(path, options)
+        self.spelt = path.with_name(spelt_out(path.name, neighbours(path))) if options.cv else path
+        """The path, with `100K` as `100kHz` where that is what it means."""
         self._points, self._folders_used = 0, self._fields.folders
         self._left_out: dict[str, set[tuple[str, int]]] = defaultdict(set)
 
@@ -183,18 +212,13 @@ class _Builder:
         """Add the curves of one pair. The table has only the columns that are in no pair."""
         options, log = self._options, self._log
         voltage, voltage_words, _ = in_base_unit(pair[0], "voltage", table, options)
-        present = np.isfinite(voltage) & np.isfinite(pair[1].values)
-        lit = bool(present.any() and is_lit(voltage[present], pair[1].values[present]))
-        scaled = in_base_unit(pair[1], "current", table, options, lit)
-        if not (options.current_unit or options.current_scale or is_own_export(table)):
-            check_current(pair[1], voltage, scaled, lit, log)
-        current, current_words, density = scaled
-        columns = f"V from {pair[0]} ", voltage_words, f", I from {pair[1]} ", current_words
-        flags = point_flags(table, pair[1])
-        usable = np.isfinite(voltage) & np.isfinite(current)
-        if is_own_export(table):
-            usable |= flags != 0
-        else:
+        measured = (
+            Capacitances(table, pair, pairs, voltage, self.spelt, options, log)
+            if options.cv
+            else Currents(table, pair, voltage, options, log)
+        )
+        current, usable = measured.values, measured.usable
+        if not (is_own_export(table) or options.is_open):
             usable[trailing_zeros(np.flatnonzero(usable), voltage, current)] = False
             apart = trailing_sums(table, np.flatnonzero(usable), voltage)
             usable[apart] = False
@@ -202,10 +226,15 @@ class _Builder:
         self._count_left_out(table, pair, usable, len(pairs) > 1)
         if not usable.any():
             return
-        thermometry = Thermometry(table, pair, pairs, self._path, options, self._fields)
+        # A meter's other readings tell no sweeps apart, and give no temperature.
+        table = replace(table, columns=[c for c in table.columns if not c.label.symbol])
+        thermometry = Thermometry(table, pair, pairs, self.spelt, options, self._fields)
         sample = printable(sample_of(table) if len(pairs) == 1 else _title(pair))
-        kept = np.flatnonzero(usable)
-        for group in split_rows(table, kept, voltage, current, thermometry.by_row, log):
+        parts = measured.parts(np.flatnonzero(usable))
+        by_row = thermometry.by_row
+        for group in (
+            it for part in parts for it in split_rows(table, part, voltage, current, by_row, log)
+        ):
             rows = group.rows
             if len(rows) < self._fewest and not is_own_export(table):
                 self._left_out[TOO_FEW].update(
@@ -213,21 +242,15 @@ class _Builder:
                 )
                 continue
             temperature, origin = thermometry.temperature(rows, self._log)
-            log.columns[columns] = log.temperature_origins[origin] = None
-            area = self._area(table, rows, density)
-            signed = self._signed(table, pair, voltage[rows], current[rows])
-            curve = Curve(
-                voltage[rows],
-                signed * area if density and area else signed,
-                temperature,
-                flags=flags[rows],
-                branch=options.branch or _branch(table, rows),
-                setpoint=thermometry.setpoint(rows),
+            curve, words = measured.record(
+                rows,
+                self._area(table, rows, measured),
+                thermometry.setpoint(rows),
+                temperature=temperature,
                 diode=printable(group.diode),
-                area_cm2=area,
-                per_area=density and not area,
-                from_density=density and bool(area),
             )
+            columns = f"V from {pair[0]} ", voltage_words, ", ", words
+            log.columns[columns] = log.temperature_origins[origin] = None
             self._curves.append(curve)
             self._places.append(_Place(table.name, sample, group.light or light_of(pair[1])))
             self._folders_used = max(self._folders_used, thermometry.folders_used)
@@ -235,7 +258,9 @@ class _Builder:
             limits.check_limit(self._points, limits.POINTS, "points")
             limits.check_limit(len(self._curves), limits.CURVES, "curves")
 
-    def _area(self, table: DataTable, rows: Integers, density: bool) -> float | None:
+    def _area(
+        self, table: DataTable, rows: Integers, measured: Currents | Capacitances
+    ) -> float | None:
         """The area [cm²] that the user gave, or else the one that the file states."""
         given = self._options.area_cm2
         stated, origin = stated_area(table, rows, self._log)
@@ -243,24 +268,12 @@ class _Builder:
             self._log.warn(f"the given area, {given:g} cm², overrules {stated:g} cm² in {origin}")
         elif stated and not given:
             self._log.note(f"area {stated:g} cm² from {origin}")
-        if density and (area := given or stated):
-            self._log.note(f"the current density was multiplied by {area:g} cm²")
-        elif density:
-            self._log.warn(
-                "the current is a density and no area is given, so results are per cm²: currents "
-                "in A/cm², resistances in Ω cm². For amperes and ohms add ",
-                Option("area_cm2"),
-            )
+        if measured.density and (area := given or stated):
+            what = "capacitance per area" if self._options.cv else "current density"
+            self._log.note(f"the {what} was multiplied by {area:g} cm²")
+        elif measured.density:
+            self._log.warn(measured.PER_AREA)
         return given or stated
-
-    def _signed(self, table: DataTable, pair: Pair, voltage: Floats, current: Floats) -> Floats:
-        signed = (
-            None if is_own_export(table) else with_sign(voltage, current, pair[1].label.unsigned)
-        )
-        if signed is None:
-            return current
-        self._log.note("the current is stored as |I|, and was given its sign")
-        return signed
 
     def _count_left_out(self, table: DataTable, pair: Pair, usable: Mask, wide: bool) -> None:
         worded = np.zeros(len(usable), bool)
@@ -282,14 +295,14 @@ class _Builder:
         for reason, lines in reasons.items():
             self._left_out[reason].update((table.name, line) for line in lines)
 
-    def finish(self) -> tuple[str, list[Curve]]:
+    def finish(self) -> tuple[str, list[Record]]:
         curves, log = self._curves, self._log
         if not curves and self._left_out[TOO_FEW]:
             raise FormatError(
                 "It holds no sweep: no temperature has more than two points in a row."
             )
         if not curves:
-            raise FormatError("No row holds both a voltage and a current.")
+            raise FormatError(f"No row holds both a voltage and a {self._options.measured}.")
         for reason, places in self._left_out.items():
             if places:
                 say = log.skipped.append if reason in (NO_READING, NOT_DATA) else log.warn
@@ -315,15 +328,8 @@ def _title(pair: Pair) -> str:
     """What stands over a current in a wide table, other than its own name and unit."""
     texts = (pair[1].title or pair[0].title, *pair[1].heading)
     return " ".join(
-        identifiers(text) if read_label((text,)).quantity else text for text in texts
+        identifiers(text) if pair[1].vocabulary.label((text,)).quantity else text for text in texts
     ).strip()
-
-
-def _branch(table: DataTable, rows: Integers) -> Branch | None:
-    # In other programs' files, "reverse" is as often the direction of the sweep.
-    column = named(table, "branch") if is_own_export(table) else None
-    word = column.texts[rows[0]] if column and column.texts is not None else None
-    return word if word in ("forward", "reverse") else None
 
 
 def _lines(places: set[tuple[str, int]]) -> str:
@@ -337,17 +343,23 @@ def _lines(places: set[tuple[str, int]]) -> str:
     return f"{len(ordered)} lines, from line {first}{where} on"
 
 
-def _with_sources(curves: list[Curve], places: list[_Place], file_name: str) -> list[Curve]:
+def _with_sources(curves: list[Record], places: list[_Place], file_name: str) -> list[Record]:
     if len(curves) == 1:
         return [replace(curves[0], source=file_name)]
     one_sheet = len({place.sheet for place in places}) == 1
+    frequencies = {it.frequency for it in curves if isinstance(it, CVSweep)}
     names = []
     for curve, place in zip(curves, places, strict=True):
         if one_sheet or place.sheet in ("", curve.diode):
             parts = [curve.diode, f"{curve.temperature:.5g} K" if curve.temperature else ""]
         else:
             parts = ["" if curve.diode in place.sheet else curve.diode, place.sheet]
-        names.append(printable(" ".join(filter(None, [*parts, place.light, curve.branch]))))
+        parts.append(place.light)
+        if isinstance(curve, Curve):
+            parts.append(curve.branch or "")
+        elif curve.frequency and len(frequencies) > 1 and not any(map(mentioned, parts)):
+            parts.append(format_quantity(curve.frequency, "Hz"))
+        names.append(printable(" ".join(filter(None, parts))))
     counts, seen = Counter(names), Counter[str]()
     named_curves = []
     for curve, name in zip(curves, names, strict=True):

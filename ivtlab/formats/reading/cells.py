@@ -14,7 +14,7 @@ from ivtlab.formats.reading.labels import find_unit, fold
 
 Cell = str | float
 
-# A cell's kind is one of these, or the unit that its number was converted to: V, A or A/cm2.
+# A cell's kind is one of these, or the unit that its number was converted to: V, A, A/cm2 or F.
 NUMBER, GAP, TEXT, SUMMARY = "number", "gap", "text", "summary"
 
 _GAPS = re.compile(
@@ -35,6 +35,8 @@ _GROUPED = {
     "point": re.compile(r"[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
     "comma": re.compile(r"[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
 }
+FARADS = re.compile("([fpnuμµ]?)F")
+"""In a cell, F alone is a unit only after an exponent: 77 F is a temperature."""
 _FEWEST_WHOLE = 3
 """With fewer whole numbers beside 1.117, they may be decimals whose zeros were dropped."""
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3}
@@ -73,6 +75,8 @@ def _read_text(cell: str, decimal: str) -> tuple[str, float]:
     value = float(f"{match[1]}{digits}e{int(match[3] or 0) + _PREFIXES.get(suffix, 0)}")
     if not suffix or suffix in _PREFIXES:
         return NUMBER, value
+    if farads := FARADS.fullmatch(suffix if suffix != "F" or match[3] else ""):
+        return "F", value * 10.0 ** _PREFIXES.get(farads[1], 0)
     unit = find_unit(suffix)
     if unit is None or unit.quantity == "temperature":
         return TEXT, math.nan

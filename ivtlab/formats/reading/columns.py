@@ -1,4 +1,7 @@
-"""Decide which columns of a table are voltages and currents, and which belong together."""
+"""Decide which columns of a table are voltages and currents, and which belong together.
+
+In a C–V table the capacitance takes the place of the current.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,6 +11,7 @@ import numpy as np
 
 from ivtlab.core.advice import Option, Words
 from ivtlab.core.errors import FormatError
+from ivtlab.formats.reading.circuits import capacitance_columns
 from ivtlab.formats.reading.decoding import NoTable
 from ivtlab.formats.reading.labels import fold
 from ivtlab.formats.reading.names import names_diodes
@@ -22,8 +26,14 @@ from ivtlab.formats.reading.shapes import (
     responds,
 )
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, ReadingLog
-from ivtlab.formats.reading.temperature import in_heading
-from ivtlab.formats.reading.wide import around_unnamed_column, choice, say_unheaded, with_headed
+from ivtlab.formats.reading.wide import (
+    around_unnamed_column,
+    choice,
+    condition,
+    condition_in,
+    say_unheaded,
+    with_headed,
+)
 
 _BRANCH = re.compile(r"(?i)forward|fwd|rev|dark|light|^i_?[fr]\b")
 _LIGHT = re.compile(r"(?i)dark|light|illum[a-z]*|(?<![a-z])lit\b")
@@ -63,7 +73,7 @@ def choose_pairs(table: DataTable, options: ReadOptions, log: ReadingLog) -> lis
     """The voltage and the current column of each curve in a table."""
     numeric = [column for column in table.columns if len(column.readings)]
     voltages = _candidates(table, numeric, "voltage", options.voltage_column)
-    currents = _candidates(table, numeric, "current", options.current_column)
+    currents = _candidates(table, numeric, options.measured, options.measured_column)
     if options.current_scale and not currents:
         currents = [column for column in numeric if _is_current_in_volts(column)]
     if options.voltage_column is not None:
@@ -71,16 +81,21 @@ def choose_pairs(table: DataTable, options: ReadOptions, log: ReadingLog) -> lis
     else:
         voltages = [column for column in voltages if column not in currents]
     taken = {*voltages, *currents}
-    others = [c for c in numeric if c not in taken and c.label.quantity != "temperature"]
+    others = [
+        c
+        for c in numeric
+        if c not in taken and c.label.quantity != "temperature" and not c.label.symbol
+    ]
     voltages, currents = with_headed(voltages, currents, others, options)
     if voltages and currents:
         pairs = _listed_pairs(voltages, currents, options)
         pairs = pairs or _named_pairs(voltages, currents, numeric[-1].number, options, log)
     else:
-        pairs = [] if taken else around_unnamed_column(others, log)
+        pairs = [] if taken else around_unnamed_column(others, options, log)
         pairs = pairs or [_unnamed_pair(table, voltages, currents, others, options, log)]
-    if options.voltage_column is None and options.current_column is None:
-        _check(pairs, numeric, table, options)
+    if not options.names_a_column:
+        if not options.cv:
+            _check(pairs, numeric, table, options)
         say_unheaded(pairs, others, log)
     return pairs
 
@@ -89,7 +104,7 @@ def _listed_pairs(
     voltages: list[Column], currents: list[Column], options: ReadOptions
 ) -> list[Pair]:
     """A curve for each column of a list such as 2,3,4."""
-    wanted = (options.voltage_column, options.current_column)
+    wanted = (options.voltage_column, options.measured_column)
     if not any(_LIST.fullmatch(str(each)) for each in wanted):
         return []
     if len(voltages) == len(currents):
@@ -106,7 +121,7 @@ def _named_pairs(
 ) -> list[Pair]:
     if options.voltage_column is None:
         voltages = _narrow(_of_the_diode(voltages, log), lambda c: not c.label.is_setpoint)
-    if options.current_column is None:
+    if options.measured_column is None:
         currents = _of_the_diode(currents, log)
         if len(swept := _swept(voltages)) == 1 < len(currents) and not _one_for_each_curve(
             currents
@@ -120,12 +135,12 @@ def _named_pairs(
     if (
         len(currents) == 1 < len(voltages)
         and _one_for_each_curve(voltages)
-        and not in_heading([*currents[0].heading, currents[0].title])
+        and not condition(currents[0])
     ):
         return list(product(voltages, currents))
     voltage = _one_voltage(voltages, currents, width, options)
     if len(currents) > 1 and not _one_for_each_curve(currents):
-        currents = [_one_current(voltage, currents, log)]
+        currents = [_one_current(voltage, currents, options, log)]
     return [(voltage, current) for current in currents]
 
 
@@ -143,9 +158,9 @@ def _check(
         raise FormatError(
             f"No diode has {voltage} for its voltage and {current} for its current, so they seem "
             "to be named wrongly: add ",
-            choice([(i, v) for v, i in pairs]),
+            choice([(i, v) for v, i in pairs], options),
             tuple((" ", Option(f"{q}_unit", unit.spelling)) for q, unit in units.items() if unit),
-            (". If the names are right, check the unit and add ", choice(pairs), "."),
+            (". If the names are right, check the unit and add ", choice(pairs, options), "."),
         )
     # With a name too few, the column without one could as well be the first as the last.
     last = [c for c in numeric if len(c.readings) >= np.count_nonzero(voltage.readings)][-1]
@@ -154,18 +169,22 @@ def _check(
     if spare and (has_slipped(current, last) or contradicts(voltage, last)):
         raise FormatError(
             "It has more columns than names, so V and I may be named wrongly: ",
-            _say_which(numeric, numeric),
+            _say_which(numeric, numeric, options),
         )
 
 
-def _say_which(voltages: list[Column], currents: list[Column]) -> Words:
+def _say_which(voltages: list[Column], currents: list[Column], options: ReadOptions) -> Words:
     voltages, currents = (
         _narrow(each, lambda c: not _is_counter(c)) for each in (voltages, currents)
     )
     pair = likeliest(voltages, currents)
     if pair is None:
         return "a sweep needs two columns of numbers."
-    return "say which they are, as with ", choice([pair]), "."
+    return "say which they are, as with ", choice([pair], options), "."
+
+
+def letters(options: ReadOptions) -> str:
+    return "V and C" if options.cv else "V and I"
 
 
 def light_of(column: Column) -> str:
@@ -210,6 +229,8 @@ def _is_counter(column: Column) -> bool:
 def _candidates(
     table: DataTable, numeric: list[Column], quantity: str, wanted: str | int | None
 ) -> list[Column]:
+    if wanted is None and quantity == "capacitance":
+        return capacitance_columns(numeric)
     if wanted is None:
         named = [column for column in numeric if column.label.quantity == quantity]
         return _narrow(named, lambda column: not _is_counter(column) and not _holds_labels(column))
@@ -226,7 +247,7 @@ def _side_by_side(voltages: list[Column], currents: list[Column]) -> list[Pair]:
     pairs = list(zip(voltages, currents, strict=True))
     places = [sorted((voltage.number, current.number)) for voltage, current in pairs]
     in_turn = all(left[1] < right[0] for left, right in pairwise(places))
-    temperatures = [[in_heading(column.heading) for column in pair] for pair in pairs]
+    temperatures = [[condition(column, titled=False) for column in pair] for pair in pairs]
     if not in_turn and not all(first and first == second for first, second in temperatures):
         return []
     alike = len({pair[0].label.words for pair in pairs}) == 1
@@ -247,9 +268,9 @@ def _swept(voltages: list[Column]) -> list[Column]:
 def _one_voltage(
     voltages: list[Column], currents: list[Column], width: int, options: ReadOptions
 ) -> Column:
-    voltages = _swept(voltages)
+    voltages = _swept(voltages)[: 1 if options.is_open else None]
     alike = len({column.label.words for column in voltages}) == 1
-    if alike and len(currents) == 1 and options.current_column is not None:
+    if alike and len(currents) == 1 and options.measured_column is not None:
         # In a wide table, the chosen current's voltage is its neighbour.
         side = 1 if voltages[-1].number == width and voltages[0].number > 1 else -1
         voltages = _narrow(voltages, lambda column: column.number == currents[0].number + side)
@@ -265,13 +286,15 @@ def _one_voltage(
 
 def _one_for_each_curve(currents: list[Column]) -> bool:
     """Whether the currents are one quantity at several temperatures, or dark and lit."""
-    if all(in_heading(column.heading) for column in currents) or all(map(light_of, currents)):
+    if all(condition(column, titled=False) for column in currents) or all(map(light_of, currents)):
         return True
-    titles = [in_heading([column.title]) for column in currents]
+    titles = [condition_in([column.title], column.vocabulary) for column in currents]
     return all(titles) and len(set(titles)) > 1
 
 
-def _one_current(voltage: Column, currents: list[Column], log: ReadingLog) -> Column:
+def _one_current(
+    voltage: Column, currents: list[Column], options: ReadOptions, log: ReadingLog
+) -> Column:
     currents = _narrow(currents, lambda column: responds(voltage, column))
     some = currents[:_MOST_LISTED]
     currents = _narrow(currents, lambda c: not any(is_magnitude(c, other) for other in some))
@@ -292,8 +315,8 @@ def _one_current(voltage: Column, currents: list[Column], log: ReadingLog) -> Co
             return chosen
     likely = likeliest([voltage], currents) or currents
     raise FormatError(
-        f"It has several currents, {_listed(currents)}: choose one, as with ",
-        (Option("current_column", str(likely[-1].number)), "."),
+        f"It has several {options.measured}s, {_listed(currents)}: choose one, as with ",
+        (Option(f"{options.measured}_column", str(likely[-1].number)), "."),
     )
 
 
@@ -305,35 +328,36 @@ def _unnamed_pair(
     options: ReadOptions,
     log: ReadingLog,
 ) -> Pair:
-    chosen = options.voltage_column is not None or options.current_column is not None
+    chosen, both = options.names_a_column, letters(options)
     if len(others) + len(voltages + currents) > 2:
         others = [column for column in others if not _is_counter(column)]
     known = voltages + currents
     if len(known) == len(others) == 1 and (chosen or not others[0].name):
         return (known[0], others[0]) if voltages else (others[0], known[0])
     if not known and len(others) == 2 and not any(column.name for column in others):
-        log.note("no column names, so V and I were told by their values")
+        log.note(f"no column names, so {both} were told by their values")
         if pair := oriented(*others):
             return pair
         pair = likeliest(others, others) or (others[0], others[1])
         raise FormatError(
             "Either of its two columns could be the voltage: add ",
-            (choice([pair]), ", or ", choice([pair[::-1]]), "."),
+            (choice([pair], options), ", or ", choice([pair[::-1]], options), "."),
         )
     if known:
-        missing = "current" if voltages else "voltage"
+        missing = options.measured if voltages else "voltage"
         for column in table.columns:
             if column.label.quantity == missing and not len(column.readings):
                 raise NoTable(f"Its {missing} column, {column}, holds no numbers.")
-        in_volts = voltages[1:] or any(map(_is_current_in_volts, others))
+        in_volts = not options.cv and (voltages[1:] or any(map(_is_current_in_volts, others)))
         resistor = Option("current_scale", "1kohm", 1e-3)
         hint = (" If it was read as a voltage, also add, say, ", resistor, ".")
         rest = others or known
         raise NoTable(
             f"None of its {_listed(table.columns)} is clearly the {missing}: ",
-            (_say_which(voltages or rest, currents or rest), hint if in_volts else ""),
+            (_say_which(voltages or rest, currents or rest, options), hint if in_volts else ""),
         )
     numeric = others if others[1:] else [c for c in table.columns if len(c.readings)]
     raise NoTable(
-        f"It names no V and I among its {_listed(table.columns)}: ", _say_which(numeric, numeric)
+        f"It names no {both} among its {_listed(table.columns)}: ",
+        _say_which(numeric, numeric, options),
     )

@@ -41,6 +41,14 @@ class NoTable(FormatError):
     """A file or sheet that holds nothing like a measurement."""
 
 
+class OtherKind(FormatError):
+    """A C–V file that is read as I–V, or the reverse."""
+
+
+class Unswept(OtherKind):
+    """A capacitance at one voltage only, as that of the cables is, or a spectrum."""
+
+
 class InputFile:
     """A file's bytes, decoded when a reader first asks for its text."""
 

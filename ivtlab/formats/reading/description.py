@@ -6,18 +6,21 @@ import numpy as np
 
 from ivtlab.core.advice import Spelling, as_keyword, worded
 from ivtlab.core.curve import Curve, PointFlag
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.formatting import printable
-from ivtlab.formats.reading.table import ReadingLog
+from ivtlab.core.units import format_quantity
+from ivtlab.formats.reading.table import ReadingLog, Record
 
 _MOST_NAMED = 8
 
 
 def describe(
-    curves: Sequence[Curve], logs: Sequence[ReadingLog], spell: Spelling = as_keyword
+    curves: Sequence[Record], logs: Sequence[ReadingLog], spell: Spelling = as_keyword
 ) -> str:
     """Describe the curves of files whose logs have the same `layout`."""
     log = logs[0]
-    several = f"{len(curves)} curves, " if len(curves) > 1 else ""
+    sweeps = [each for each in curves if isinstance(each, CVSweep)]
+    several = f"{len(curves)} {'sweeps' if sweeps else 'curves'}, " if len(curves) > 1 else ""
     columns = [worded(each, spell) for each in log.columns]
     if len(columns) > 2:
         columns = [f"{columns[0]}, and {len(columns) - 1} more such pairs"]
@@ -28,6 +31,12 @@ def describe(
         parts.append(f"{span} K from {' and '.join(origins)}")
     else:
         parts.append("no temperature")
+    if known := [sweep.frequency for sweep in sweeps if sweep.frequency]:
+        span = " to ".join(dict.fromkeys(format_quantity(pick(known), "Hz") for pick in (min, max)))
+        origins = (worded(each, spell) for each in log.frequency_origins)
+        parts.append(f"{span} from {' and '.join(origins)}")
+    elif sweeps:
+        parts.append("no frequency")
     if diodes := list(dict.fromkeys(curve.diode for curve in curves if curve.diode)):
         names = ", ".join(diodes[:_MOST_NAMED]) + ", ..." * (len(diodes) > _MOST_NAMED)
         parts.append(f"{len(diodes)} diodes: {names}" if diodes[1:] else f"diode {names}")
@@ -36,7 +45,8 @@ def describe(
         more = f" and {len(passed) - _MOST_NAMED} more" * (len(passed) > _MOST_NAMED)
         first = " (in the first file)" * any(each.passed_over != log.passed_over for each in logs)
         parts.append(f"passed over {', '.join(passed[:_MOST_NAMED])}{more}{first}")
-    if limited := sum(np.count_nonzero(curve.flags & PointFlag.COMPLIANCE) for curve in curves):
+    flags = (curve.flags for curve in curves if isinstance(curve, Curve))
+    if limited := sum(np.count_nonzero(each & PointFlag.COMPLIANCE) for each in flags):
         parts.append(f"{limited} at compliance")
     if len(logs) == 1:
         parts += log.skipped

@@ -11,22 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from ivtlab.core.advice import Option, Words, pieces
+from ivtlab.core.advice import Option, Words, pieces, worded
 from ivtlab.core.constants import ZERO_CELSIUS
 from ivtlab.core.curve import Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.errors import FormatError, InputError, unknown_name
 from ivtlab.core.formatting import printable
 from ivtlab.core.paths import user_path
 from ivtlab.formats.reading import archives, limits
 from ivtlab.formats.reading.assembly import make_curves
-from ivtlab.formats.reading.decoding import InputFile, NoTable
+from ivtlab.formats.reading.decoding import InputFile, NoTable, OtherKind, Unswept
 from ivtlab.formats.reading.description import describe
 from ivtlab.formats.reading.folders import is_stray, list_files
 from ivtlab.formats.reading.names import diode_name, identifiers, sample_of, with_diodes
-from ivtlab.formats.reading.options import ReadOptions
+from ivtlab.formats.reading.options import ONLY_CV, ONLY_IV, ReadOptions
+from ivtlab.formats.reading.other_kind import READ_AS_CV
 from ivtlab.formats.reading.readers import read_tables
 from ivtlab.formats.reading.remedies import remedy
-from ivtlab.formats.reading.table import ReadingLog
+from ivtlab.formats.reading.table import ReadingLog, Record
 from ivtlab.formats.reading.temperature import STATE_IT, either_unit
 
 __all__ = [
@@ -36,7 +38,9 @@ __all__ = [
     "file_content",
     "read",
     "read_all",
+    "read_cv",
     "read_file",
+    "read_open",
     "read_with_temperature",
 ]
 
@@ -53,11 +57,24 @@ class FileContents:
     """What the file calls the sample."""
     diode_stated: bool = False
     """Whether the user has said which diode it holds, so that none is guessed."""
+    sweeps: list[CVSweep] = field(default_factory=list)
+    """In place of the curves, where it was read as C–V."""
+
+    @property
+    def records(self) -> list[Record]:
+        """The curves or the sweeps, whichever it has."""
+        return [*self.curves, *self.sweeps]
+
+    def holding(self, records: Sequence[Record]) -> "FileContents":
+        curves = [each for each in records if isinstance(each, Curve)]
+        return replace(
+            self, curves=curves, sweeps=[it for it in records if isinstance(it, CVSweep)]
+        )
 
     @property
     def description(self) -> str:
         """How the file was understood, for the user to check. It ends with the warnings."""
-        return describe(self.curves, [self.log])
+        return describe(self.records, [self.log])
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -84,8 +101,17 @@ class Found:
         failed = (each for path, each in self.files.items() if path not in strays)
         return [each for each in failed if isinstance(each, FormatError)]
 
+    @property
+    def other_kind(self) -> dict[Path, OtherKind]:
+        """The strays that are C–V files among I–V files, or the reverse."""
+        return {
+            path: it for path in self.strays if isinstance(it := self.files.get(path), OtherKind)
+        }
+
     def nothing_in(self, path: Path) -> FormatError:
         """The error for a path that gave no curves."""
+        for error in self.other_kind.values():
+            return error
         nested = any(each.parent == path and each.is_dir() for each in self.strays)
         hint = f" To read its subfolders, name {path / '*'} instead." * nested
         return FormatError(f"There is no measurement file in {path}.{hint}")
@@ -124,24 +150,66 @@ def read(
     skip_bad : bool
         Warn of the files that cannot be read, and go on without them.
     """
-    known = [field.name for field in fields(ReadOptions)]
+    return [curve for file in _read(path, skip_bad, options, cv=False) for curve in file.curves]
+
+
+def read_cv(
+    path: AnyPath | Iterable[AnyPath], *, skip_bad: bool = False, **options: Any
+) -> list[CVSweep]:
+    """The C–V sweeps in text files or workbooks, one for each temperature and frequency.
+
+    They hold the parallel capacitance [F] and its loss, whichever readings the file has. The
+    temperature and the frequency are None where it gives none. The options are those of `read`,
+    with these in place of the branch and the current's.
+
+    Parameters
+    ----------
+    path : str, path, or a list of them
+        A file, a folder, a zip archive, or a pattern such as "data/*K.csv".
+    capacitance_column : str or int, optional
+        A name, or a number from 1.
+    capacitance_unit : str, optional
+        Such as "pF" or "nF/cm2".
+    frequency : float, optional
+        Of the signal [Hz], for a file that states none.
+    skip_bad : bool
+        Warn of the files that cannot be read, and go on without them.
+    """
+    return [sweep for file in _read(path, skip_bad, options, cv=True) for sweep in file.sweeps]
+
+
+def _read(
+    path: AnyPath | Iterable[AnyPath], skip_bad: bool, options: dict[str, Any], cv: bool
+) -> list[FileContents]:
+    """Read for a user of Python, to whom doubts are warnings."""
+    hidden = ("cv", "is_open", *(ONLY_IV if cv else ONLY_CV))
+    known = [field.name for field in fields(ReadOptions) if field.name not in hidden]
     for name in options.keys() - known:
         raise InputError(unknown_name("option", name, [*known, "skip_bad"]))
     named = list(path) if isinstance(path, Iterable) and not isinstance(path, str) else [path]
     if not named or not all(isinstance(each, str | PathLike) for each in named):
-        raise InputError(f"read takes a path or a list of paths, not {path!r:.80}.")
-    paths, chosen = [user_path(each) for each in named], ReadOptions(**options)
-    found = read_all(paths, lambda each: read_file(each, chosen))
+        raise InputError(f"read{'_cv' * cv} takes a path or a list of paths, not {path!r:.80}.")
+    paths, chosen = [user_path(each) for each in named], ReadOptions(cv=cv, **options)
+
+    def read_one(each: Path) -> FileContents:
+        try:
+            return read_file(each, chosen)
+        except Unswept:
+            if each not in paths:
+                raise
+        return read_file(each, replace(chosen, is_open=True))
+
+    found = read_all(paths, read_one)
     if found.errors and not (skip_bad and found.contents):
         raise found.errors[0]
     if not found.contents:
         raise found.nothing_in(paths[0])
-    for error in found.errors:
-        warnings.warn(f"Skipped {error}", stacklevel=2)
+    for error in (*found.errors, *found.other_kind.values()):
+        warnings.warn(f"Skipped {error}", stacklevel=3)
     for file in found.contents:
         for warning in file.warnings:
-            warnings.warn(f"{file.name}: {warning}", stacklevel=2)
-    return [curve for file in found.contents for curve in file.curves]
+            warnings.warn(f"{file.name}: {warning}", stacklevel=3)
+    return found.contents
 
 
 def read_all(paths: Sequence[Path], read_one: Callable[[Path], FileContents]) -> Found:
@@ -159,17 +227,19 @@ def read_all(paths: Sequence[Path], read_one: Callable[[Path], FileContents]) ->
         for path, each in found.files.items()
         if isinstance(each, FileContents) and not each.diode_stated
     }
-    curves = [curve for file in good.values() for curve in file.curves]
+    curves = [curve for file in good.values() for curve in file.records]
     for labels in (
         [file.sample for file in good.values()],
         _subfolders(good),
         _in_names(list(good)),
     ):
-        by_curve = [it for it, file in zip(labels, good.values(), strict=True) for _ in file.curves]
+        by_curve = [
+            it for it, file in zip(labels, good.values(), strict=True) for _ in file.records
+        ]
         curves = with_diodes(curves, by_curve)
     named = iter(curves)
     for path, file in good.items():
-        found.files[path] = replace(file, curves=[next(named) for _ in file.curves])
+        found.files[path] = file.holding([next(named) for _ in file.records])
     return found
 
 
@@ -184,7 +254,7 @@ def _subfolders(files: Mapping[Path, FileContents]) -> list[str]:
     sides = {
         (diode_name(name), np.nansum(curve.voltage) > 0)
         for name, file in zip(names, files.values(), strict=True)
-        for curve in file.curves
+        for curve in file.records
     }
     return [""] * len(names) if len(sides) == len({side for _, side in sides}) else names
 
@@ -207,13 +277,27 @@ def read_file(path: Path, options: ReadOptions) -> FileContents:
     samples = set(map(sample_of, tables))
     sample = printable(samples.pop()) if len(samples) == 1 else ""
     stated = "{diode}" in (options.name_pattern or "")
-    return FileContents(name, hashlib.sha256(content).hexdigest(), curves, log, sample, stated)
+    digest = hashlib.sha256(content).hexdigest()
+    return FileContents(name, digest, [], log, sample, stated).holding(curves)
+
+
+def read_open(path: Path, options: ReadOptions) -> FileContents:
+    """Read the measurement of the cables that belongs to C–V files with these options.
+
+    Their columns and units are tried only if it cannot be read without them.
+    """
+    plain = ReadOptions(cv=True, is_open=True, decimal=options.decimal)
+    try:
+        return read_file(path, plain)
+    except FormatError:
+        shared = ("voltage_column", "voltage_unit", "sheet", *ONLY_CV)
+        return read_file(path, replace(plain, **{name: getattr(options, name) for name in shared}))
 
 
 def read_with_temperature(path: Path, options: ReadOptions) -> FileContents:
     """Read one file, and refuse it unless each of its curves has a temperature."""
     file = read_file(path, options)
-    lacking = [curve.source for curve in file.curves if curve.temperature is None]
+    lacking = [curve.source for curve in file.records if curve.temperature is None]
     if not lacking:
         return file
     raise FormatError(*_printable((f"{path}: ", _how_to_state(path, options, file, lacking[0]))))
@@ -223,7 +307,7 @@ def _how_to_state(path: Path, options: ReadOptions, file: FileContents, lacking:
     """Why a curve has no temperature, and what would give it one."""
     if not options.temperature_unit:
         with suppress(FormatError):
-            in_celsius = read_file(path, replace(options, temperature_unit="C")).curves
+            in_celsius = read_file(path, replace(options, temperature_unit="C")).records
             kelvins = [curve.temperature for curve in in_celsius if curve.temperature]
             if len(kelvins) == len(in_celsius):
                 either = either_unit(min(kelvins) - ZERO_CELSIUS)
@@ -238,7 +322,7 @@ def _how_to_state(path: Path, options: ReadOptions, file: FileContents, lacking:
         if any(isinstance(it, Option) and it.name == "temperature" for it in pieces(warning)):
             return warning
     tables = read_tables(InputFile(file_content(path)), options, ReadingLog())
-    if any(curve.temperature for curve in file.curves):
+    if any(curve.temperature for curve in file.records):
         sheets = [
             (" ", Option("sheet", it.name)) for it in tables if lacking.endswith(f"[{it.name}]")
         ]
@@ -246,7 +330,8 @@ def _how_to_state(path: Path, options: ReadOptions, file: FileContents, lacking:
         return reason, remedy(path, tables, options, (*STATE_IT, *sheets[:1]))
     passed = ", ".join(file.log.passed_over.values())
     reason = "It gives no temperature" + f" (passed over {passed:.200})" * bool(passed)
-    return reason, ": ", remedy(path, tables, options)
+    cv = [(" Note that ", it, ".") for it in file.log.warnings if READ_AS_CV in worded(it)]
+    return reason, ": ", remedy(path, tables, options), *cv
 
 
 def _printable(words: Words) -> list[str | Option]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading import archives
-from ivtlab.formats.reading.decoding import NoTable
+from ivtlab.formats.reading.decoding import NoTable, OtherKind
 from ivtlab.formats.reading.labels import KELVIN
 from ivtlab.formats.reading.paths import in_folder_name, is_only_temperature
 from ivtlab.formats.reading.temperature import mentions_temperature
@@ -69,8 +69,10 @@ def is_stray(path: Path, error: Exception, named: Collection[Path]) -> bool:
     """Whether a file that could not be read is simply something else that lay in a folder.
 
     One that was `named`, or whose name promises data, is a failed measurement and is reported.
+    I–V and C–V files may share a folder.
     """
-    return isinstance(error, NoTable) and path not in named and not _promises_data(path)
+    unmeasured = isinstance(error, NoTable) and not _promises_data(path)
+    return path not in named and (unmeasured or isinstance(error, OtherKind))
 
 
 def _promises_data(path: Path) -> bool:

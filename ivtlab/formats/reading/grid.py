@@ -15,6 +15,7 @@ from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading import limits
 from ivtlab.formats.reading.cells import GAP, NUMBER, SUMMARY, TEXT, DecimalMark, read_cell
 from ivtlab.formats.reading.entries import under_key
+from ivtlab.formats.reading.frequency import in_header
 from ivtlab.formats.reading.headers import (
     COMMENT,
     Row,
@@ -22,7 +23,9 @@ from ivtlab.formats.reading.headers import (
     is_damaged_point,
     names_columns,
 )
+from ivtlab.formats.reading.labels import MEASURED, Vocabulary
 from ivtlab.formats.reading.names import diode_in_header
+from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.table import NOT_DATA, UNREADABLE, Column, DataTable
 from ivtlab.formats.reading.temperature import mentions_temperature
 
@@ -61,21 +64,21 @@ class _Block:
 
 
 def find_tables(
-    rows: Iterable[Row], decimal: DecimalMark, spaced: bool = False, key: str | None = None
+    rows: Iterable[Row], decimal: DecimalMark, options: ReadOptions, spaced: bool = False
 ) -> list[DataTable]:
     """The tables, each with its headings and the text above it.
 
     With `spaced`, cells were told apart by spaces alone, so an empty one leaves no trace.
-    A line that holds a number under the `key` begins a table.
+    A line that holds a number under `temperature_from` begins a table.
     """
-    blocks, below = _blocks(_runs(rows, decimal.mark), key)
+    blocks, below = _blocks(_runs(rows, decimal.mark), options)
     tables: list[DataTable] = []
     carried: list[str] = []
     cells = 0
     for block in blocks:
         cells += sum(len(run.lines) for run in block.runs) * _width(block.runs)
         limits.check_limit(cells, limits.CELLS, "cells")
-        table = _table(block)
+        table = _table(block, options.vocabulary)
         table.thousands = decimal.thousands
         attach_header(table, block.above, spaced, tables[-1] if tables else None)
         table.preamble[:0] = carried
@@ -169,10 +172,10 @@ def _runs(rows: Iterable[Row], decimal: str) -> list[_Run]:
     return runs
 
 
-def _blocks(runs: list[_Run], key: str | None) -> tuple[list[_Block], list[_Run]]:
+def _blocks(runs: list[_Run], options: ReadOptions) -> tuple[list[_Block], list[_Run]]:
     """The blocks of data, and what follows the last of them."""
     numeric = _numeric_places(runs)
-    labels = _repeated_labels(runs)
+    labels, key = _repeated_labels(runs), options.temperature_from
     blocks: list[_Block] = []
     waiting: list[_Run] = []
     for run, following in zip(runs, [*runs[1:], None], strict=False):
@@ -186,7 +189,7 @@ def _blocks(runs: list[_Run], key: str | None) -> tuple[list[_Block], list[_Run]
             continue
         above = [row for other in waiting for row in other.first]
         titled = key and above and under_key([row.text for row in above], key)
-        if not blocks or titled or any(map(_begins_table, above)):
+        if not blocks or titled or any(_begins_table(row, options) for row in above):
             blocks.append(_Block(above))
             limits.check_limit(len(blocks), limits.CURVES, "tables")
         elif _is_new_table(blocks[-1], waiting, run):
@@ -198,8 +201,10 @@ def _blocks(runs: list[_Run], key: str | None) -> tuple[list[_Block], list[_Run]
     return blocks, waiting
 
 
-def _begins_table(row: Row) -> bool:
-    return names_columns(row) or mentions_temperature(row.text) or bool(diode_in_header([row.text]))
+def _begins_table(row: Row, options: ReadOptions) -> bool:
+    if names_columns(row, options.vocabulary) or mentions_temperature(row.text):
+        return True
+    return bool(diode_in_header([row.text]) or (options.cv and in_header([row.text])))
 
 
 def _repeated_labels(runs: list[_Run]) -> set[str]:
@@ -265,10 +270,12 @@ def _width(runs: list[_Run]) -> int:
     return max(len(run.kinds) for run in runs)
 
 
-def _table(block: _Block) -> DataTable:
+def _table(block: _Block, vocabulary: Vocabulary) -> DataTable:
     lines = np.concatenate([np.frombuffer(run.lines, np.int64) for run in block.runs])
     values = np.full((_width(block.runs), len(lines)), np.nan)
-    columns = [Column(place + 1, (), row) for place, row in enumerate(values)]
+    columns = [
+        Column(place + 1, (), row, vocabulary=vocabulary) for place, row in enumerate(values)
+    ]
     for run, rows in _spans(block):
         values[: len(run.kinds), rows] = np.frombuffer(run.values).reshape(-1, len(run.kinds)).T
         worded = [c for c, kind in zip(columns, run.kinds, strict=False) if kind in _WORDS]
@@ -304,7 +311,8 @@ def _spans(block: _Block) -> Iterator[tuple[_Run, slice]]:
 
 
 def _is_named(table: DataTable) -> bool:
-    return {"voltage", "current"} <= {column.label.quantity for column in table.columns}
+    found = {column.label.quantity for column in table.columns}
+    return "voltage" in found and not MEASURED.isdisjoint(found)
 
 
 def _is_settings(table: DataTable) -> bool:

@@ -3,20 +3,24 @@
 import re
 import string
 from collections.abc import Container, Iterable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ivtlab.formats.reading.cells import NUMBER, SUMMARY, Cell, read_cell
-from ivtlab.formats.reading.labels import find_unit, read_label
+from ivtlab.formats.reading.labels import BASE_UNITS, MEASURED, Vocabulary, read_label
 from ivtlab.formats.reading.table import NOT_DATA, UNREADABLE, Column, DataTable
-from ivtlab.formats.reading.temperature import in_heading
+from ivtlab.formats.reading.wide import condition, condition_in
 
 COMMENT = re.compile(r"\s*(?:[#!%]+|//|;(?= ?[^\W\d]{2}[^;]*$))\s*")
 
+_SETTING = re.compile(r"[:=]\s*[-+]?[\d.,]+(?![\d.,]|\s*(?:°?[KC]|[kM]?Hz))")
 _LEAD_IN = re.compile(r"(?i)^(columns?|fields|variables|units)\s*[:=]\s*")
 _LEGEND = re.compile(r"(?i)\W{0,9}(?:col(?:umn)?|spalte)\W{0,3}(\d{1,2})\s*[-:=.)]\s*(\S.{0,200})")
+_CONDITIONS = ("temperature", "frequency")
+_SWEPT_OR_MEASURED = {"voltage", *MEASURED}
 _REACH = 12
 """How many rows above the numbers the names may stand."""
 _SPLITS = (
@@ -40,9 +44,9 @@ class Row(NamedTuple):
     text: str
 
 
-def names_columns(row: Row) -> bool:
-    """Whether a row names both a voltage and a current."""
-    return _has_both([_text(cell) for cell in row.cells])
+def names_columns(row: Row, vocabulary: Vocabulary) -> bool:
+    """Whether a row names both a voltage and what is measured against it."""
+    return _has_both([_text(cell) for cell in row.cells], vocabulary)
 
 
 def is_damaged_point(row: Row) -> bool:
@@ -57,11 +61,12 @@ def attach_header(
     table: DataTable, above: list[Row], spaced: bool, previous: DataTable | None
 ) -> None:
     """Fill in the table's headings and preamble from the rows above its numbers."""
+    vocabulary = table.columns[0].vocabulary
     legend = _legend(above[-200:])
     near = [row for row in above[-_REACH:] if not (legend and _LEGEND.fullmatch(row.text))]
     filled = [c for c in table.columns if c.texts is not None or not np.isnan(c.values).all()]
     rows = [_aligned(row, table.columns, filled, spaced) for row in near]
-    first = _first_header_row(rows, filled)
+    first = _first_header_row(rows, filled, vocabulary)
     below = range(len(rows) - 1 if first is None else first + 1, len(rows)) if rows else ()
     leading = next((column.number for column in filled if len(column.readings)), 0)
     damaged = [at for at in below if _holds_reading(near[at], 0 if first is None else leading)]
@@ -76,14 +81,21 @@ def attach_header(
     ]
     if len(filled) == 2:
         # The comma in a block's title, such as `Diode 1, 300 K`, does not make it a row of names.
-        header = [at for at in header if (at == first and not previous) or not _is_title(rows[at])]
+        header = [
+            at
+            for at in header
+            if (at == first and not previous) or not _is_title(rows[at], vocabulary)
+        ]
     for place, column in enumerate(table.columns):
         column.heading = tuple(rows[at][place] for at in header)
     if first and len(filled) > 2:
         _spread_titles(table.columns, rows[first - 1])
     _spread_merged_headings(filled)
     names = [column.name for column in filled]
-    if _is_temperature_row(names) and read_label((names[0],)).quantity == "temperature":
+    if (
+        _is_row_of_conditions(names, vocabulary)
+        and _quantities(names[:1], vocabulary)[0] in _CONDITIONS
+    ):
         filled[0].title, filled[0].heading = filled[0].name, ()
     _forget_default_names(filled)
     for column, name in zip(filled, legend, strict=False):
@@ -101,8 +113,8 @@ def attach_header(
     table.preamble = [row.text for row in around] + _stacked(around) + _side_notes(table)
 
 
-def _is_title(cells: list[str]) -> bool:
-    named = {"voltage", "current"} & set(_quantities(cells)) or any(map(find_unit, cells))
+def _is_title(cells: list[str], vocabulary: Vocabulary) -> bool:
+    named = _names_any(cells, vocabulary) or any(map(vocabulary.unit, cells))
     return not named and any(map(str.isdigit, "".join(cells)))
 
 
@@ -158,38 +170,42 @@ def _text(cell: Cell) -> str:
     return " ".join(cell.split()).strip("\"'") if isinstance(cell, str) else f"{cell:g}"
 
 
-def _quantities(cells: Sequence[str]) -> list[str | None]:
+def _quantities(cells: Sequence[str], vocabulary: Vocabulary) -> list[str | None]:
     # "Start voltage: 0 V" is a setting.
-    return [
-        None if re.search(r"[:=]\s*[-+]?[\d.,]+(?![\d.,]|\s*°?[KC])", cell) else label.quantity
-        for cell in cells
-        for label in [read_label((cell,))]
-    ]
+    return [None if _SETTING.search(cell) else vocabulary.label((cell,)).quantity for cell in cells]
 
 
-def _has_both(cells: Sequence[str]) -> bool:
-    return {"voltage", "current"} <= set(_quantities(cells))
+def _names_any(cells: Sequence[str], vocabulary: Vocabulary) -> bool:
+    return not _SWEPT_OR_MEASURED.isdisjoint(_quantities(cells, vocabulary))
+
+
+def _has_both(cells: Sequence[str], vocabulary: Vocabulary) -> bool:
+    found = _quantities(cells, vocabulary)
+    return "voltage" in found and not MEASURED.isdisjoint(found)
 
 
 def _aligned(row: Row, columns: list[Column], filled: list[Column], spaced: bool) -> list[str]:
     """A row's cells, one for each column, even where it is not written as the numbers are."""
     cells = [_text(cell) for cell in row.cells]
-    marker = COMMENT.match(row.text)
+    vocabulary, marker = columns[0].vocabulary, COMMENT.match(row.text)
+    has_both = partial(_has_both, vocabulary=vocabulary)
     if marker and (cells[0] != "#" or not spaced):
         cells[0] = COMMENT.sub("", cells[0], count=1)
     cells[0] = _LEAD_IN.sub("", cells[0])
     given = [cell for cell in cells if cell]
     counted = len(filled) > 2 and _counts_rows(filled[0])
     if not spaced and (len(given) > 1 or not cells[0]):
-        if counted and len(cells) == len(columns) - 1 and _quantities(cells)[0]:
+        if counted and len(cells) == len(columns) - 1 and _quantities(cells, vocabulary)[0]:
             return ["", *cells]  # R gives its row numbers no heading
         numeric = [column for column in filled if len(column.readings)]
         filled = numeric if len(given) == len(numeric) else filled
         places = {column.number - 1 for column in filled}
-        astray = any(found and at not in places for at, found in enumerate(_quantities(cells)))
+        astray = any(
+            found and at not in places for at, found in enumerate(_quantities(cells, vocabulary))
+        )
         if astray and len(given) == len(filled):
             choices = [given]  # tabs were doubled to line up, or a time stamp has no name
-        elif _has_both(cells[-len(columns) :]) and not _has_both(cells[: len(columns)]):
+        elif has_both(cells[-len(columns) :]) and not has_both(cells[: len(columns)]):
             return cells[-len(columns) :]  # a title or a label stands before the names
         else:
             return (cells + [""] * len(columns))[: len(columns)]
@@ -200,36 +216,41 @@ def _aligned(row: Row, columns: list[Column], filled: list[Column], spaced: bool
         choices += [cells] if spaced else []
         choices += [["", *choice] for choice in choices if counted]
     fitting = [choice for choice in choices if len(choice) == len(filled)]
-    title = re.search(r"\b[IJ]-?V\b", row.text)
-    best = next(filter(_has_both, fitting), fitting[0] if fitting and spaced and not title else [])
+    title = re.search(r"\b[IJC]-?V\b", row.text)
+    best = next(filter(has_both, fitting), fitting[0] if fitting and spaced and not title else [])
     by_number = {column.number: cell for column, cell in zip(filled, best, strict=False)}
     return [by_number.get(column.number, "") for column in columns]
 
 
-def _first_header_row(rows: list[list[str]], filled: list[Column]) -> int | None:
+def _first_header_row(
+    rows: list[list[str]], filled: list[Column], vocabulary: Vocabulary
+) -> int | None:
+    has_both = partial(_has_both, vocabulary=vocabulary)
+
     def all_named(cells: list[str]) -> bool:
         names = [cells[column.number - 1] for column in filled[len(filled) > 2 :]]
         return all(name and read_cell(name, "both")[0] != NUMBER for name in names)
 
     def only_units(cells: list[str]) -> bool:
         return all(
-            not cell or cell[0] in "([" or find_unit(cell) or _is_other_unit(cell) for cell in cells
+            not cell or cell[0] in "([" or vocabulary.unit(cell) or _is_other_unit(cell, vocabulary)
+            for cell in cells
         )
 
     def wide(cells: list[str]) -> bool:
-        return bool({"voltage", "current"} & set(_quantities(cells))) and sum(map(bool, cells)) > 2
+        return _names_any(cells, vocabulary) and sum(map(bool, cells)) > 2
 
     def temperature_row(cells: list[str]) -> bool:
         # Any other corner may begin a setting, such as `Points, 20, 40`, unless the numbers follow.
         names = [cells[column.number - 1] for column in filled]
         corner = (
             (cells is rows[-1] and filled and not _counts_rows(filled[0]))
-            or _quantities(names[:1]) == ["temperature"]
+            or any(it in _CONDITIONS for it in _quantities(names[:1], vocabulary))
             or not any(names[:1])
         )
-        return bool(corner) and _is_temperature_row(names)
+        return bool(corner) and _is_row_of_conditions(names, vocabulary)
 
-    for test in (_has_both, wide, temperature_row, all_named):
+    for test in (has_both, wide, temperature_row, all_named):
         reach = range(
             len(rows) - 1, max(len(rows) - (3 if test is all_named else _REACH), 0) - 1, -1
         )
@@ -239,9 +260,11 @@ def _first_header_row(rows: list[list[str]], filled: list[Column]) -> int | None
         for higher in range(at - 1, max(at - 3, -1), -1):
             cells = rows[higher]
             over_units = higher == at - 1 and only_units(rows[at]) and all_named(cells)
-            unit_row = any(find_unit(cell) for cell in rows[at] if cell.upper() != "V")
-            same = _has_both(cells) and _quantities(cells) == _quantities(rows[at])
-            if same or (over_units and (unit_row or test is all_named or _has_both(cells))):
+            unit_row = any(vocabulary.unit(cell) for cell in rows[at] if cell.upper() != "V")
+            same = has_both(cells) and _quantities(cells, vocabulary) == _quantities(
+                rows[at], vocabulary
+            )
+            if same or (over_units and (unit_row or test is all_named or has_both(cells))):
                 at = higher
         return at
     return None
@@ -251,8 +274,8 @@ def _counts_rows(column: Column) -> bool:
     return column.values[:3].tolist() in ([0, 1, 2], [1, 2, 3])
 
 
-def _is_other_unit(cell: str) -> bool:
-    return len(cell) < 5 and not _quantities([cell])[0]
+def _is_other_unit(cell: str, vocabulary: Vocabulary) -> bool:
+    return len(cell) < 5 and not _quantities([cell], vocabulary)[0]
 
 
 def _spread_titles(columns: list[Column], cells: list[str]) -> None:
@@ -262,9 +285,9 @@ def _spread_titles(columns: list[Column], cells: list[str]) -> None:
         column.title = title = cell or title
 
 
-def _is_temperature_row(cells: list[str]) -> bool:
+def _is_row_of_conditions(cells: list[str], vocabulary: Vocabulary) -> bool:
     """Whether the cells are such as `Temperature, 40, 60, 80`: a corner, and one for each curve."""
-    return len(cells) > 2 and all(in_heading([cell]) for cell in cells[1:])
+    return len(cells) > 2 and all(condition_in([cell], vocabulary) for cell in cells[1:])
 
 
 def _spread_merged_headings(columns: list[Column]) -> None:
@@ -272,17 +295,19 @@ def _spread_merged_headings(columns: list[Column]) -> None:
     for left, column in pairwise(columns):
         if "" not in column.heading:
             continue
-        first, second = (in_heading([*each.heading, each.title]) for each in (left, column))
+        first, second = condition(left), condition(column)
         if first and second and first != second:
             column.heading = tuple(
-                own or (other if _is_shared_heading(other) else "")
+                own or (other if _is_shared_heading(other, column.vocabulary) else "")
                 for own, other in zip(column.heading, left.heading, strict=True)
             )
 
 
-def _is_shared_heading(cell: str) -> bool:
+def _is_shared_heading(cell: str, vocabulary: Vocabulary) -> bool:
     """A quantity's name or unit, or a diode's name."""
-    return read_label((cell,)).quantity != "temperature" and not in_heading([cell])
+    return vocabulary.label((cell,)).quantity not in _CONDITIONS and not condition_in(
+        [cell], vocabulary
+    )
 
 
 def _drop_numbering(table: DataTable) -> None:
@@ -308,8 +333,9 @@ def _forget_default_names(columns: list[Column]) -> None:
         list(string.ascii_uppercase[: len(names)]),
         list(string.digits[: len(names)]),
     )
+    reactance = "X" if any(column.label.symbol in ("R", "Rs") for column in columns) else ""
     for column in columns:
-        if column.name and (in_order or _UNNAMED.fullmatch(column.name)):
+        if column.name not in ("", reactance) and (in_order or _UNNAMED.fullmatch(column.name)):
             column.heading = tuple(part for part in column.heading if part != column.name)
 
 
@@ -320,17 +346,19 @@ def _take_units_from_neighbours(columns: list[Column]) -> None:
             continue
         if neighbour.name and not re.match("(?i).*(unit|einheit|单位)", neighbour.name):
             continue
-        units = {text: unit for text in set(neighbour.texts) if (unit := find_unit(text))}
+        units = {
+            text: unit for text in set(neighbour.texts) if (unit := column.vocabulary.unit(text))
+        }
         kinds = {(unit.quantity, unit.density) for unit in units.values()}
         if len(kinds) != 1 or _holds_other_labels(neighbour.texts, units):
             continue
         quantity, density = kinds.pop()
-        if quantity == "temperature":
+        if quantity not in BASE_UNITS:
             column.heading += tuple(units) if len(units) == 1 else ()
             continue
         sizes = [units[text].size if text in units else np.nan for text in neighbour.texts]
         column.values *= sizes
-        column.cell_unit = "V" if quantity == "voltage" else "A/cm2" if density else "A"
+        column.cell_unit = BASE_UNITS[quantity] + "/cm2" * density
         column.converted = np.ones(len(sizes), bool)
 
 

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from ivtlab.core.constants import ZERO_CELSIUS
 from ivtlab.core.units import plain_unit, unit_size
@@ -26,7 +27,7 @@ _SUBSCRIPT = (
 )
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "current"}
 _NO_SYMBOLS = re.compile("voc|isc|jsc|vmp|imp|jmp|vth|idx|ill|irr|int|val|var|uid|us")
-_DERIVED = re.compile(
+DERIVED = re.compile(
     r"ln[ijv]?|log[ijv]?|lg|sqrt|d[ijv]|sd|std.*|stdev|sigma|dev|deviation|err|error|uncertainty|"
     r"delta|range|limit|compliance|fit|fitted|model|sim|simulated|min|max|step|offset|noise|rms.*|"
     r"saturation|status|unit|units|rate|time|tempo|temps|heater|δ.?|σ.?"
@@ -53,13 +54,13 @@ _MARKUP = (
     (r"\\[-+ib]\(([^()]*)\)", r"\1"),
     (r"\\(?:mathrm|text|rm)|[_^]\{([^{}]*)\}|\$", r"\1"),
 )
-_DENSITY = re.compile(r"densi|dichte|плотн|密度|밀도|(/|per)[ _]?(area|sq|[cmμu]?m\^?2)")
+DENSITY = re.compile(r"densi|dichte|плотн|密度|밀도|(/|per)[ _]?(area|sq|[cmμu]?m\^?2)")
 _BEFORE_A_UNIT = re.compile(
     r"[\s_/,.:-]+|(?<=^[IJUV])(?=[munpμ][AV]\b)|(?i:(?<=^i)(?=[mun]a$)|(?<=^[uv])(?=mv$)|"
     r"(?<=ent|age)(?=[munpμ][av]\b|milli|micro|nano|pico))"
 )
-_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
-_POWER = re.compile(r"[x×*·]?(?:10\^?|1?e)([-+]?\d{1,2})[*·]?(?=\D)")
+BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
+POWER = re.compile(r"[x×*·]?(?:10\^?|1?e)([-+]?\d{1,2})[*·]?(?=\D)")
 _SPELT_OUT = (
     (r"(?<=[a-z])(\.?dc|\.)$", ""),
     (r"amp(?:ere|ère|erio)?s?|ампер[ыи]?|安培?|アンペア", "a"),
@@ -89,6 +90,9 @@ class Unit:
     density: bool = False
 
 
+BASE_UNITS = {"voltage": "V", "current": "A", "capacitance": "F"}
+MEASURED = frozenset({"current", "capacitance", "impedance"})
+"""The quantities that are measured against a voltage."""
 KELVIN = Unit("temperature", "K")
 CELSIUS = Unit("temperature", "°C", zero=ZERO_CELSIUS)
 _FAHRENHEIT = Unit("temperature", "°F", 5 / 9, 459.67 * 5 / 9)
@@ -97,7 +101,10 @@ _FAHRENHEIT = Unit("temperature", "°F", 5 / 9, 459.67 * 5 / 9)
 @dataclass(frozen=True)
 class Label:
     quantity: str | None = None
-    """"voltage", "current", "temperature", or None for anything else."""
+    """"voltage", "current", "temperature", or None for anything else.
+
+    A C–V table also has "capacitance", "frequency", and "impedance" for a meter's other readings.
+    """
     unit: Unit | None = None
     unknown_unit: str = ""
     """What stands in the place of a unit and is none that is known."""
@@ -106,6 +113,15 @@ class Label:
     is_setpoint: bool = False
     """A value that was asked for, as against one that was measured."""
     words: tuple[str, ...] = ()
+    symbol: str = ""
+    """Which of an LCR meter's readings it is."""
+
+
+class Vocabulary(NamedTuple):
+    """How the headings and the units of one kind of table, I–V or C–V, are understood."""
+
+    label: Callable[[tuple[str, ...]], Label]
+    unit: Callable[[str], Unit | None]
 
 
 @lru_cache(maxsize=4096)
@@ -120,7 +136,7 @@ def find_unit(spelling: str) -> Unit | None:
     if text == "mk":
         return Unit("temperature", "mK", 1e-3)
     factor = 1.0
-    if power := _POWER.match(text):
+    if power := POWER.match(text):
         factor, text = float(f"1e{power[1]}"), text[power.end() :]
     match = re.fullmatch(r"([fpnumk]?)(?:(v)|a(?:[/_]([cmu]?m)2|[*·.]?([cmu]?m)-2)?)", text)
     if not match:
@@ -169,7 +185,7 @@ _PATTERNS = {
 @lru_cache(maxsize=16384)
 def read_label(parts: tuple[str, ...]) -> Label:
     """Understand a heading, given as its cell in each header row."""
-    parts = tuple(_without_markup(part[:200]) for part in parts if part)
+    parts = tuple(without_markup(part[:200]) for part in parts if part)
     if not parts:
         return Label()
     name, unit, certain, unknown = _split_unit(parts[0])
@@ -190,7 +206,7 @@ def read_label(parts: tuple[str, ...]) -> Label:
         if not named_quantity(words_of(name)) and not _symbol(name, words_of(name)):
             name = f"{name} {rest}"
     words = words_of(name)
-    if any(_DERIVED.fullmatch(word) for word in words) or _FORMULA.search(name):
+    if any(DERIVED.fullmatch(word) for word in words) or _FORMULA.search(name):
         return Label(None, unit, unknown, words=tuple(words))
     quantity = named_quantity(words) or _symbol(name, words)
     if quantity is None and {"bias", "potential"} & set(words) and not unit:
@@ -214,7 +230,7 @@ def read_label(parts: tuple[str, ...]) -> Label:
         quantity = quantity if named_quantity(words) else None
     if quantity != "temperature" and _SCALED.search(name) and not (unit and unit.size != 1):
         unit, unknown = None, parts[0]
-    per_area = bool(_DENSITY.search(fold(name)))
+    per_area = bool(DENSITY.search(fold(name)))
     if quantity == "current" and per_area and unit and not unit.density:
         unit = None  # `Current density (mA)` does not say per what
     by_name = per_area or any(word[0] == "j" for word in words[:1])
@@ -230,7 +246,10 @@ def read_label(parts: tuple[str, ...]) -> Label:
     )
 
 
-def _without_markup(text: str) -> str:
+IV = Vocabulary(read_label, find_unit)
+
+
+def without_markup(text: str) -> str:
     text = re.sub(r"^Т(?!\w)", "T", unicodedata.normalize("NFKC", text).strip())  # a Cyrillic one
     for pattern, plain in _MARKUP:
         text = re.sub(pattern, plain, text)
@@ -242,7 +261,7 @@ def _split_unit(text: str) -> tuple[str, Unit | None, bool, str]:
     if text.upper() != "V" and not re.match(r"(?i)volt|[ij]a$", text) and (unit := find_unit(text)):
         return "", unit, len(text) > 1 or text.upper() == "A", ""
     unknown = ""
-    for match in _BRACKETS.finditer(text):
+    for match in BRACKETS.finditer(text):
         for piece in re.split(r"[,;@]|\bin ", match[1]):
             if unit := find_unit(piece):
                 return text[: match.start()] + " " + text[match.end() :], unit, True, ""

@@ -5,9 +5,10 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ivtlab.core.curve import Curve
+from ivtlab.core.cv_sweep import CVSweep
+from ivtlab.formats.reading.frequency import without_frequency
 from ivtlab.formats.reading.labels import fold, words_of
-from ivtlab.formats.reading.table import DataTable
+from ivtlab.formats.reading.table import DataTable, Record
 from ivtlab.formats.reading.temperature import without_temperature
 
 SAME_TEMPERATURE = 1.5
@@ -128,6 +129,11 @@ def diode_name(label: str) -> str:
     return _tidied(_GENERIC.sub("", without_conditions(without_temperature(label))), label)
 
 
+def without_cv(label: str) -> str:
+    """A label without what tells one diode's C–V sweeps apart: `CV A1 1MHz` gives A1."""
+    return _tidied(re.sub(r"(?i)(?<![^\W_])c-?v(?![^\W_])", "", without_frequency(label)), label)
+
+
 def identifiers(text: str) -> str:
     """Only those words of a file's name or a heading that surely name a diode.
 
@@ -156,14 +162,15 @@ def diode_in_header(lines: Sequence[str]) -> str:
     return next((match[1].strip() for match in found if match), "")
 
 
-def with_diodes(curves: Sequence[Curve], labels: Sequence[str]) -> list[Curve]:
+def with_diodes(curves: Sequence[Record], labels: Sequence[str]) -> list[Record]:
     """The curves, with their labels as diodes' names if the labels tell diodes apart.
 
     A label is the name of a sheet or a folder, a title or a line of a header, and any of those
     may as well name a single sweep. They name diodes if two of them share a temperature, unless
     every one of a series of temperatures has labels of its own.
     """
-    cleaned = {label: diode_name(label) for label in set(labels)}
+    cv = any(isinstance(curve, CVSweep) for curve in curves[:1])
+    cleaned = {it: diode_name(without_cv(it) if cv else it) for it in set(labels)}
     names = [cleaned[label] if words_of(cleaned[label]) else "" for label in labels]
     if len(set(names) - {""}) < 2:
         return list(curves)

@@ -5,11 +5,16 @@ import re
 from dataclasses import dataclass
 from numbers import Real
 
+from ivtlab.core.advice import Option
 from ivtlab.core.curve import Branch
 from ivtlab.core.errors import InputError
 from ivtlab.core.units import parse_quantity
-from ivtlab.formats.reading.labels import Unit, find_unit
+from ivtlab.formats.reading.labels import IV, Unit, Vocabulary
+from ivtlab.formats.reading.meter_labels import CV
 from ivtlab.formats.reading.name_pattern import check_pattern
+
+ONLY_IV = ("current_column", "current_unit", "current_scale", "branch")
+ONLY_CV = ("capacitance_column", "capacitance_unit", "frequency")
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,18 @@ class ReadOptions:
     """Where the path holds the temperature and the diode: "IV_{diode}_{temperature}K"."""
     temperature_from: str | None = None
     """The words of the header line or the block's title that holds the temperature."""
+    cv: bool = False
+    """Whether C–V sweeps are read, in place of I–V curves."""
+    capacitance_column: str | int | None = None
+    capacitance_unit: str | None = None
+    """Perhaps per area: "pF", "nF/cm2"."""
+    frequency: float | None = None
+    """Of the signal [Hz]."""
+    is_open: bool = False
+    """Whether it is the C–V measurement of the cables, which needs no temperature and no sweep."""
 
     def __post_init__(self) -> None:
-        for name, unit in (("temperature", "K"), ("area_cm2", "cm²")):
+        for name, unit in (("temperature", "K"), ("area_cm2", "cm²"), ("frequency", "Hz")):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
                 raise InputError(f"The {name} is {value!r}: it must be a number above 0 {unit}.")
@@ -58,13 +72,35 @@ class ReadOptions:
         scale = self.current_scale
         if scale is not None and not (isinstance(scale, Real) and 0 < abs(float(scale)) < math.inf):
             raise InputError(f"The current scale is {scale!r}: it must be a number other than 0.")
+        for name in ONLY_IV if self.cv else ONLY_CV:
+            if getattr(self, name) is not None:
+                kind = ("C–V sweeps: add ", Option("cv"), ", or leave it out.")
+                raise InputError(Option(name), " is for ", "I–V curves only." if self.cv else kind)
+
+    @property
+    def measured(self) -> str:
+        """The quantity that is read against the voltage."""
+        return "capacitance" if self.cv else "current"
+
+    @property
+    def measured_column(self) -> str | int | None:
+        return self.capacitance_column if self.cv else self.current_column
+
+    @property
+    def names_a_column(self) -> bool:
+        """Whether the user has chosen the voltage, or what is measured against it."""
+        return self.voltage_column is not None or self.measured_column is not None
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return CV if self.cv else IV
 
     def unit(self, quantity: str) -> Unit | None:
-        """The unit that was given for "voltage", "current" or "temperature"."""
+        """The unit that was given for "voltage", "current", "capacitance" or "temperature"."""
         spelling = getattr(self, f"{quantity}_unit")
         if spelling is None:
             return None
-        unit = find_unit(str(spelling))
+        unit = CV.unit(str(spelling))
         as_volts = quantity == "current" and self.current_scale is not None
         if unit is None or unit.quantity not in (quantity, "voltage" if as_volts else quantity):
             raise InputError(f"{spelling!r} is no unit of {quantity}: use {_EXAMPLES[quantity]}.")
@@ -84,4 +120,9 @@ def parse_current_scale(text: str) -> float:
         ) from None
 
 
-_EXAMPLES = {"voltage": "V or mV", "current": "A, mA, uA, nA or mA/cm2", "temperature": "K or C"}
+_EXAMPLES = {
+    "voltage": "V or mV",
+    "current": "A, mA, uA, nA or mA/cm2",
+    "capacitance": "F, uF, nF, pF, fF or nF/cm2",
+    "temperature": "K or C",
+}

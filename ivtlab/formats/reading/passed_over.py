@@ -11,7 +11,7 @@ from ivtlab.core.curve import Curve, Floats
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit
 from ivtlab.formats.reading.paths import LARGEST_COUNTER, in_file_name, in_folders
-from ivtlab.formats.reading.table import DataTable, ReadingLog
+from ivtlab.formats.reading.table import DataTable, ReadingLog, Record
 from ivtlab.formats.reading.temperature import (
     StatedTemperature,
     every_temperature,
@@ -28,11 +28,12 @@ def say_passed_over(
     tables: Sequence[DataTable],
     path: Path,
     given: Unit | None,
-    curves: list[Curve],
+    curves: Sequence[Record],
     log: ReadingLog,
 ) -> None:
     """Warn of those that could have been the sample's, and note the others."""
-    taken = np.unique([it for curve in curves for it in (curve.temperature, curve.setpoint) if it])
+    setpoints = [curve.setpoint for curve in curves if isinstance(curve, Curve)]
+    taken = np.unique([it for it in (*(curve.temperature for curve in curves), *setpoints) if it])
     tables = tables[:_MOST_TABLES]
 
     def unused(values: float | Floats, unit: Unit | None) -> bool:

@@ -1,4 +1,4 @@
-"""Bring a column's numbers to volts and amperes, with the sign that they were measured with."""
+"""Bring a column's numbers to volts, amperes or farads, and a current to its measured sign."""
 
 import re
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats
 from ivtlab.core.errors import FormatError
-from ivtlab.formats.reading.labels import Unit, find_unit, named_quantity, read_label, words_of
+from ivtlab.formats.reading.labels import BASE_UNITS, Unit, named_quantity, words_of
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.table import FILLER, Column, DataTable, ReadingLog
 
@@ -16,6 +16,9 @@ from ivtlab.formats.reading.table import FILLER, Column, DataTable, ReadingLog
 _MOST_VOLTS = 210.0
 _MOST_AMPERES = 3.0
 _MOST_PHOTOCURRENT = 20.0
+_MOST_FARADS = 1e-5
+_LEAST_FARADS, _IMPOSSIBLE_FARADS = 1e-19, 0.05
+"""Whatever the heading says, no meter reads less and no diode has more [F or F/cm²]."""
 # Whatever the heading says, no diode is swept to this current [A] or current density [A/cm²].
 _IMPOSSIBLE_AMPERES, _IMPOSSIBLE_DENSITY = 2e3, 1e7
 _POWER_DIODE_AMPERES = 20.0
@@ -26,6 +29,10 @@ _UNIT_IN_PROSE = re.compile(
     r"([munpµμ]?[AV](?:/c?m\^?[2²])?|(?:мк|[мнп])[АВ]|(?i:(?:milli|mi[ck]ro|nano|pi[ck]o)\w+))"
     r"(?![\w/])"
 )
+_FARADS_IN_PROSE = re.compile(
+    r"(?:[(\[/:=,;\t]|\bin\b)\s*([fpnuµμ]F(?:/c?m\^?[2²])?)(?![\w/]|\W*\d)"
+)
+_SYMBOLS = {"voltage": ("v", "u"), "current": ("i", "j"), "capacitance": ("c", "capacitance")}
 # A unit in a setting, such as "Current limit (mA): 10", need not be the column's.
 _SETTING = re.compile(
     r"(?i:limit|compliance|range|start|stop|step|\bm(?:in|ax)|offset|accura|resol|noise|error|"
@@ -35,7 +42,7 @@ _SETTING = re.compile(
 
 class Scaled(NamedTuple):
     values: Floats
-    """[V, A or A/cm²], with NaN for fillers."""
+    """[V, A, F, or those per cm²], with NaN for fillers."""
     words: Words
     """How they were taken, for the user."""
     density: bool
@@ -44,19 +51,19 @@ class Scaled(NamedTuple):
 def in_base_unit(
     column: Column, quantity: str, table: DataTable, options: ReadOptions, lit: bool = False
 ) -> Scaled:
-    """A column of the "voltage" or the "current", without its unit's prefix."""
+    """A column of the "voltage", "current" or "capacitance", without its unit's prefix."""
     scale = options.current_scale if quantity == "current" else None
     values = np.where(np.abs(column.values) < FILLER, column.values, np.nan)
-    label, base = column.label, "V" if quantity == "voltage" else "A"
+    label, base = column.label, BASE_UNITS[quantity]
     bare = np.ones(len(values), bool) if column.converted is None else ~column.converted
-    stated = read_label(column.heading).unit
-    expected = (quantity, "voltage") if scale else (quantity,)
+    stated = column.vocabulary.label(column.heading).unit
+    expected = (quantity, "voltage") if scale else (quantity, "inverse square")
     foreign = stated is not None and stated.quantity not in (*expected, "temperature")
     stated = stated if stated and stated.quantity in expected else None
     option, unit = f"{quantity}_unit", options.unit(quantity)
     how: Words = " (", Option(option), ")"
     if not bare.all() and not np.nan_to_num(values[bare]).any():
-        unit, how = find_unit(column.cell_unit), " (units in the cells)"
+        unit, how = column.vocabulary.unit(column.cell_unit), " (units in the cells)"
     elif unit and stated and unit != stated:
         how = " (", Option(option), f", though the file says {stated.spelling})"
     elif not unit:
@@ -65,6 +72,10 @@ def in_base_unit(
         most = _MOST_VOLTS if base == "V" else _MOST_PHOTOCURRENT if lit else _MOST_AMPERES
         largest = np.abs(column.readings).max(initial=0)
         example = Option(option, "mA/cm2" if label.density else "m" + base)
+        if base == "F":
+            # A meter's overflow must not decide.
+            most, largest = _MOST_FARADS, np.median(np.abs(column.readings))
+            example = Option(option, "nF/cm2" if label.density else "pF")
         if foreign and quantity == "current":
             raise FormatError(
                 f"{column} is a voltage. If it was read across a resistor, add, say, ",
@@ -123,19 +134,35 @@ def check_current(
         )
 
 
+def check_capacitance(column: Column, capacitance: Scaled) -> None:
+    """Refuse a capacitance that is far too large or too small for the unit in its heading."""
+    sizes = np.abs(capacitance.values[np.isfinite(capacitance.values) & (capacitance.values != 0)])
+    if len(sizes) and not _LEAST_FARADS < (usual := np.median(sizes)) < _IMPOSSIBLE_FARADS:
+        per_area = "/cm2" * capacitance.density
+        raise FormatError(
+            f"{column} is about {usual:.3g} F{per_area}, so the unit in the file is probably "
+            "wrong: give the true one, as with ",
+            (
+                Option("capacitance_unit", f"{'F' if usual < _LEAST_FARADS else 'pF'}{per_area}"),
+                ".",
+            ),
+        )
+
+
 def _stated_nearby(column: Column, quantity: str, table: DataTable) -> Unit | None:
     """A unit in the title over a column, or in a remark such as `current in mA`."""
-    titled = read_label((column.title,))
+    titled = column.vocabulary.label((column.title,))
     if titled.unit and titled.quantity == quantity:
         return titled.unit
-    symbols = {"v", "u"} if quantity == "voltage" else {"i", "j"}
+    symbols = _SYMBOLS[quantity]
+    in_prose = _FARADS_IN_PROSE if quantity == "capacitance" else _UNIT_IN_PROSE
     units = set()
     for line in table.preamble[-50:]:
         if len(line) > 300 or _SETTING.search(line):
             continue
         words = words_of(line)
         about = any(w in (*symbols, "unit", "units", "axis") or named_quantity([w]) for w in words)
-        found = map(find_unit, _UNIT_IN_PROSE.findall(line) if about else ())
+        found = map(column.vocabulary.unit, in_prose.findall(line) if about else ())
         units |= {unit for unit in found if unit and unit.quantity == quantity}
     if len(units) > 1:
         names = sorted(unit.spelling for unit in units)

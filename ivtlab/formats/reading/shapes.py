@@ -6,10 +6,13 @@ from itertools import permutations
 import numpy as np
 
 from ivtlab.core.curve import Floats
+from ivtlab.formats.reading.labels import IV
 from ivtlab.formats.reading.table import FILLER, Column, Pair
 
 _LEAST_VOLTS = 0.05
 """No sweep of a diode stays below this."""
+_FEWEST_SHAPED = 5
+"""Fewer points have no shape."""
 _MOST_TRIED = 12
 """So many columns are searched for a likely pair."""
 
@@ -52,6 +55,9 @@ def leaks_amperes(voltage: Column, current: Column) -> bool:
 
 def oriented(first: Column, second: Column) -> Pair | None:
     """Two columns as a voltage and a current; None if a diode could give either."""
+    if first.vocabulary is not IV:
+        fitting = [pair for pair in ((first, second), (second, first)) if _is_bias(*pair)]
+        return fitting[0] if len(fitting) == 1 else None
     wrong = contradicts(first, second), contradicts(second, first)
     if wrong[0] != wrong[1]:
         return (second, first) if wrong[0] else (first, second)
@@ -72,6 +78,8 @@ def likeliest(voltages: Sequence[Column], currents: Sequence[Column]) -> Pair | 
         volts, amperes = _both(*pair)
         if len(volts) < 2 or not np.ptp(volts) or not np.ptp(amperes):
             return (False,)
+        if pair[0].vocabulary is not IV:
+            return True, _is_bias(*pair), depletes(*pair), -abs(pair[0].number - pair[1].number)
         bend, apart = _bend(volts, amperes), abs(pair[0].number - pair[1].number)
         shaped = bend > 0.05 or _generates(volts, amperes)
         steep = _spans_decades(amperes)
@@ -80,6 +88,40 @@ def likeliest(voltages: Sequence[Column], currents: Sequence[Column]) -> Pair | 
     columns = dict.fromkeys([*voltages[:_MOST_TRIED], *currents[:_MOST_TRIED]])
     pairs = [(v, i) for v, i in permutations(columns, 2) if v in voltages and i in currents]
     return max(pairs, key=merit, default=None)
+
+
+def depletes(voltage: Column, other: Column) -> bool:
+    """Whether a column falls from zero bias ever more slowly, as a junction's capacitance does.
+
+    A current in the dark rises instead, and one under light falls ever faster.
+    """
+    volts, values = _both(voltage, other)
+    if len(volts) < _FEWEST_SHAPED or not np.all(values > 0):
+        return False
+    reverse = volts * volts[np.argmax(np.abs(volts))] >= 0
+    order = np.argsort(np.abs(volts[reverse]))
+    bias, sizes = np.abs(volts[reverse])[order], values[reverse][order]
+    near, middle, far = np.interp(np.linspace(bias[0], bias[-1], 3), bias, sizes)
+    return bool(1.1 * far < near < 100 * far and far < 1.02 * middle < (near + far) / 2)
+
+
+def rectifies(voltage: Column, other: Column) -> bool:
+    """Whether a column dwindles towards zero bias, as a current does and no capacitance."""
+    volts, values = (np.abs(each) for each in _both(voltage, other))
+    if len(volts) < _FEWEST_SHAPED:
+        return False
+    return bool(values[np.argmin(volts)] < 0.01 * values[np.argmax(volts)])
+
+
+def _is_bias(voltage: Column, other: Column) -> bool:
+    """Whether the first of two columns is more like a bias, and the second like a capacitance."""
+
+    def likeness(values: Floats) -> tuple[bool, bool, bool]:
+        swept = len(values) > 2 and _evenly_stepped(values)
+        return bool(np.abs(values).max() > _LEAST_VOLTS), swept, bool(values.min() <= 0)
+
+    volts, values = _both(voltage, other)
+    return len(volts) > 0 and likeness(volts) > likeness(values)
 
 
 def responds(voltage: Column, current: Column) -> bool:

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivtlab.core.advice import Spelling, Words, as_keyword, worded
-from ivtlab.core.curve import Floats, Integers
+from ivtlab.core.curve import Curve, Floats, Integers
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.formatting import printable
-from ivtlab.formats.reading.labels import Label, read_label
+from ivtlab.formats.reading.labels import IV, Label, Vocabulary
 
 Mask = NDArray[np.bool_]
+Record = Curve | CVSweep
 
 FILLER = 1e20
 """Instruments write 9.91e37, 9.9e37 or 7e22 in place of a reading."""
@@ -32,10 +34,12 @@ class Column:
     cell_unit: str = ""
     converted: Mask | None = None
     """The cells that had a unit of their own, and are now in `cell_unit`."""
+    vocabulary: Vocabulary = IV
 
     @property
     def label(self) -> Label:
-        return read_label((*self.heading, f"({self.cell_unit})" if self.cell_unit else ""))
+        unit = f"({self.cell_unit})" if self.cell_unit else ""
+        return self.vocabulary.label((*self.heading, unit))
 
     @cached_property
     def readings(self) -> Floats:
@@ -56,7 +60,7 @@ class Column:
 
 
 Pair = tuple[Column, Column]
-"""A voltage and its current."""
+"""A voltage and its current, or its capacitance."""
 
 
 @dataclass(eq=False)
@@ -107,6 +111,7 @@ class ReadingLog:
 
     columns: dict[Words, None] = field(default_factory=dict)
     temperature_origins: dict[Words, None] = field(default_factory=dict)
+    frequency_origins: dict[Words, None] = field(default_factory=dict)
     notes: dict[Words, None] = field(default_factory=dict)
     warnings: dict[Words, None] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
@@ -117,7 +122,8 @@ class ReadingLog:
     @property
     def layout(self) -> tuple[tuple[Words, ...], ...]:
         """Equal for files that were read alike."""
-        parts = (self.columns, self.temperature_origins, self.notes, self.warnings)
+        origins = (self.temperature_origins, self.frequency_origins)
+        parts = (self.columns, *origins, self.notes, self.warnings)
         return (*map(tuple, parts), tuple(self.passed_over))
 
     def note(self, *words: Words) -> None:

@@ -36,7 +36,7 @@ KEYED_UNIT = rf"(?:{UNIT}|F\b)"
 _MENTION = re.compile(
     rf"(?<!\d)(?:(?P<start>{_NUMBER})(?:{UNIT})? ?(?:-|to|~) ?)?"
     rf"(?P<value>{_NUMBER})[ _]?(?P<unit>{UNIT}"
-    r"|K(?=[A-Z][a-z]|[А-я]{3}|dark|light|fwd|forw|rev))"
+    r"|K(?=(?!Hz)[A-Z][a-z]|[А-я]{3}|dark|light|fwd|forw|rev))"
 )
 _STATEMENT = re.compile(
     r"(?P<key>[^\d:=,;\t|]{1,60}?(?:\d(?=\s*[:=(\[]))?[^\d:=,;\t|]{0,12}?)[\s:=,;|\"']*"

@@ -13,7 +13,7 @@ from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.columns import find_column
 from ivtlab.formats.reading.entries import under_key
-from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit, read_label
+from ivtlab.formats.reading.labels import CELSIUS, KELVIN, Unit
 from ivtlab.formats.reading.name_pattern import NameFields
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.paths import (
@@ -70,12 +70,12 @@ class Thermometry:
         elif self._key:
             with suppress(FormatError):  # a key may as well be a column's heading
                 found, self._key = find_column(table, self._key, "temperature_from"), None
-        guessed = [] if found else thermometers(table)
+        guessed = [] if found or options.is_open else thermometers(table)
         self._of_room = not found and all(map(_is_of_room, guessed))
         found = found or [column for column in guessed if self._of_room or not _is_of_room(column)]
         # In `T (K), 200, 250`, the first cell has the unit of the others.
         cells = (cell for c in pairs[0] for cell in (*c.heading, c.title))
-        labels = (read_label((cell,)) for cell in cells)
+        labels = (options.vocabulary.label((cell,)) for cell in cells)
         self._row_unit = next((it.unit for it in labels if it.quantity == "temperature"), None)
         if self._wide and len(found) == len(pairs):
             found = [found[pairs.index(pair)]]
@@ -112,6 +112,8 @@ class Thermometry:
 
     def temperature(self, rows: Integers, log: ReadingLog) -> tuple[float | None, Words]:
         """The temperature of some rows [K], and where it came from."""
+        if self._options.is_open:
+            return None, ""
         if self._by_user is None:
             return self._stated(rows, log)
         flag, option = self._by_user

@@ -3,6 +3,7 @@
 A reader only finds tables. What their columns mean is decided in one place, for all of them.
 """
 
+from ivtlab.formats.reading.cv_tables import complete
 from ivtlab.formats.reading.decoding import InputFile, NoTable
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.readers import (
@@ -35,4 +36,8 @@ def read_tables(source: InputFile, options: ReadOptions, log: ReadingLog) -> lis
     tables: list[DataTable] = reader.read(source, options, log)
     if not tables:
         raise NoTable("It holds no table with two columns of numbers.")
+    for column in (each for table in tables for each in table.columns):
+        column.vocabulary = options.vocabulary
+    if options.cv:
+        complete(tables, options)
     return tables

@@ -13,7 +13,7 @@ from itertools import chain, islice
 
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading import limits
-from ivtlab.formats.reading.cells import TEXT, DecimalMark, find_decimal, read_cell
+from ivtlab.formats.reading.cells import FARADS, TEXT, DecimalMark, find_decimal, read_cell
 from ivtlab.formats.reading.columns import choose_pairs
 from ivtlab.formats.reading.decoding import InputFile, lines_of
 from ivtlab.formats.reading.estimate import check_long_text
@@ -60,7 +60,7 @@ def read_text(text: str, options: ReadOptions, delimiter: str | None = None) -> 
     cut = _is_cut_short(text, delimiter)
     whole = text[: text.rfind("\n")] if cut else text
     all_rows = _rows(lines_of(whole), delimiter)
-    tables = find_tables(all_rows, decimal, delimiter == _SPACES, options.temperature_from)
+    tables = find_tables(all_rows, decimal, options, delimiter == _SPACES)
     if cut and tables:
         tables[-1].left_out[CUT_SHORT] = [lines + 1]
     return tables
@@ -72,7 +72,7 @@ def _points_per_number(
     """If the text begins with a wide table, the points for each number in a row; otherwise 0."""
     top = lines_of(text[: text.rfind("\n", 0, _TOP) + 1])
     with suppress(FormatError):
-        for table in find_tables(_rows(top, delimiter), decimal, delimiter == _SPACES)[:1]:
+        for table in find_tables(_rows(top, delimiter), decimal, options, delimiter == _SPACES)[:1]:
             numbers = sum(bool(len(column.readings)) for column in table.columns)
             pairs = len(choose_pairs(table, options, ReadingLog()))
             return pairs / numbers if pairs > 1 else 0.0
@@ -151,11 +151,15 @@ def _split_at_spaces(line: str) -> list[str]:
     parts = re.findall(r'"[^"]*"|\S+', line) if '"' in line else line.split(None, limits.COLUMNS)
     cells: list[str] = []
     for part in parts:
-        if cells and cells[-1][-1].isdigit() and part[0].isalpha() and find_unit(part):
+        if cells and cells[-1][-1].isdigit() and part[0].isalpha() and _is_unit(part):
             cells[-1] += " " + part
         else:
             cells.append(part)
     return cells
+
+
+def _is_unit(text: str) -> bool:
+    return bool(find_unit(text) or (text != "F" and FARADS.fullmatch(text)))
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:

@@ -3,13 +3,18 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ivtlab.formats.reading.decoding import InputFile
+from ivtlab.formats.reading.frequency import as_line, in_header
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.readers.delimited import read_text
 from ivtlab.formats.reading.table import DataTable, ReadingLog
 
 _NAMES = re.compile(r"(?m)^\"?DataName\"?([,;\t])")
 _NOT_VALUES = re.compile(r"(?m)^(?:\"?Data(?:Name|Value)\"?[,;\t]|.*)")
+_MOST_NESTED = 100
+"""An application test runs no more sweeps than this."""
 
 
 def recognises(source: InputFile) -> bool:
@@ -32,7 +37,8 @@ def read(source: InputFile, options: ReadOptions, log: ReadingLog) -> list[DataT
             table.shift(offset)
             table.preamble = _temperatures(settings)
             _name_units(table, settings)
-            tables += _secondary_steps(table, settings)
+            steps = _secondary_steps(table, settings)
+            tables += _cv_sweeps(steps, settings, tables) if options.cv else steps
         offset += body.count("\n")
         setup = body[body.rfind("DataValue") :]
     return tables
@@ -53,8 +59,36 @@ def _name_units(table: DataTable, settings: list[list[str]]) -> None:
     for key, unit in (("Channel.VName", "V"), ("Channel.IName", "A")):
         names = _values(settings, "TestParameter", key)
         for column in table.columns:
-            if column.name in names:
+            if column.name and column.name in names:
                 column.heading = (column.name, f"({unit})")
+
+
+def _cv_sweeps(
+    steps: list[DataTable], settings: list[list[str]], earlier: list[DataTable]
+) -> list[DataTable]:
+    """A record's sweeps with their frequencies, unless it repeats those before it.
+
+    An application test is followed by the record of the plain sweep that it ran.
+    """
+    names, values = (_values(settings, "TestParameter", part) for part in ("Name", "Value"))
+    listed = _values(settings, "TestParameter", "Measurement.Secondary.Frequency")
+    parameters = [f"{name} = {value}" for name, value in zip(names, values, strict=False)]
+    sweeps = []
+    for at, table in enumerate(steps):
+        stated = in_header([f"f = {listed[at]}"]) if len(listed) == len(steps) else []
+        lines = list(map(as_line, stated or in_header(parameters)))
+        if twin := next((it for it in earlier[-_MOST_NESTED:] if _repeats(table, it)), None):
+            twin.preamble += lines
+        else:
+            sweeps.append(replace(table, preamble=[*table.preamble, *lines]))
+    return sweeps
+
+
+def _repeats(table: DataTable, earlier: DataTable) -> bool:
+    known = {column.name: column.values for column in earlier.columns}
+    shared = [column for column in table.columns if column.name in known]
+    same = (np.array_equal(it.values, known[it.name], equal_nan=True) for it in shared)
+    return any(column.label.symbol for column in shared) and all(same)
 
 
 def _secondary_steps(table: DataTable, settings: list[list[str]]) -> list[DataTable]:

@@ -12,7 +12,7 @@ import numpy as np
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading import limits
 from ivtlab.formats.reading.decoding import InputFile, NoTable
-from ivtlab.formats.reading.labels import read_label
+from ivtlab.formats.reading.labels import Vocabulary
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.readers.matlab_bounds import Bounded
 from ivtlab.formats.reading.readers.workbook import chosen_sheet
@@ -41,7 +41,9 @@ def read(source: InputFile, options: ReadOptions, log: ReadingLog) -> list[DataT
         raise
     except Exception as error:  # struct, zlib and SciPy raise many kinds for damaged bytes
         raise FormatError(f"It is a damaged MATLAB file ({error!s:.80}): {_SAVE_AGAIN}") from None
-    tables = list(_tables({k: v for k, v in variables.items() if k[:2] != "__"}, "", []))
+    tables = list(
+        _tables({k: v for k, v in variables.items() if k[:2] != "__"}, "", [], options.vocabulary)
+    )
     if bounded.left_out:
         other = "tables, objects, and sparse or complex arrays"
         if not tables:
@@ -53,7 +55,9 @@ def read(source: InputFile, options: ReadOptions, log: ReadingLog) -> list[DataT
     return tables
 
 
-def _tables(variables: Mapping[str, Any], name: str, above: list[str]) -> Iterator[DataTable]:
+def _tables(
+    variables: Mapping[str, Any], name: str, above: list[str], vocabulary: Vocabulary
+) -> Iterator[DataTable]:
     """The tables in a workspace or a structure. Its single values and texts are their preamble."""
     preamble, arrays, inner = list(above), {}, []
     cells = {key: value for key, value in variables.items() if value.dtype.kind == "O"}
@@ -79,10 +83,10 @@ def _tables(variables: Mapping[str, Any], name: str, above: list[str]) -> Iterat
             preamble.append(f"{key} = {value.item()}")
         elif value.size and value.dtype.kind != "U" and np.squeeze(value).ndim < 3:
             arrays[key] = np.squeeze(value).astype(float)
-    yield from _side_by_side(arrays, name, preamble[-500:])
+    yield from _side_by_side(arrays, name, preamble[-500:], vocabulary)
     limits.check_limit(len(inner), limits.CURVES, "tables")
     for key, members in inner:
-        yield from _tables(members, f"{name} {key}".strip(), preamble[-500:])
+        yield from _tables(members, f"{name} {key}".strip(), preamble[-500:], vocabulary)
 
 
 def _members(key: str, value: Any) -> list[tuple[str, dict[str, Any]]]:
@@ -97,19 +101,22 @@ def _members(key: str, value: Any) -> list[tuple[str, dict[str, Any]]]:
     ]
 
 
-def _side_by_side(arrays: dict[str, Any], name: str, preamble: list[str]) -> Iterator[DataTable]:
-    """A table of the arrays of each length. A list of temperatures heads a matrix's columns."""
-    quantities = {key: read_label((key,)).quantity for key in arrays}
+def _side_by_side(
+    arrays: dict[str, Any], name: str, preamble: list[str], vocabulary: Vocabulary
+) -> Iterator[DataTable]:
+    """A table of the arrays of each length. Listed temperatures or frequencies head a matrix."""
+    quantities = {key: vocabulary.label((key,)).quantity for key in arrays}
     # A list as long as a matrix is wide is no time, whatever `temps` means in French.
     listed = {
         len(a): key
         for key, a in arrays.items()
-        if a.ndim == 1 and (quantities[key] == "temperature" or _TEMPERATURES.match(key))
+        if a.ndim == 1
+        and (quantities[key] in ("temperature", "frequency") or _TEMPERATURES.match(key))
     }
     swept = {
         len(a)
         for key, a in arrays.items()
-        if a.ndim == 1 and quantities[key] in ("voltage", "current")
+        if a.ndim == 1 and quantities[key] in ("voltage", "current", "capacitance")
     }
     by_length: dict[object, list[Column]] = defaultdict(list)
     for key, array in arrays.items():
@@ -126,10 +133,9 @@ def _side_by_side(arrays: dict[str, Any], name: str, preamble: list[str]) -> Ite
         for place, values in enumerate(matrix.T):
             heading: tuple[str, ...] = () if whole_table else (key,)
             if heading and width in listed:
-                unit = read_label((listed[width],)).unit
-                heading += (
-                    f"{arrays[listed[width]][place]:g} {unit.spelling if unit else ''}".strip(),
-                )
+                label = vocabulary.label((listed[width],))
+                unit = label.unit.spelling if label.unit else "Hz" * (label.quantity == "frequency")
+                heading += (f"{arrays[listed[width]][place]:g} {unit}".strip(),)
             columns.append(Column(len(columns) + 1, heading, values.copy()))
     for group, columns in by_length.items():
         if len(columns) > 1:

@@ -5,6 +5,7 @@ import re
 from ivtlab.core.errors import FormatError
 from ivtlab.formats.reading.cells import read_cell
 from ivtlab.formats.reading.decoding import InputFile
+from ivtlab.formats.reading.frequency import as_line, in_header
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.readers.delimited import read_text
 from ivtlab.formats.reading.table import DataTable, ReadingLog
@@ -13,6 +14,9 @@ _TEMPERATURE = (
     r"(?im)^[ \t]*(?:(?:ICCAP|USER)_VAR[ \t]+)?(?:TEMP|TEMPERATURE)[ \t\"]+([-+\d.][^\s\"]*)"
 )
 _VARIABLE = re.compile(r"(?m)^[ \t]*(?:ICCAP|USER)_VAR[ \t]+(\S+)[ \t]+(\S+)")
+# A frequency that is held constant, and any value that was saved with the data.
+_CONSTANT = re.compile(r'(?m)^[ \t]*(\S+)[ \t]+(?:F[ \t]+CON[ \t]+|")([^\s"]+)')
+_UNITS = {"V": "V", "I": "A", "C": "F"}
 
 
 def recognises(source: InputFile) -> bool:
@@ -37,8 +41,11 @@ def read(source: InputFile, options: ReadOptions, log: ReadingLog) -> list[DataT
             table.name = " ".join(f"{name}={values.get(name)}" for name in varied)
             # IC-CAP keeps temperatures in Celsius.
             table.preamble = [f"T = {read_cell(stated[1], 'point')[1]} °C"] if stated else []
+            if options.cv:
+                constants = [*_CONSTANT.findall(header), *values.items()]
+                table.preamble += map(as_line, in_header([f"{k} = {v}" for k, v in constants])[-1:])
             for column in table.columns:
-                if unit := {"V": "V", "I": "A"}.get(units.get(column.name, "")):
+                if unit := _UNITS.get(units.get(column.name, "")):
                     column.heading = (column.name, f"({unit})")
             tables.append(table)
         offset += block.count("\n")
