@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ivtlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ivtlab.analysis.capacitance.fitting import fit_cv
     from ivtlab.analysis.curve.fitting import fit, fit_many
     from ivtlab.analysis.curve.result import FitResult
     from ivtlab.analysis.family.surfaces import fit_surface
@@ -19,13 +20,15 @@ if TYPE_CHECKING:
     from ivtlab.api.display import plot_fit
     from ivtlab.api.runs import measure, open_run
     from ivtlab.core.curve import Curve
+    from ivtlab.core.cv_sweep import CVSweep
     from ivtlab.core.device import Device
     from ivtlab.core.errors import IvtlabError
-    from ivtlab.formats.reading.files import read
+    from ivtlab.formats.reading.files import read, read_cv
     from ivtlab.instruments.interfaces import SourceMeter, Stage
     from ivtlab.procedures.procedure import IVTProcedure
 
 __all__ = [
+    "CVSweep",
     "Curve",
     "Device",
     "FitResult",
@@ -37,16 +40,19 @@ __all__ = [
     "compare",
     "find_instruments",
     "fit",
+    "fit_cv",
     "fit_many",
     "fit_surface",
     "measure",
     "open_run",
     "plot_fit",
     "read",
+    "read_cv",
     "sweep",
 ]
 
 _HOMES = {
+    "CVSweep": "core.cv_sweep",
     "Curve": "core.curve",
     "Device": "core.device",
     "FitResult": "analysis.curve.result",
@@ -58,12 +64,14 @@ _HOMES = {
     "compare": "api.comparisons",
     "find_instruments": "api.bench",
     "fit": "analysis.curve.fitting",
+    "fit_cv": "analysis.capacitance.fitting",
     "fit_many": "analysis.curve.fitting",
     "fit_surface": "analysis.family.surfaces",
     "measure": "api.runs",
     "open_run": "api.runs",
     "plot_fit": "api.display",
     "read": "formats.reading.files",
+    "read_cv": "formats.reading.files",
     "sweep": "api.bench",
 }
 

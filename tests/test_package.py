@@ -29,6 +29,7 @@ def test_the_public_api():
         *("Curve", "Device", "FitResult", "IVTProcedure", "IvtlabError"),
         *("fit", "fit_many", "fit_surface", "read"),
         *("analyze", "compare", "open_run", "plot_fit"),
+        *("CVSweep", "fit_cv", "read_cv"),
         *("SourceMeter", "Stage"),
         *("find_instruments", "measure", "sweep"),
     }

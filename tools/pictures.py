@@ -22,6 +22,8 @@ from ivtlab.gui.demo import run_demo
 from ivtlab.gui.theme import apply_theme
 from ivtlab.gui.window import SIZE, MainWindow
 from ivtlab.gui.workers import Workers
+from ivtlab.report.charts.capacitance import inverse_square_chart, profile_chart
+from ivtlab.report.drawing import plot
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 PATIENCE = 600
@@ -52,6 +54,10 @@ def draw(demo: Path) -> None:
             analysis.plot(f"mechanism-{rival}-residuals", ax=axes).set_title(rival)
     with _picture("richardson", 1) as (axes,):
         analysis.plot("richardson", ax=axes)
+    results = ivtlab.fit_cv(ivtlab.read_cv(demo / "cv.csv"), device)
+    with _picture("capacitance", 2) as panels:
+        for chart, axes in zip((inverse_square_chart, profile_chart), panels, strict=True):
+            plot(chart(results), axes)
 
 
 def _wait(condition: Callable[[], object]) -> None:

@@ -27,6 +27,7 @@ COMMANDS = {
     "run": ("run", "Measure a plan, fitting each curve as it ends."),
     "resume": ("resume", "Carry on with an interrupted run, or add temperatures to one."),
     "fit": ("fit", "Fit the curves in files."),
+    "cv": ("cv", "Fit the C-V sweeps in files: the doping and the barrier."),
     "import": ("importing", "Store files in a database, as a run for each diode."),
     "list": ("listing", "List the runs in a database."),
     "analyze": ("analyze", "Analyse a stored run again."),

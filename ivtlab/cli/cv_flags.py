@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ivtlab.analysis.capacitance.options import CVOptions, options_for
+from ivtlab.cli.file_flags import read_open_file
 from ivtlab.cli.flags import QuantityType, Span
 from ivtlab.cli.sections import section
 from ivtlab.core.cv_sweep import CVSweep
@@ -35,11 +36,5 @@ cv_flags = section(
 
 def cv_options(flags: dict[str, Any], sweeps: Sequence[CVSweep]) -> list[CVOptions]:
     """The options that the flags give to each of the sweeps."""
-    opens = _opens(flags) if flags["open_path"] else ()
+    opens = read_open_file(flags["open_path"], flags) if flags["open_path"] else ()
     return [options_for(sweep, flags["window"], flags["stray"], opens) for sweep in sweeps]
-
-
-def _opens(flags: dict[str, Any]) -> Sequence[CVSweep]:
-    from ivtlab.formats.reading import files
-
-    return files.read_cv(flags["open_path"])  # type: ignore[attr-defined]

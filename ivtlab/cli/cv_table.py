@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.result import Parameter
-from ivtlab.cli.tables import aligned, wrapped
+from ivtlab.cli.tables import WIDTH, aligned, aligned_rows, wrapped
 from ivtlab.core.formatting import quantity
 from ivtlab.core.units import counted, format_quantity
 from ivtlab.report.capacitance import (
@@ -32,11 +32,22 @@ def cv_lines(results: Sequence[CVResult]) -> list[str]:
     ]
     columns = cv_columns(results, "concise")
     columns["status"] = [_status(result, cited) for result in results]
-    lines = aligned(list(columns), zip(*columns.values(), strict=True))
-    lines += [DOUBT_KEY] * in_doubt(results)
+    lines = _table(columns) + [DOUBT_KEY] * in_doubt(results)
     for remark in found:
         start = f"[{cited.index(remark) + 1}]" if remark in cited else ""
         lines += wrapped(f"{start} {remark.text(results)} {remark.remedy}".strip(), hanging=4)
+    return lines
+
+
+def _table(columns: dict[str, list[str]]) -> list[str]:
+    """Where the names are too long for a column, each stands on a line above its rows."""
+    width = sum(2 + max(map(len, (head, *cells))) for head, cells in columns.items()) - 2
+    names = columns.pop("source", []) if width > WIDTH else []
+    lines, *rows = aligned_rows(list(columns), zip(*columns.values(), strict=True))
+    for place, row in enumerate(rows):
+        if names and (not place or names[place] != names[place - 1]):
+            lines += wrapped(names[place])
+        lines += row
     return lines
 
 

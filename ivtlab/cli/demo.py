@@ -20,7 +20,8 @@ from ivtlab.core.formatting import printable
 def command(context: click.Context, folder: Path, gui: bool) -> None:
     """Measure a simulated Mo/n-Si diode from 130 to 330 K, analyse it and write the report.
 
-    It also writes the curves as CSV files, on which to try `fit` and `import`.
+    It also writes the curves and a C-V sweep as CSV files, on which to try `fit`, `cv` and
+    `import`.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)

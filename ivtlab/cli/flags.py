@@ -1,6 +1,6 @@
 """Kinds of flag that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,17 @@ def together(*flags: Decorator) -> Decorator:
     def apply(function: Callable[..., Any]) -> Callable[..., Any]:
         for flag in reversed(flags):
             function = flag(function)
+        return function
+
+    return apply
+
+
+def without(flags: Decorator, names: Sequence[str]) -> Decorator:
+    """A group of flags, less those of these names."""
+
+    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
+        added = vars(flags(function))["__click_params__"]
+        added[:] = [each for each in added if each.opts[0] not in names]
         return function
 
     return apply
@@ -111,7 +122,8 @@ device_flags = together(
         "The diode",
         area_flags,
         click.option(
-            "--material", help="The semiconductor, such as n-Si or n-4H-SiC. It gives A*."
+            "--material",
+            help="The semiconductor, such as n-Si or n-4H-SiC. It gives its constants.",
         ),
         click.option(
             "--junction",

@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 
+from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.core.errors import FitError
 from ivtlab.core.formatting import printable
@@ -98,7 +99,7 @@ def _row_lines(row: Sequence[str], widths: Sequence[int], indent: int) -> list[s
     ]
 
 
-def refuse_failed(results: Sequence[FitResult]) -> None:
+def refuse_failed(results: Sequence[FitResult | CVResult]) -> None:
     """What --strict does."""
     if failed := sum(result.status == "failed" for result in results):
         raise FitError(f"{failed} of {len(results)} fits failed, and --strict was given.")

@@ -62,8 +62,9 @@ class CVRemark:
         """The first message, called an example if the others have other figures."""
         if len(set(self.messages)) == 1:
             return self.messages[0]
-        place = which(self.results[:1], among, counting=False) or "in one sweep"
-        return f"{self.messages[0].removesuffix('.')} ({place}, for example)."
+        place = which(self.results[:1], among, counting=False)
+        example = f"{place}, for example" if place else "in the first such sweep"
+        return f"{self.messages[0].removesuffix('.')} ({example})."
 
     def placed(self, among: Sequence[CVResult]) -> str:
         """The `text`, and the sweeps that it concerns."""
@@ -115,18 +116,21 @@ def _kelvin(result: CVResult) -> int:
 
 
 def cv_columns(results: Sequence[CVResult], notation: Notation) -> dict[str, list[str]]:
-    """The cells of each result under their heads. A column that would say nothing is left out."""
-    names = shortened({each.source for each in results})
+    """The cells of each result under their heads. Of the empty columns, only the doping's stays."""
+    # A file's sweeps may be named by their frequencies, which have a column of their own.
+    sources = [each.source.removesuffix(f"[{_frequency(each)}]").strip() for each in results]
+    names = shortened(set(sources))
     frequencies = [_frequency(each) for each in results]
     columns = {
-        "source": [names.get(each.source, "-") for each in results],
+        "source": [names.get(source, "-") for source in sources],
         "T (K)": [f"{each.temperature:.1f}" if each.temperature else "-" for each in results],
         "f": frequencies if len(set(frequencies)) > 1 or len(results) == 1 else [],
     }
+    unit = "cm⁻³" if notation == "typeset" else "cm-3"
     for name, head in _HEADS.items():
-        unit = "cm⁻³" if notation == "typeset" else "cm-3"
         columns[head.format(unit)] = [_cell(each, name, notation) for each in results]
-    return {head: cells for head, cells in columns.items() if set(cells) - {"-"}}
+    doping = _HEADS["doping"].format(unit)
+    return {head: cells for head, cells in columns.items() if set(cells) - {"-"} or head == doping}
 
 
 def cv_table(results: Sequence[CVResult]) -> ReportTable:

@@ -7,15 +7,27 @@ from dataclasses import replace
 import numpy as np
 
 from ivtlab.analysis.capacitance.result import CVResult, StraightLine
-from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinned, thinning_note
+from ivtlab.core.chart import (
+    Axis,
+    Chart,
+    Marks,
+    Style,
+    TemperatureKey,
+    spread,
+    thinned,
+    thinning_note,
+)
 from ivtlab.core.palette import BLACK
-from ivtlab.core.units import format_quantity
+from ivtlab.core.units import counted, format_quantity
 from ivtlab.report.capacitance import cv_values, example_sweep, remarks, which
 from ivtlab.report.charts.legends import MOST_NAMED, colour_of, drawable, marker_of
 from ivtlab.report.wording import capitalised
 
 REACH = 4.0
 """Times the length of its line. With more of a sweep, the fitted points would run together."""
+
+_MOST_OPEN = 70
+"""More open symbols than this overlap, and look filled."""
 
 _WIDEST_LINEAR = 10.0
 """A doping that varies by less than this factor is drawn from zero, so its noise looks small."""
@@ -27,10 +39,11 @@ def inverse_square_chart(results: Sequence[CVResult]) -> Chart:
     """1/C² in the sign of the measurement, with each line drawn to where it reaches zero."""
     shown = _drawn(results)
     looks, bar = _looks([each for each, _ in shown])
-    visible = [_visible(line) for _, line in shown]
+    visible = _visible([line for _, line in shown])
     tops = [
         line.inverse_square[at].max(initial=0) for (_, line), at in zip(shown, visible, strict=True)
     ]
+    beyond = sum(int(np.sum(~at)) for at in visible)
     power = math.floor(math.log10(max(tops, default=0) or 1))
     marks = []
     for (_, line), at, look in zip(shown, visible, looks, strict=True):
@@ -41,10 +54,11 @@ def inverse_square_chart(results: Sequence[CVResult]) -> Chart:
         others = replace(
             look, name=f"{look.name} outside the fit range", x=x[outside], y=y[outside]
         )
+        style: Style = "faint" if shown[1:] or len(outside) > _MOST_OPEN else "open"
         marks += [
             replace(
                 others,
-                style="faint" if shown[1:] else "open",
+                style=style,
                 legend=None if len(inside) else look.legend,
             ),
             replace(fitted, legend=look.legend if len(inside) else None),
@@ -54,7 +68,9 @@ def inverse_square_chart(results: Sequence[CVResult]) -> Chart:
     unit, column = ("cm$^4$ F$^{-2}$", "cm4_per_F2") if per_area else ("F$^{-2}$", "per_F2")
     return Chart(
         "capacitance",
-        _caption(results) + thinning_note(len(shown), len(results)),
+        _caption(results)
+        + thinning_note(len(shown), len(results))
+        + f" Not drawn: {counted(beyond, 'point')} far beyond the fit range." * bool(beyond),
         Axis("Bias $V$ (V)", "bias_V"),
         Axis(
             f"$1/C^2$ ($10^{{{power}}}$ {unit})",
@@ -73,15 +89,20 @@ def _drawn(results: Sequence[CVResult]) -> list[tuple[CVResult, StraightLine]]:
     return spread([(each, line) for each, line in lines if not line.per_area] or lines)
 
 
-def _visible(line: StraightLine) -> np.ndarray:
-    """Which points are drawn: not those far beyond the line, nor those that would flatten it."""
-    known = np.isfinite(line.inverse_square)
-    if not line.fitted.any():
-        return known
-    zero, far = line.line_voltage
-    along = (line.voltage - zero) / (far - zero)
-    highest = REACH * line.inverse_square[line.fitted].max()
-    return line.fitted | (known & (np.abs(along) <= REACH) & (line.inverse_square <= highest))
+def _visible(lines: Sequence[StraightLine]) -> list[np.ndarray]:
+    """Which points are drawn: not those far beyond every line, which would hide the lines."""
+    ends, highest = [], 0.0
+    for line in lines:
+        if line.line_voltage:
+            zero, far = line.line_voltage
+            ends += [zero + side * REACH * (far - zero) for side in (-1, 1)]
+            highest = max(highest, 2 * REACH * line.inverse_square[line.fitted].max())
+        else:
+            ends, highest = [-math.inf, math.inf], math.inf
+    return [
+        (each.voltage >= min(ends)) & (each.voltage <= max(ends)) & (each.inverse_square < highest)
+        for each in lines
+    ]
 
 
 def _caption(results: Sequence[CVResult]) -> str:
