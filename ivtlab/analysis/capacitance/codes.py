@@ -62,6 +62,11 @@ class CVCode(Catalogue):
         "Beyond the fit range the capacitance stops falling: the layer is punched through.",
         "None: the message gives the layer's thickness.",
     )
+    BEND_CORRECTED = Entry(
+        "note",
+        "The built-in voltage is taken from the curve near zero bias, and not from the line alone.",
+        "None. With --window it is the line's.",
+    )
     LOSS_UNKNOWN = Entry(
         "note",
         "The sweep has no loss, so a series resistance or leakage would go unseen.",

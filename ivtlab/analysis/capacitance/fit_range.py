@@ -7,19 +7,24 @@ import numpy as np
 
 from ivtlab.analysis.capacitance.codes import CVCode
 from ivtlab.analysis.capacitance.lines import (
+    BentLine,
     Line,
     bent_line,
+    beyond,
     is_range,
     shallow_part,
     straight_line,
     straight_part,
 )
 from ivtlab.analysis.capacitance.points import FEWEST_POINTS, MOST_LOSS, Points
-from ivtlab.analysis.capacitance.profile import knee
+from ivtlab.analysis.capacitance.profile import BEFORE_KNEE, knee
 from ivtlab.core.errors import FitError
 
 ZERO_BIAS = 0.02
 """[V]. A meter's reading of zero bias lies within this."""
+
+MOST_DISTRUST = 0.6
+"""So much of a correction is not made if the bent line describes next to none of the sweep."""
 
 LEAST_RISE = 0.05
 """Of 1/C² over the fit range. Less is the drift of a fixed capacitor."""
@@ -35,10 +40,29 @@ class FitRange:
     """Those that say where 1/C² reaches zero, whatever the fit range."""
     fitted: Points
     line: Line
+    bent: BentLine
+    """Through the `shallow` points."""
+    is_corrected: bool
+    """Whether their bend corrects the intercept. A range that the user chose gives its line's."""
     knee: tuple[float, float] | None
     """The bias [V] and 1/C² [F⁻²] of a punch-through."""
     loss: float
     """The largest dissipation from zero bias to the end of the fit range, dropped points too."""
+
+    @property
+    def correction(self) -> float:
+        """What the bend adds to the line's intercept [V], as far as it is not noise."""
+        if not self.is_corrected:
+            return 0.0
+        # Where the sweep soon leaves the bent line, the bend may be only the onset of that.
+        described = np.ptp(self.shallow.bias) / np.ptp(self.usable.bias)
+        trust = 1 - MOST_DISTRUST * (1 - math.sqrt(described))
+        return trust * beyond(self.bent.intercept - self.line.intercept, self.bent.intercept_error)
+
+    @property
+    def intercept(self) -> float:
+        """The forward bias [V] at which the depletion layer would vanish."""
+        return self.line.intercept + self.correction
 
     @property
     def is_too_lossy(self) -> bool:
@@ -60,10 +84,11 @@ def fit_range(points: Points, window: tuple[float, float] | None) -> FitRange:
     usable = reverse[reverse.loss <= MOST_LOSS]
     if not (is_range(chosen := usable.between(low, high)) and _rises(chosen)):
         usable = reverse
-    shallow = shallow_part(usable)
-    straight = straight_part(usable, bent_line(shallow))
+    straight = straight_part(usable)
     fitted = usable.between(low, high) if window else straight
     bend = knee(usable, straight_line(straight)) if _rises(straight) else None
+    before = usable[usable.inverse_square < BEFORE_KNEE * bend[1]] if bend else usable
+    shallow = shallow_part(before if is_range(before) else usable)
     if not _rises(fitted):
         flat = bend and fitted.bias[0] >= bend[0]
         raise FitError(
@@ -74,7 +99,8 @@ def fit_range(points: Points, window: tuple[float, float] | None) -> FitRange:
             )
         )
     loss = float(reverse.between(-math.inf, fitted.bias[-1]).loss.max())
-    return FitRange(usable, shallow, fitted, straight_line(fitted), bend, loss)
+    lines = straight_line(fitted), bent_line(shallow)
+    return FitRange(usable, shallow, fitted, *lines, not window, bend, loss)
 
 
 _WHY_FLAT = ": punch-through at zero bias, freeze-out and a lifted probe all look so."

@@ -18,7 +18,7 @@ from ivtlab.analysis.capacitance.parameters import (
     permittivity_of,
 )
 from ivtlab.analysis.capacitance.points import Points, junction_points
-from ivtlab.analysis.capacitance.profile import local_slopes
+from ivtlab.analysis.capacitance.profile import local_slopes, variation
 from ivtlab.analysis.capacitance.result import CVResult, CVWindow, Profile, StraightLine
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.core.cv_sweep import CVSweep
@@ -143,11 +143,12 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
     capacitor, stray = capacitor_of(device), 0.0
     if not sweep.per_area:
         edge = capacitor.edge if capacitor else 0.0
-        stray = uncertainty.unsure_stray(found.shallow, fit.options.stray, edge)
-    shifts = uncertainty.own_shifts(found.fitted, found.shallow, stray)
+        stray = uncertainty.unsure_stray(found, fit.options.stray, edge)
+    shifts = uncertainty.own_shifts(found, stray)
     shifts["dispersion"] = uncertainty.dispersion(found.fitted, _other_frequencies(sweep, others))
-    values, doped = estimates(found.line, shifts, device, sweep.temperature)
+    values, doped = estimates(found, shifts, device, sweep.temperature)
     material, has_barrier = material_of(device), "barrier_height" in values
+    heights, slopes = local_slopes(found.usable, sweep.temperature)
     evidence = verdict.Evidence(
         found,
         shifts,
@@ -156,23 +157,24 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
         material.band_gap if material else math.inf,
         doped.free_share(sweep.temperature) if doped and sweep.temperature and has_barrier else 1.0,
         _warmest(sweep, others),
+        variation(heights, slopes, found.knee),
     )
     troubles = verdict.troubles(evidence)
     withheld = verdict.withheld(evidence, troubles)
     doubtful = withheld.union(*(each.doubtful for each in troubles))
     given = {name: each for name, each in values.items() if name not in withheld}
-    error = uncertainty.total(list(shifts.values())).intercept
-    derived = {"intercept": Parameter(found.line.intercept, error, "V")}
+    derived = {"intercept": Parameter(found.line.intercept, found.line.intercept_error, "V")}
+    if found.correction:
+        derived["bend_correction"] = Parameter(found.correction, None, "V")
     if sweep.dissipation is not None:
         derived["dissipation"] = Parameter(float(found.fitted.loss.max()), None, "")
     if fit.options.stray is not None:
         derived["stray_capacitance"] = Parameter(fit.options.stray, None, "F")
     if doped and "barrier_height" in given:
-        lowering = doped.image_force_lowering(found.line.intercept)
+        lowering = doped.image_force_lowering(found.intercept)
         derived["image_force_lowering"] = Parameter(lowering, None, "eV")
     profile = None
     if capacitor:
-        heights, slopes = local_slopes(found.usable, sweep.temperature)
         profile = Profile(capacitor.depth(heights), capacitor.doping(slopes))
     if capacitor and found.knee:
         thickness = float(capacitor.depth(np.asarray(found.knee[1])))
@@ -231,6 +233,11 @@ def _notes(
         yield CVCode.LAYER_DEPLETED(
             f"Punch-through: the layer{thick} is fully depleted at "
             f"{fit.factor * found.knee[0]:.3g} V, and the fit ends before that."
+        )
+    if abs(found.correction) > uncertainty.MODEL_ERROR and not any(e.withheld for e in troubles):
+        yield CVCode.BEND_CORRECTED(
+            f"The line's intercept is corrected by {1e3 * found.correction:+.0f} mV for the "
+            "curvature that a doping gradient or a stray capacitance gives."
         )
     if fit.sweep.dissipation is None:
         yield CVCode.LOSS_UNKNOWN(

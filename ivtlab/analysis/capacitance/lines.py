@@ -11,18 +11,15 @@ STRAIGHT = 0.004
 """The rms bend of a straight part, as a share of its rise. A doping that changes by a tenth across
 it gives this."""
 
-ALLOWED_SHIFT = 0.008
-"""[V]. The fit range is shortened until its bend moves the intercept by less."""
-
-LEAST_RATIO = 2.0
-"""Of 1/C² at the ends of a fit range, which is not shortened further."""
+ALLOWED_SHIFT = 0.004
+"""[V]. A longer range may move the bent line's intercept by this, beyond chance."""
 
 SHALLOW_ENOUGH = 0.5
-"""A straight part from zero bias is taken if it is this share of the longest, or more. Only such
-a part gives a barrier."""
+"""A straight part from zero bias is taken if it is this share of the longest, or more: the
+current sees the doping next to the contact."""
 
-CHANCE = 2.5
-"""So many standard errors can be chance."""
+CHANCE = 3.0
+"""So many standard errors can be chance, among many comparisons."""
 
 _ENDS = 24
 """So many places are tried for each end of a range."""
@@ -43,13 +40,13 @@ class Line:
 
 @dataclass(frozen=True)
 class BentLine:
-    """bias + intercept ∝ (1 + 2·bend/C)/C², with the standard errors that the noise brings."""
+    """A line whose slope changes with the depth, with the standard errors that the noise brings."""
 
     intercept: float
     """[V]"""
     intercept_error: float
     bend: float
-    """The stray capacitance [F] that would bend the line as much."""
+    """[F]. The doping grows by the share 3·bend·Δ(1/C), as it seems to with so much stray."""
     bend_error: float
 
 
@@ -79,7 +76,7 @@ def bent_line(points: Points) -> BentLine:
     solver = np.linalg.pinv(np.c_[-np.ones(len(points)), height, height**1.5] / scatter[:, None])
     intercept, square, cube = solver @ (points.bias / scatter)
     errors = np.linalg.norm(solver, axis=1)
-    farads = 1 / (2 * np.sqrt(scale) * abs(square))
+    farads = 1 / (2 * np.sqrt(scale) * abs(square + 1.5 * cube * np.sqrt(height[0])))
     return BentLine(intercept, errors[0], cube * farads, errors[2] * farads)
 
 
@@ -93,7 +90,7 @@ def shallow_part(points: Points) -> Points:
     for end in ends:
         line = bent_line(points[:end])
         if any(
-            abs(line.intercept - each.intercept) > CHANCE * each.intercept_error + ALLOWED_SHIFT / 2
+            abs(line.intercept - each.intercept) > CHANCE * each.intercept_error + ALLOWED_SHIFT
             for each in lines
         ):
             break
@@ -101,11 +98,8 @@ def shallow_part(points: Points) -> Points:
     return points[: ends[len(lines) - 1]]
 
 
-def straight_part(points: Points, shallow: BentLine) -> Points:
-    """The straight part over which the depth grows by the largest factor.
-
-    If it starts at zero bias, it is shortened until its intercept is that of the `shallow` line.
-    """
+def straight_part(points: Points) -> Points:
+    """The straight part over which the depth grows by the largest factor."""
     places, height = _places(points), points.inverse_square
     ranges = [(start, end + 1) for start in places for end in places if end > start]
     ranges = [each for each in ranges if is_range(points[slice(*each)])] or [(0, len(points))]
@@ -119,13 +113,12 @@ def straight_part(points: Points, shallow: BentLine) -> Points:
     from_zero = next((each for each in straight if each[0] == 0), None) if longest[0] else longest
     if from_zero is None or length(from_zero) < SHALLOW_ENOUGH * length(longest):
         return points[slice(*longest)]
-    shorter = [end for start, end in ranges if start == 0 and end < from_zero[1]]
-    shorter = [end for end in shorter if length((0, end)) >= np.log(LEAST_RATIO)]
-    for end in (from_zero[1], *shorter):
-        shift = straight_line(points[:end]).intercept - shallow.intercept
-        if abs(shift) <= max(ALLOWED_SHIFT, shallow.intercept_error):
-            break
-    return points[:end]
+    return points[slice(*from_zero)]
+
+
+def beyond(value: float, chance: float) -> float:
+    """The part of a difference that chance does not explain, with its sign."""
+    return float(np.sign(value) * np.sqrt(max(value**2 - chance**2, 0.0)))
 
 
 def is_range(points: Points) -> bool:

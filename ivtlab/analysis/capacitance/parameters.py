@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ivtlab.analysis.capacitance.lines import Line
+from ivtlab.analysis.capacitance.fit_range import FitRange
 from ivtlab.analysis.capacitance.uncertainty import AREA_ERROR, MODEL_ERROR, Shift
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.model.semiconductor import Semiconductor
@@ -76,25 +76,25 @@ def capacitor_of(device: Device) -> Capacitor | None:
 
 
 def estimates(
-    line: Line, shifts: Mapping[str, Shift], device: Device, temperature: float | None
+    found: FitRange, shifts: Mapping[str, Shift], device: Device, temperature: float | None
 ) -> tuple[dict[str, Estimate], Semiconductor | None]:
     """The parameters that the device and the temperature [K] allow, and the doped material."""
-    found, doped = {}, None
+    values, doped = {}, None
     material, capacitor = material_of(device), capacitor_of(device)
     area = AREA_ERROR if device.area_uncertainty is None else device.area_uncertainty
     relative = {cause: each.doping for cause, each in shifts.items()} | {"area": 2 * area}
     if capacitor:
-        doping = float(capacitor.doping(np.asarray(line.slope)))
+        doping = float(capacitor.doping(np.asarray(found.line.slope)))
         errors = {cause: doping * share for cause, share in relative.items()}
-        found["doping"] = Estimate(doping, "cm-3", errors)
+        values["doping"] = Estimate(doping, "cm-3", errors)
         doped = Semiconductor(material, doping) if material else None
     if not temperature:
-        return found, doped
+        return values, doped
     thermal = BOLTZMANN * temperature
     volts = {cause: each.intercept for cause, each in shifts.items()} | {"model": MODEL_ERROR}
     # The carriers' tail at each edge of the depletion layer takes kT/q off the intercept.
-    built_in = line.intercept + thermal * (2 if device.junction == "pn" else 1)
-    found["built_in_voltage"] = Estimate(built_in, "V", volts)
+    built_in = found.intercept + thermal * (2 if device.junction == "pn" else 1)
+    values["built_in_voltage"] = Estimate(built_in, "V", volts)
     if doped and device.junction == "schottky":
         depth = float(doped.fermi_dirac_depth(np.asarray(temperature)))
         warming = (depth + 2.5 * thermal) / temperature
@@ -103,5 +103,5 @@ def estimates(
             "ionisation": -thermal * math.log(doped.free_share(temperature)),
             "temperature": abs(warming) * (device.temperature_uncertainty or 0.0),
         }
-        found["barrier_height"] = Estimate(built_in + depth, "eV", errors)
-    return found, doped
+        values["barrier_height"] = Estimate(built_in + depth, "eV", errors)
+    return values, doped

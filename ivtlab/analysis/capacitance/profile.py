@@ -16,6 +16,9 @@ MOST_ERROR = 0.25
 FLAT = 0.25
 """A slope below this share of the line's is that of the substrate, beyond a depleted layer."""
 
+BEFORE_KNEE = 0.7
+"""Of 1/C² at a punch-through. The carriers that spill from the substrate round it from here."""
+
 _MOST_PLACES = 80
 
 
@@ -42,6 +45,12 @@ def local_slopes(points: Points, temperature: float | None) -> tuple[Floats, Flo
             found.append((own.mean(), line.slope))
     heights, slopes = np.array(sorted(found)).reshape(-1, 2).T
     return heights, slopes
+
+
+def variation(heights: Floats, slopes: Floats, knee: tuple[float, float] | None) -> float:
+    """The largest local doping over the smallest, without the wildest, and before a `knee`."""
+    before = slopes[heights < BEFORE_KNEE * knee[1]] if knee else slopes
+    return float(np.divide(*np.quantile(before, [0.9, 0.1]))) if len(before) else 1.0
 
 
 def knee(points: Points, line: Line) -> tuple[float, float] | None:

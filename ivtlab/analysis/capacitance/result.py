@@ -68,8 +68,8 @@ class CVResult:
     """The parameters that the warnings bear on. One that is not in `parameters` is withheld."""
     window: CVWindow | None = None
     derived: Mapping[str, Parameter] = field(default_factory=dict)
-    """`intercept`, `dissipation`, `stray_capacitance`, `image_force_lowering` and
-    `layer_thickness`, where they apply."""
+    """The line's own `intercept`, and where they apply `bend_correction`, `dissipation`,
+    `stray_capacitance`, `image_force_lowering` and `layer_thickness`."""
     errors: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     """For each parameter, the parts of its standard error by their cause."""
     profile: Profile | None = field(default=None, compare=False)

@@ -1,10 +1,19 @@
 """How far each cause could move the line's intercept and slope."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from ivtlab.analysis.capacitance.lines import CHANCE, Line, bent_line, is_range, straight_line
+from ivtlab.analysis.capacitance.fit_range import FitRange
+from ivtlab.analysis.capacitance.lines import (
+    CHANCE,
+    Line,
+    bent_line,
+    beyond,
+    is_range,
+    straight_line,
+)
 from ivtlab.analysis.capacitance.points import Points
 
 MODEL_ERROR = 0.013
@@ -28,6 +37,12 @@ LEFT_SHARE = 0.02
 LOSS_SHARE = 0.2
 """So much of the loss may be put down to the wrong side of the junction."""
 
+CORRECTION_SHARE = 0.1
+"""Of the correction for a bend, which is only the first term of a series."""
+
+TANGENT_SHARE = 0.3
+"""Of the difference between a gradient that goes on to the contact, and one that does not."""
+
 UNSEEN_DOPING = 0.03
 """Relative. So much may the doping differ in the layer that the first point has passed."""
 
@@ -42,7 +57,7 @@ class Shift:
     """Relative."""
 
 
-def unsure_stray(shallow: Points, stray: float | None, edge: float) -> float:
+def unsure_stray(found: FitRange, stray: float | None, edge: float) -> float:
     """The standard uncertainty [F] of what adds to the junction's capacitance.
 
     `stray` is what has been subtracted [F], and `edge` the capacitance of the contact's edge [F].
@@ -50,32 +65,53 @@ def unsure_stray(shallow: Points, stray: float | None, edge: float) -> float:
     if stray is not None:
         return math.hypot(LEFT_STRAY, LEFT_SHARE * stray, edge)
     # A bend is as likely to be a stray as a gradient, and a much larger stray would show as one.
-    bent = bent_line(shallow)
-    seen = min(max(bent.bend, 0.0) + bent.bend_error, LARGEST_UNKNOWN_STRAY) / 2
-    return max(seen, min(UNKNOWN_STRAY, 0.03 * float(shallow.capacitance.min())), edge)
+    seen = min(max(found.bent.bend, 0.0) + found.bent.bend_error, LARGEST_UNKNOWN_STRAY) / 2
+    return max(seen, min(UNKNOWN_STRAY, 0.03 * float(found.shallow.capacitance.min())), edge)
 
 
-def own_shifts(fitted: Points, shallow: Points, stray: float) -> dict[str, Shift]:
+def own_shifts(found: FitRange, stray: float) -> dict[str, Shift]:
     """What one sweep shows of its errors. `stray` is the uncertainty of the cables' share [F]."""
-    line, limit, bent = straight_line(fitted), bent_line(shallow), bent_line(fitted)
-    # The local doping goes as 1 + 3·bend/C.
-    change = 3 * _beyond(bent.bend, bent.bend_error) * float((1 / fitted.capacitance).std())
-    unseen = UNSEEN_DOPING * max(shallow.bias[0], 0.0)
-    halved = _significant(fitted, fitted[: len(fitted) // 2]) or Shift(0.0, 0.0)
-    off = max(abs(line.intercept - limit.intercept), abs(halved.intercept))
-    losses = [
-        _difference(line, straight_line(fitted.with_own_loss(change)))
-        for change in (-LOSS_SHARE, LOSS_SHARE)
-    ]
+    fitted, line = found.fitted, found.line
+
+    def moved(change: Callable[[Points], Points]) -> Shift:
+        bent, other = bent_line(change(found.shallow)), straight_line(change(fitted))
+        return Shift(abs(bent.intercept - found.bent.intercept), _difference(line, other).doping)
+
+    losses = [moved(partial(Points.with_own_loss, change=s * LOSS_SHARE)) for s in (-1, 1)]
     return {
-        "noise": Shift(limit.intercept_error, line.slope_error),
-        "range": Shift(math.hypot(off, unseen), min(max(change, abs(halved.doping)), 0.5)),
+        "noise": Shift(max(found.bent.intercept_error, line.intercept_error), line.slope_error),
+        "range": Shift(_intercept_range(found), _doping_range(fitted)),
         "loss": _largest(losses),
-        "stray": Shift(
-            abs(bent_line(shallow.with_stray(stray)).intercept - limit.intercept),
-            _difference(line, straight_line(fitted.with_stray(stray))).doping,
-        ),
+        "stray": moved(partial(Points.with_stray, stray=stray)),
     }
+
+
+def _intercept_range(found: FitRange) -> float:
+    """[V]. What other ranges give, and what the layer that is depleted from the start may hide."""
+    shallow, bent = found.shallow, found.bent
+    left = bent.intercept - found.intercept
+    # The bend need not go on into that layer. Without it, the tangent at the first point holds.
+    first = shallow.bias[0] + bent.intercept
+    tangent = first * beyond(bent.bend, bent.bend_error) / float(shallow.capacitance[0])
+    shorter, half = 0.0, shallow[: len(shallow) // 2]
+    if is_range(half):
+        other = bent_line(half)
+        shorter = beyond(other.intercept - bent.intercept, 2 * other.intercept_error)
+    return math.hypot(
+        beyond(left, bent.intercept_error),
+        CORRECTION_SHARE * found.correction,
+        TANGENT_SHARE * tangent,
+        shorter,
+        UNSEEN_DOPING * max(shallow.bias[0], 0.0),
+    )
+
+
+def _doping_range(fitted: Points) -> float:
+    """Relative. How much the local doping varies in the fit range."""
+    bent = bent_line(fitted)
+    change = 3 * beyond(bent.bend, bent.bend_error) * float((1 / fitted.capacitance).std())
+    halved = _significant(fitted, fitted[: len(fitted) // 2])
+    return min(max(abs(change), abs(halved.doping) if halved else 0.0), 0.5)
 
 
 def dispersion(fitted: Points, others: Sequence[Points]) -> Shift:
@@ -112,8 +148,8 @@ def _significant(*both: Points) -> Shift | None:
     ]
     allowed = total(chance)
     return Shift(
-        _beyond(first.intercept - second.intercept, CHANCE * allowed.intercept, signed=True),
-        _beyond(math.log(second.slope / first.slope), CHANCE * allowed.doping, signed=True),
+        beyond(first.intercept - second.intercept, CHANCE * allowed.intercept),
+        beyond(math.log(second.slope / first.slope), CHANCE * allowed.doping),
     )
 
 
@@ -133,9 +169,3 @@ def _largest(shifts: Sequence[Shift]) -> Shift:
         max((each.intercept for each in shifts), default=0.0),
         max((each.doping for each in shifts), default=0.0),
     )
-
-
-def _beyond(value: float, chance: float, signed: bool = False) -> float:
-    """The part of a difference that chance does not explain."""
-    size = math.sqrt(max(value**2 - chance**2, 0.0))
-    return math.copysign(size, value) if signed else size

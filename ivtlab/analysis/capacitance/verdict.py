@@ -21,6 +21,9 @@ TELLING_SHIFT = 0.025
 TELLING_DOPING = 0.1
 """A cause that adds this relative error to the doping puts it in doubt."""
 
+UNEVEN_DOPING = 1.6
+"""A doping that changes by a larger factor is not one number."""
+
 WIDEST_ERROR = 0.05
 """[V]. A barrier that is less certain says no more than the metal's name does."""
 
@@ -70,22 +73,32 @@ class Evidence:
     free_share: float
     """Of the dopants, in the bulk."""
     warmer: Warmer | None
+    variation: float
+    """The largest local doping over the smallest, before any punch-through."""
 
 
 def troubles(evidence: Evidence) -> list[Trouble]:
-    """Each thing that is wrong. A cause comes before what follows from it, which is left out."""
-    named = [*_freeze_out(evidence), *_loss(evidence.found), *_punch_through(evidence.found)]
-    explained = any(each.withheld for each in named)
-    named += _large_errors(evidence, ["dispersion"] if explained else list(_CAUSES))
-    barrier = evidence.estimates.get("barrier_height")
-    if (
-        barrier
-        and barrier.stderr > WIDEST_ERROR
-        and not any("barrier_height" in each.doubtful for each in named)
-    ):
-        largest = max(_CAUSES, key=lambda cause: evidence.shifts[cause].intercept)
-        named += [_named(largest, evidence)]
-    return [*named, *_impossible(evidence)]
+    """Each thing that is wrong. What only follows from a graver trouble is left out."""
+    found, shifts = evidence.found, evidence.shifts
+    named = [*_freeze_out(evidence), *_loss(found), *_punch_through(found), *_impossible(evidence)]
+    for cause, shift in shifts.items():
+        # Another frequency's evidence is news whatever else is wrong.
+        lost = set() if cause == "dispersion" else _lost(named)
+        voltages = bool(shift.intercept > TELLING_SHIFT) and "barrier_height" not in lost
+        doping = bool(shift.doping > TELLING_DOPING) and "doping" not in lost
+        if cause in _CAUSES and (voltages or doping):
+            named.append(_named(cause, shift, voltages, doping))
+    if withheld(evidence, named) and not any("barrier_height" in it.doubtful for it in named):
+        largest = max(_CAUSES, key=lambda cause: shifts[cause].intercept)
+        named.append(_named(largest, shifts[largest], voltages=True, doping=False))
+    if "doping" not in _lost(named) and not CVCode.CURVATURE.among(it.message for it in named):
+        named += _uneven(evidence)
+    return named
+
+
+def _lost(named: Sequence[Trouble]) -> set[str]:
+    """The parameters that a grave trouble, which is one that withholds any, has put in doubt."""
+    return {name for each in named if each.withheld for name in each.doubtful}
 
 
 def withheld(evidence: Evidence, found: Sequence[Trouble]) -> set[str]:
@@ -151,31 +164,35 @@ _CAUSES = {
 }
 
 
-def _large_errors(evidence: Evidence, causes: Sequence[str]) -> list[Trouble]:
-    return [
-        _named(cause, evidence)
-        for cause in causes
-        for shift in [evidence.shifts[cause]]
-        if shift.intercept > TELLING_SHIFT or shift.doping > TELLING_DOPING
-    ]
+def _named(cause: str, shift: Shift, voltages: bool, doping: bool) -> Trouble:
+    code, opening = _CAUSES[cause]
+    moves = [f"the intercept by {format_quantity(shift.intercept, 'V', 2)}"] * voltages
+    moves += [f"the doping by {percent(shift.doping)}"] * doping
+    doubtful = ("doping",) * doping + _VOLTAGES * voltages
+    return Trouble(code(f"{opening} {' and '.join(moves)}."), doubtful)
 
 
-def _named(cause: str, evidence: Evidence) -> Trouble:
-    (code, opening), shift = _CAUSES[cause], evidence.shifts[cause]
-    moves: dict[str, tuple[str, ...]] = {}
-    if shift.intercept > TELLING_SHIFT or shift.doping <= TELLING_DOPING:
-        moves[f"the intercept by {format_quantity(shift.intercept, 'V', 2)}"] = _VOLTAGES
-    if shift.doping > TELLING_DOPING:
-        moves[f"the doping by {percent(shift.doping)}"] = ("doping",)
-    return Trouble(code(f"{opening} {' and '.join(moves)}."), sum(moves.values(), ()))
+def _uneven(evidence: Evidence) -> Iterator[Trouble]:
+    if evidence.variation > UNEVEN_DOPING:
+        text = (
+            f"Curvature: the doping seems to change by a factor of {evidence.variation:.1f} along "
+            "the sweep, so its value is only that of the fit range."
+        )
+        yield Trouble(CVCode.CURVATURE(text), ())
 
 
 def _impossible(evidence: Evidence) -> Iterator[Trouble]:
-    intercept, gap = evidence.found.line.intercept, min(evidence.band_gap, WIDEST_GAP)
-    barrier = evidence.estimates.get("barrier_height")
-    if not 0 < intercept < gap:
-        text = f"The line reaches zero at {intercept:.3g} V, which is no built-in voltage."
-        yield Trouble(CVCode.IMPOSSIBLE_INTERCEPT(text), _VOLTAGES, _VOLTAGES)
-    elif barrier and barrier.value > gap:
+    found, gap = evidence.found, min(evidence.band_gap, WIDEST_GAP)
+    barrier, code = evidence.estimates.get("barrier_height"), CVCode.IMPOSSIBLE_INTERCEPT
+    if found.line.intercept > max(gap, found.fitted.bias[-1]):
+        text = (
+            f"The line reaches zero only at {found.line.intercept:.3g} V: punch-through at zero "
+            "bias, an insulating layer and a large stray capacitance all look so."
+        )
+        yield Trouble(code(text), _ALL, _VOLTAGES)
+    elif not 0 < found.intercept < gap:
+        text = f"The intercept, {found.intercept:.3g} V, is no built-in voltage."
+        yield Trouble(code(text), _VOLTAGES, _VOLTAGES)
+    elif barrier and barrier.value > gap and barrier.stderr <= WIDEST_ERROR:
         text = "The barrier would exceed the band gap: check whether this is a p-n junction."
-        yield Trouble(CVCode.IMPOSSIBLE_INTERCEPT(text), _VOLTAGES, ("barrier_height",))
+        yield Trouble(code(text), _VOLTAGES, ("barrier_height",))

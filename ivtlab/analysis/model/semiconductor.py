@@ -29,6 +29,9 @@ _DOPANT_DEPTHS = {
 }
 """Customary depths [eV] of the usual dopants that are not like hydrogen."""
 
+_COMPENSATION = 0.1
+"""Dopants of the other type over the net doping, in a usual crystal."""
+
 LOWERING_IN_VACUUM = float(np.sqrt(ELEMENTARY_CHARGE / (4 * np.pi * VACUUM_PERMITTIVITY)))
 """Schottky's coefficient for a relative permittivity of 1 [eV (cm/V)^½]."""
 
@@ -77,8 +80,11 @@ class Semiconductor:
         hydrogen_like = _RYDBERG * material.tunnelling_mass / material.permittivity**2
         depth = _DOPANT_DEPTHS.get(material.name, hydrogen_like)
         states = float(self.band_states(np.asarray(temperature)))
-        bound = 2 * self.doping / states * np.exp(min(depth / (BOLTZMANN * temperature), 600))
-        return float(2 / (1 + np.sqrt(1 + 4 * bound)))
+        states /= 4 if material.name.startswith("p-") else 2
+        bound = self.doping / states * np.exp(min(depth / (BOLTZMANN * temperature), 300))
+        # The root of bound·share·(share + compensation) = 1 − share.
+        linear = 1 + bound * _COMPENSATION
+        return float(2 / (linear + np.sqrt(linear**2 + 4 * bound)))
 
     def image_force_ideality(self, bending: float) -> float:
         """The ideality of a uniform contact at a band bending [V]."""
