@@ -8,6 +8,7 @@ import tomlkit
 
 from ivtlab.instruments.simulated.bench import SimulatedBench, load_config
 from ivtlab.procedures.runner import Runner
+from tests.procedures.nights.network import Network
 from tests.procedures.rig import Rig
 
 SHORT = {
@@ -113,12 +114,18 @@ def lab(tmp_path, monkeypatch, one_core):
 
 
 @pytest.fixture
-def rig():
-    """Makes separately written benches on loopback, and closes them."""
+def network():
+    """Makes separately written benches on loopback sockets, and closes them."""
     made = []
-    yield lambda **parts: made.append(Rig(**parts)) or made[-1]
+    yield lambda **parts: made.append(Network(**parts)) or made[-1]
     for each in made:
         each.close()
+
+
+@pytest.fixture
+def rig(network):
+    """Makes the same benches without sockets, or with IVTLAB_EXHAUSTIVE=1 on them."""
+    return network if os.environ.get("IVTLAB_EXHAUSTIVE") else Rig
 
 
 @pytest.fixture

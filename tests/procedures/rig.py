@@ -1,4 +1,4 @@
-"""A cryostat, a Lake Shore 336 and a Keithley 2400 on loopback sockets.
+"""A cryostat, a Lake Shore 336 and a Keithley 2400.
 
 They are written from the physics and the vendors' command sets, and import nothing of ivtlab, so
 that they cannot share its beliefs. Time passes only when the run sleeps or a reading integrates.
@@ -7,10 +7,9 @@ that they cannot share its beliefs. Time passes only when the run sleeps or a re
 import math
 import random
 import re
-import selectors
-import socket
-import threading
 import time
+
+from tests.procedures.straight import StraightLibrary
 
 
 class Block:
@@ -273,25 +272,31 @@ class Keithley:
 class Rig:
     """Stands in for a simulated bench: it has `addresses`, a VISA `library` and a `clock`."""
 
-    library, tick = "@py", math.inf
+    tick = math.inf
 
     def __init__(self, block=(), controller=(), source=(), seed=0):
         self.clock, self.start, self.elapsed = self, time.time(), 0.0
-        self.random, self.messages = random.Random(seed), []
+        self.random, self.messages, self._events = random.Random(seed), [], []
         self.unknown = None
         """A pattern of commands that this firmware does not have."""
         self.block = Block(**dict(block))
         self.controller = LakeShore(self, **dict(controller))
         self.source = Keithley(self, **dict(source))
-        self._events, self._lock = [], threading.RLock()
-        self._selector, self._closed, self.addresses = selectors.DefaultSelector(), False, {}
-        for role, instrument in (("smu", self.source), ("controller", self.controller)):
-            port = socket.create_server(("127.0.0.1", 0))
-            port.setblocking(False)
-            self._selector.register(port, selectors.EVENT_READ, (instrument, None))
-            self.addresses[role] = f"TCPIP0::127.0.0.1::{port.getsockname()[1]}::SOCKET"
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._thread.start()
+        self.connect({"smu": self.source, "controller": self.controller})
+
+    def connect(self, instruments):
+        self.addresses = {role: f"TCPIP0::{role}.invalid::1::SOCKET" for role in instruments}
+        at = {self.addresses[role]: each for role, each in instruments.items()}
+        self.library = StraightLibrary.to(at, self.replies)
+
+    def replies(self, instrument, line):
+        """What an instrument sends back for a line of commands."""
+        for command in map(str.strip, line.decode().split(";")):
+            self.messages.append(command)
+            if self.unknown and re.match(self.unknown, command):
+                command = "UNKNOWN"
+            if (reply := instrument.obey(command)) is not None:
+                yield f"{reply}\r\n".encode()
 
     def when(self, condition, action):
         """Do something once, as soon as a condition holds."""
@@ -302,59 +307,21 @@ class Rig:
 
     def sleep(self, seconds):
         if seconds > 0:
-            self._take_messages()
             self.advance(seconds)
 
     def idle(self):
         self.sleep(0.05)
 
     def advance(self, seconds):
-        with self._lock:
-            steps = math.ceil(seconds / 0.2)
-            for _ in range(steps):
-                self.elapsed += seconds / steps
-                self.controller.step(seconds / steps)
-                self.source.step(seconds / steps)
-                for event in self._events[:1]:
-                    if event[0]():
-                        self._events.pop(0)[1]()
+        steps = math.ceil(seconds / 0.2)
+        for _ in range(steps):
+            self.elapsed += seconds / steps
+            self.controller.step(seconds / steps)
+            self.source.step(seconds / steps)
+            for event in self._events[:1]:
+                if event[0]():
+                    self._events.pop(0)[1]()
 
-    def _serve(self):
-        while not self._closed:
-            self._selector.select(0.02)
-            self._take_messages()
 
-    def _take_messages(self):
-        with self._lock:
-            for key, _ in self._selector.select(0):
-                instrument, pending = key.data
-                if pending is None:
-                    link = key.fileobj.accept()[0]
-                    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    self._selector.register(link, selectors.EVENT_READ, (instrument, bytearray()))
-                else:
-                    self._receive(key.fileobj, instrument, pending)
-
-    def _receive(self, link, instrument, pending):
-        try:
-            data = link.recv(4096)
-        except OSError:
-            data = b""
-        if not data:
-            self._selector.unregister(link)
-            link.close()
-        *lines, rest = (pending + data).split(b"\n")
-        pending[:] = rest
-        for command in (each.strip() for line in lines for each in line.decode().split(";")):
-            self.messages.append(command)
-            if self.unknown and re.match(self.unknown, command):
-                command = "UNKNOWN"
-            if (reply := instrument.obey(command)) is not None:
-                link.sendall(f"{reply}\r\n".encode())
-
-    def close(self):
-        self._closed = True
-        self._thread.join()
-        for key in list(self._selector.get_map().values()):
-            key.fileobj.close()
-        self._selector.close()
+def is_safe(rig):
+    return not rig.source.on and not rig.controller.range

@@ -1,9 +1,12 @@
-"""The rig behind a network that fails, and behind a Prologix Ethernet adapter.
+"""The rig on loopback sockets that can fail, and behind a Prologix Ethernet adapter.
 
 As the rig, these import nothing of ivtlab. The adapter follows its maker's command set.
 """
 
 import re
+import selectors
+import socket
+import threading
 
 from tests.procedures.rig import Rig
 
@@ -11,7 +14,34 @@ from tests.procedures.rig import Rig
 class Network(Rig):
     """While it is down, every connection is closed at its first message, which is lost."""
 
-    down_until = 0.0
+    library, down_until = "@py", 0.0
+
+    def connect(self, instruments):
+        self._selector, self._lock = selectors.DefaultSelector(), threading.RLock()
+        self._closed, self.addresses = False, {}
+        for role, instrument in instruments.items():
+            port = socket.create_server(("127.0.0.1", 0))
+            port.setblocking(False)
+            self._selector.register(port, selectors.EVENT_READ, (instrument, None))
+            self.addresses[role] = f"TCPIP0::127.0.0.1::{port.getsockname()[1]}::SOCKET"
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._thread.start()
+
+    def close(self):
+        self._closed = True
+        self._thread.join()
+        for key in list(self._selector.get_map().values()):
+            key.fileobj.close()
+        self._selector.close()
+
+    def sleep(self, seconds):
+        if seconds > 0:
+            self._take_messages()
+            self.advance(seconds)
+
+    def advance(self, seconds):
+        with self._lock:
+            super().advance(seconds)
 
     def fail_for(self, seconds):
         self.down_until = self.elapsed + seconds
@@ -20,14 +50,36 @@ class Network(Rig):
         self._selector.unregister(link)
         link.close()
 
-    def _receive(self, link, instrument, pending):
-        if self.elapsed < self.down_until:
-            self.hang_up(link)
-        else:
-            self._pass_on(link, instrument, pending)
+    def _serve(self):
+        while not self._closed:
+            self._selector.select(0.02)
+            self._take_messages()
 
-    def _pass_on(self, link, instrument, pending):
-        super()._receive(link, instrument, pending)
+    def _take_messages(self):
+        with self._lock:
+            for key, _ in self._selector.select(0):
+                instrument, pending = key.data
+                if pending is None:
+                    link = key.fileobj.accept()[0]
+                    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    self._selector.register(link, selectors.EVENT_READ, (instrument, bytearray()))
+                elif self.elapsed < self.down_until or not (data := _received(key.fileobj)):
+                    self.hang_up(key.fileobj)
+                else:
+                    *lines, pending[:] = (pending + data).split(b"\n")
+                    self._pass_on(key.fileobj, instrument, lines)
+
+    def _pass_on(self, link, instrument, lines):
+        for line in lines:
+            for reply in self.replies(instrument, line):
+                link.sendall(reply)
+
+
+def _received(link):
+    try:
+        return link.recv(4096)
+    except OSError:
+        return b""
 
 
 class Prologix(Network):
@@ -42,17 +94,11 @@ class Prologix(Network):
         self.adapter = f"PRLGX-TCPIP0::127.0.0.1::{port}::INTFC"
         self.addresses = {"smu": "GPIB0::24::INSTR", "controller": "GPIB0::12::INSTR"}
 
-    def _pass_on(self, link, _, pending):
-        try:
-            data = link.recv(4096)
-        except OSError:
-            data = b""
-        is_taken = self._client not in (None, link) and self._client.fileno() >= 0
-        if not data or is_taken:
+    def _pass_on(self, link, _, lines):
+        if self._client not in (None, link) and self._client.fileno() >= 0:
             return self.hang_up(link)
         self.connections += link is not self._client
         self._client = link
-        *lines, pending[:] = (pending + data).split(b"\n")
         for line in (each.decode().strip() for each in lines):
             if reply := self._obey(line):
                 link.sendall(f"{reply}\n".encode())

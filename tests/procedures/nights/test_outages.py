@@ -6,6 +6,7 @@ import pytest
 from pyvisa_py.tcpip import TCPIPSocketSession
 
 from tests.procedures.nights.network import Network, Prologix
+from tests.procedures.rig import is_safe
 
 GRID = {"points": ["295 K", "300 K"], "dwell": "30 s"}
 FORWARD = {"stop": "0.5 V", "step": "50 mV"}
@@ -35,10 +36,6 @@ def night(lab):
 def short_deadlines(monkeypatch):
     monkeypatch.setattr("ivtlab.instruments.links.GRACE", 0.3)
     monkeypatch.setattr("ivtlab.instruments.worker.STOP_PATIENCE", 0.1)
-
-
-def is_safe(rig):
-    return not rig.source.on and not rig.controller.range
 
 
 @pytest.mark.parametrize("line", [r"\+\+read", ":READ", ":SOUR:VOLT ", "KRDG"])

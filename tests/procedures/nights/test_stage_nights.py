@@ -1,8 +1,6 @@
-"""Ordinary nights of a cryostat, with the default plan, over loopback sockets and on the twins."""
+"""Ordinary nights of a cryostat, with the default plan, on the rig and on the twins."""
 
 import pytest
-
-from tests.procedures.nights.network import Network
 
 pytestmark = pytest.mark.usefixtures("no_fits")
 
@@ -68,10 +66,9 @@ def test_a_sensor_that_comes_loose_in_a_refill_is_found_when_the_cooling_eases(l
     assert [each.name for each in outcome.advice] == ["controller.response_time"]
 
 
-def test_a_refill_that_ends_in_an_outage_does_not_make_the_sensor_look_loose(lab, request):
+def test_a_refill_that_ends_in_an_outage_does_not_make_the_sensor_look_loose(lab, network):
     block = {"mass": 0.22, "loss": 0.07, "start": 240.0, "sensor_lag": 4.0}
-    bench = Network(block=block, controller={"watts": 40, "p": 35, "i": 15, "on": 3})
-    request.addfinalizer(bench.close)
+    bench = network(block=block, controller={"watts": 40, "p": 35, "i": 15, "on": 3})
     bench.when(lambda: bench.elapsed > 100, lambda: setattr(bench.block, "loss", 0.45))
     bench.when(lambda: bench.elapsed > 250, lambda: bench.fail_for(200))
     bench.when(lambda: bench.elapsed > 300, lambda: setattr(bench.block, "loss", 0.07))

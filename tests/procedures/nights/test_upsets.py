@@ -10,7 +10,7 @@ from ivtlab.procedures.plans.adjusting import stored_advice
 from ivtlab.procedures.runner import PAUSED, Runner
 from ivtlab.procedures.stage.stage import ControlledStage
 from ivtlab.storage.store import Store
-from tests.procedures.rig import Rig, diode
+from tests.procedures.rig import diode
 
 FORWARD = {"stop": "1 V", "step": "0.1 V"}
 CURVES = "SELECT setpoint, status FROM curves"
@@ -22,10 +22,8 @@ def grid(*kelvins, **rules):
 
 
 @pytest.fixture
-def rig():
-    bench = Rig(block={"mass": 0.1, "loss": 0.1})
-    yield bench
-    bench.close()
+def rig(rig):
+    return rig(block={"mass": 0.1, "loss": 0.1})
 
 
 @pytest.fixture

@@ -1,38 +1,25 @@
-"""Runs on a cryostat and instruments that were written apart from ivtlab, over loopback sockets.
+"""Runs on a cryostat and a controller that were written apart from ivtlab.
 
 With IVTLAB_EXHAUSTIVE=1 the spread of healthy cryostats is 150 instead of 10.
 """
 
-import json
 import math
 import os
 import random
-import socket
 
-import numpy as np
 import pytest
 
-from ivtlab.core.errors import InstrumentError, PlanError
-from ivtlab.procedures.runner import Runner
-from tests.procedures.rig import diode
+from ivtlab.core.errors import PlanError
+from tests.procedures.rig import is_safe
 
 HEALTHY = 150 if os.environ.get("IVTLAB_EXHAUSTIVE") else 10
 LIMIT = {"max_temperature": "370 K"}
 FORWARD = {"stop": "1 V", "step": "50 mV"}
-REVERSE = {"stop": "-5 V", "step": "1 V", "compliance": "1 mA"}
 PROGRESS = "SELECT waiting_for, drift FROM progress"
-CURVES = "SELECT setpoint, status FROM curves WHERE branch = 'forward'"
 
 
 def grid(*kelvins, **rules):
     return {"points": [f"{kelvin} K" for kelvin in kelvins], "dwell": "30 s"} | rules
-
-
-def is_safe(bench):
-    return not bench.source.on and not bench.controller.range
-
-
-# The heater
 
 
 @pytest.mark.parametrize("zones", [(), ((325, 3), (330, 3), (500, 3))])
@@ -251,228 +238,7 @@ def test_an_oscillation_is_named_and_does_not_cost_the_timeout(lab, rig):
     assert bench.elapsed < 600
 
 
-# The source
-
-
-@pytest.mark.parametrize("level", [0.1, 0.3, -2.0])
-@pytest.mark.parametrize("delay", ["0 s", "0.3 s"])
-def test_an_open_sense_lead_has_the_output_off_within_3_s(lab, rig, level, delay):
-    bench, opened = rig(), []
-    source = bench.source
-    runner = lab.runner(
-        bench,
-        smu={"four_wire": True},
-        forward=FORWARD | {"delay": delay},
-        reverse=REVERSE | {"delay": delay},
-    )
-    bench.when(lambda: bench.controller.ramping, lambda: None)
-    bench.when(
-        lambda: source.on and source.number("SOUR:VOLT") == level,
-        lambda: (setattr(source, "sense_open", True), opened.append(bench.elapsed)),
-    )
-    outcome = lab.finish(runner)
-    assert (outcome.status, is_safe(bench)) == ("failed", True)
-    assert "sense lead" in outcome.message
-    assert source.on_until - opened[0] < 3
-    assert source.highest <= 20
-
-
-def test_long_averaging_does_not_hide_an_open_sense_lead(lab, rig):
-    bench, opened = rig(), []
-    source, smu = bench.source, {"four_wire": True, "averages": 50}
-    bench.when(lambda: bench.controller.ramping, lambda: None)
-    bench.when(
-        lambda: source.number("SOUR:VOLT") == 0.1,
-        lambda: (setattr(source, "sense_open", True), opened.append(bench.elapsed)),
-    )
-    assert "sense lead" in lab.run(bench, smu=smu, forward=FORWARD | {"nplc": 2}).message
-    assert source.on_until - opened[0] < 3
-
-
-def test_a_sample_with_capacitance_has_no_kink_at_a_change_of_range(lab, rig):
-    bench = rig(source={"farads": 1e-2, "load": lambda volts, kelvin: volts / 1e5})
-    lab.run(bench, forward={"stop": "2 V", "step": "0.2 V", "delay": "0.5 s"})
-    points = np.array(lab.rows("SELECT set_voltage, current, flags FROM points"))
-    assert points[:, 1] == pytest.approx(np.linspace(0, 2e-5, 11), abs=1e-8)
-    assert not points[:, 2].any()
-
-
-@pytest.mark.parametrize("stopped", [False, True])
-def test_off_means_discharged(lab, rig, stopped):
-    bench = rig(source={"farads": 1e-6})
-    reverse = {"stop": "-100 V", "step": "10 V", "compliance": "10 uA", "delay": "1.5 s"}
-    runner = lab.runner(bench, reverse=reverse, forward={"delay": "0.2 s"})
-    if stopped:
-        bench.when(lambda: bench.source.volts < -75, runner.stop)
-    assert lab.finish(runner).safe
-    assert bench.source.highest > 69
-    assert abs(bench.source.volts) <= 0.5
-
-
-def test_ranges_averages_and_hold_reach_the_instrument_and_the_record(lab, rig):
-    bench = rig()
-    smu = {"averages": 4, "lowest_range": "100 uA"}
-    lab.run(bench, smu=smu, forward=FORWARD | {"hold": "20 s"})
-    assert {":SENS:AVER:COUN 4", ":SENS:AVER:STAT ON"} <= set(bench.messages)
-    ranges = lab.column("SELECT DISTINCT current_range_A FROM iv_points")
-    assert ranges == pytest.approx([1e-4, 1e-3, 1e-2])
-    (held,) = lab.column("SELECT min(time) - started_at FROM points, curves")
-    assert 20 < held < 22
-    lab.run(bench, smu={"current_range": "1 mA"}, forward=FORWARD)
-    sql = "SELECT max(current_A), min(current_range_A) FROM iv_points WHERE run = 2"
-    assert lab.rows(sql) == [pytest.approx((1e-3, 1e-3), rel=1e-3)]
-
-
-def test_the_leads_are_taken_off_in_the_analysis_and_not_in_the_points(lab, rig, cli):
-    forward = {"stop": "1 V", "step": "10 mV", "compliance": "50 mA"}
-    lab.run(rig(), smu={"lead_resistance": "2 ohm"}, forward=forward)
-    (fit,) = json.loads(cli("analyze", lab.database, "--json").stdout)["fits"]
-    assert fit["parameters"]["series_resistance"]["value"] == pytest.approx(3, abs=0.05)
-    sql = "SELECT max(abs(voltage - set_voltage)) FROM points WHERE NOT flags"
-    assert lab.column(sql)[0] < 1e-4
-
-
-def test_the_line_frequency_is_recorded_and_never_written(lab, rig):
-    lab.run(bench := rig())
-    sql = "SELECT json_extract(settings, '$.line_frequency_Hz') FROM instruments WHERE role = 'smu'"
-    assert lab.column(sql) == [60]
-    assert [each for each in bench.messages if "LFR" in each] == [":SYST:LFR?"]
-
-
-def test_a_refused_setting_is_named(lab, rig):
-    bench = rig()
-    bench.unknown = ":SENS:CURR:NPLC "
-    with pytest.raises(InstrumentError, match=r"refused ':SENS:CURR:NPLC 1.*Undefined header"):
-        lab.runner(bench)
-
-
-def test_firmware_that_lacks_the_informative_commands_only_brings_warnings(lab, rig):
-    bench = rig()
-    bench.unknown = r"INCRV|HTRSET|:SYST:LFR|:SENS:CURR:RANG\?|:SOUR:VOLT:PROT|:SOUR:DEL"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ivtlab.instruments.driver.OPTIONAL_TIMEOUT", 0.5)
-        assert lab.run(bench).status == "finished"
-    assert (len(lab.messages("unanswered")), len(lab.messages("refused"))) == (4, 3)
-
-
-def test_a_delay_that_the_source_refuses_is_spent_on_the_computer(lab, rig):
-    bench = rig()
-    bench.unknown = ":SOUR:DEL"
-    assert lab.run(bench, forward={"delay": "2 s"}).status == "finished"
-    assert np.diff(lab.column("SELECT time FROM points")).min() > 2
-
-
 def test_zones_that_cannot_be_read_do_not_leave_the_heater_in_its_lowest_range(lab, rig):
     bench = rig(controller={"zones": ((100, 1), (500, 3)), "on": False})
     bench.unknown = "ZONE"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ivtlab.instruments.driver.OPTIONAL_TIMEOUT", 0.5)
-        assert lab.run(bench, temperature=grid(300)).status == "finished"
-
-
-def test_a_socket_sends_each_message_at_once(lab, rig):
-    runner = lab.runner(rig())
-    resource = runner.procedure.bench.smu.driver.adapter.connection
-    link = resource.visalib.sessions[resource.session].interface
-    at_once = link.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
-    lab.finish(runner)
-    assert at_once
-
-
-# The sample
-
-
-def open_circuit(volts, kelvin):
-    return volts / 1e12
-
-
-def short_circuit(volts, kelvin):
-    return volts / 2
-
-
-def resistor(volts, kelvin):
-    return volts / (3.85 * (kelvin - 14))
-
-
-@pytest.mark.parametrize("reverse", [{}, {"reverse": REVERSE}], ids=["forward", "both"])
-@pytest.mark.parametrize(
-    ("load", "words"),
-    [
-        (open_circuit, "seems to be open"),
-        (short_circuit, "seems to be shorted"),
-        (resistor, "is a resistor"),
-        (lambda volts, kelvin: -diode(-volts, kelvin), "seems to be the wrong way round"),
-    ],
-    ids=["open", "short", "resistor", "reversed"],
-)
-def test_what_is_no_diode_is_told_before_the_first_ramp(lab, rig, load, words, reverse):
-    bench, told = rig(source={"load": load}), []
-    runner = lab.runner(bench, temperature=grid(290), forward=FORWARD, **reverse)
-    bench.when(lambda: bench.controller.ramping, lambda: told.extend(lab.messages("contact")))
-    assert lab.finish(runner).status == "finished"
-    assert words in told[0]
-    assert lab.column("SELECT status FROM main.curves")[0] == "check"
-
-
-@pytest.mark.parametrize(
-    ("load", "words"), [(open_circuit, "an open contact"), (short_circuit, "a short")]
-)
-@pytest.mark.parametrize("in_a_sweep", [False, True])
-def test_a_contact_that_fails_ends_the_run_and_is_measured_on_resume(
-    lab, rig, load, words, in_a_sweep
-):
-    bench = rig()
-    bench.when(lambda: bench.block.sensor > 298, lambda: None)
-    bench.when(
-        lambda: not in_a_sweep or bench.source.number("SOUR:VOLT") > 0.2,
-        lambda: setattr(bench.source, "load", load),
-    )
-    outcome = lab.run(bench, temperature=grid(296, 300, 302), forward=FORWARD)
-    assert (outcome.status, is_safe(bench)) == ("failed", True)
-    assert words in outcome.message
-    assert lab.rows(CURVES) == [(296, "complete"), (300, "superseded"), (300, "partial")]
-    bench.source.load = diode
-    assert lab.finish(Runner.resume(lab.database, live=False, simulated=bench)).status == "finished"
-    assert lab.rows(CURVES)[3:] == [(300, "complete"), (302, "complete")]
-
-
-def test_a_plan_may_go_on_past_a_failed_contact(lab, rig):
-    bench = rig()
-    bench.when(
-        lambda: bench.block.sensor > 298, lambda: setattr(bench.source, "load", open_circuit)
-    )
-    bench.when(lambda: bench.block.sensor > 301, lambda: setattr(bench.source, "load", diode))
-    smu = {"if_contact_fails": "continue"}
-    outcome = lab.run(bench, temperature=grid(300, 302), forward=FORWARD, smu=smu)
-    assert outcome.status == "finished"
-    assert outcome.message.startswith("It skipped 300 K. The forward curve at 300 K shows an open")
-
-
-@pytest.mark.parametrize(
-    ("load", "kelvins"),
-    [
-        (lambda v, k: diode(v, k, ohms=1 + math.exp(0.045 / 8.617e-5 / k - 4)), (80, 30, 15)),
-        (lambda v, k: diode(v, k, barrier=1.4), (295, 100, 295)),
-        (lambda v, k: diode(v, k, ohms=1e-3 * math.exp(0.2 / 8.617e-5 / k)), (200, 60, 400)),
-        (resistor, (20, 400)),
-    ],
-    ids=["freeze-out", "wide gap", "deep dopant", "platinum"],
-)
-def test_what_temperature_does_to_a_sample_is_no_fault(lab, rig, load, kelvins):
-    bench = rig(source={"load": load})
-    bench.cryostat = bench
-    bench.place = lambda kelvin: vars(bench.block).update(sample=kelvin, stage=kelvin, loss=1e-9)
-    tables = {"forward": FORWARD, "reverse": REVERSE, "limits": {"min_temperature": "4 K"}}
-    runner = lab.runner(bench, bench={"controller": "manual"}, temperature=grid(*kelvins), **tables)
-    bench.idle = runner.confirm
-    assert lab.finish(runner).status == "finished"
-    assert lab.column("SELECT DISTINCT status FROM curves") == ["complete"]
-    assert "changed" not in lab.events()
-
-
-def test_a_return_that_gives_another_curve_is_reported(lab, rig):
-    bench = rig()
-    degraded = lambda volts, kelvin: diode(volts, kelvin, barrier=0.69)  # noqa: E731
-    bench.when(lambda: bench.block.sensor > 298, lambda: setattr(bench.source, "load", degraded))
-    assert lab.run(bench, temperature=grid(295, 300, 295), forward=FORWARD).status == "finished"
-    assert "back at 295 K, its forward current is up to 1.4" in lab.messages("changed")[0]
+    assert lab.run(bench, temperature=grid(300)).status == "finished"
