@@ -1,13 +1,18 @@
 """Each kind of fault, at each message of a short run in turn.
 
 With the 2400 and the 336, every message gets every kind; the other models get each kind at every
-41st, and the analysers at every 83rd. With IVTLAB_EXHAUSTIVE=1 every model gets every message of a
-longer run, with every kind of fault.
+41st, and the analysers at every 83rd. Faults that a run comes through share a run, far apart. With
+IVTLAB_EXHAUSTIVE=1 every model gets every message of a longer run, with every kind of fault, and
+each fault has a run to itself.
 """
 
+import math
 import os
+import re
 import sqlite3
-from functools import cache
+import sys
+from collections import Counter
+from functools import cache, partial
 
 import pytest
 
@@ -29,6 +34,8 @@ ANALYSERS = {"B1500A": "gpib", "4200A": "socket", "4200A on GPIB": "gpib"}
 PAIRS += [(name, "336") for name in ANALYSERS if EXHAUSTIVE or "GPIB" not in name]
 LIMITS = {1: 1e-3, -1: 1e-5}
 """The plan's compliance, by the sign of the voltage [A]."""
+APART = 33
+"""Messages between two faults of one run: the source's set-up, which is the longest step."""
 
 
 class Uncaught(BaseException):
@@ -46,17 +53,33 @@ def config_of(smu, controller):
     return load_config("mo-si", smu={"model": smu.split()[0]} | wiring, controller=controller)
 
 
-class Trial:
-    """One run, with a record of what really happened on the bench."""
+def callers():
+    frame, lines = sys._getframe(2), []
+    while frame:
+        if frame.f_globals["__name__"].startswith("ivtlab."):
+            lines.append((frame.f_code.co_name, frame.f_lineno))
+        frame = frame.f_back
+    return tuple(lines)
 
-    def __init__(self, lab, plan, pair, fault=None, after=0):
+
+class Trial:
+    """One run, with a record of what really happened on the bench.
+
+    Retries shift the numbers of later messages. So a message's place is its first word, the calls
+    that sent it, and how often they have done so. Without `targets`, all `places` are noted.
+    """
+
+    def __init__(self, lab, plan, pair, fault=None, targets=()):
         self.bench = bench = SimulatedBench(config_of(*pair))
         self.driven, self.readings, self.acknowledged = [], [], []
         self.runner, self.status, self.told, self._stop = None, None, "", False
         self._respond, self._measure = bench.smu.respond, bench.sample.measure
         bench.smu.respond, bench.sample.measure = self.respond, self.measure
-        if fault:
-            bench.inject({"uncaught exception": throw, "stop": self.stop}.get(fault, fault), after)
+        self.fault = {"uncaught exception": throw, "stop": self.stop}.get(fault, fault)
+        self.places, self.missed, self._sent = [], list(targets), Counter()
+        self._words = {word for word, *_ in targets}
+        for cable in bench.cables.values():
+            cable.carry = partial(self.carry, cable.carry)
         try:
             self.runner = Runner(plan, lab.database, live=False, simulated=bench)
         except (IvtlabError, Uncaught) as error:
@@ -67,6 +90,16 @@ class Trial:
             self.runner.stop()
         outcome = lab.finish(self.runner)
         self.status, self.told = outcome.status, " ".join(outcome.problems)
+
+    def carry(self, deliver, message, serial):
+        word = re.match(r"[^ ,(=]*", message)[0]
+        if word in self._words or not self.fault:
+            self._sent[origin := (word, callers())] += 1
+            self.places.append(place := (*origin, self._sent[origin]))
+            if place in self.missed:
+                self.missed.remove(place)
+                self.bench.inject(self.fault)
+        return deliver(message, serial)
 
     def stop(self):
         self._stop = True
@@ -139,7 +172,7 @@ def test_a_fault_at_any_message_harms_and_loses_nothing(lab, request, monkeypatc
         smu={"return_channel": 2 if pair[0] in ANALYSERS else None},
         **tables,
     )
-    count = len(Trial(lab, plan, pair).bench.transcript)
+    clean = Trial(lab, plan, pair)
     stride = 1 if EXHAUSTIVE or pair == PAIRS[0] else 83 if pair[0] in ANALYSERS else 41
     started = 1
     # While one connection stays open, the others need not make and remove the WAL file.
@@ -150,13 +183,20 @@ def test_a_fault_at_any_message_harms_and_loses_nothing(lab, request, monkeypatc
         return reader.execute(sql, parameters).fetchall()
 
     assert rows("SELECT count(*) FROM runs") == [(started,)]
-    for after in range(FAULTS.index(fault) % stride, count, stride):
-        trial = Trial(lab, plan, pair, fault, after)
+    chosen = range(FAULTS.index(fault) % stride, len(clean.places), stride)
+    count = math.ceil(APART / stride) if fault in PASSING and not EXHAUSTIVE else len(chosen)
+    runs = [chosen[first::count] for first in range(count)]
+    for numbers in runs:
+        trial = Trial(lab, plan, pair, fault, [clean.places[each] for each in numbers])
         started += bool(trial.runner)
         try:
             verify(rows, trial, fault)
+            assert len(trial.missed) < len(numbers)
         except AssertionError as error:
-            error.add_note(f"at message {after}, {trial.bench.transcript[after]}: {trial.told}")
+            messages = {each: clean.bench.transcript[each] for each in numbers}
+            error.add_note(f"at the messages {messages}: {trial.told}")
             raise
+        # An earlier fault has led the run past these by another way.
+        runs += [[clean.places.index(each)] for each in trial.missed]
     assert lab.rows("SELECT count(*) FROM runs") == [(started,)]
     assert lab.rows("SELECT id FROM curves WHERE status = 'measuring'") == []
