@@ -11,6 +11,7 @@ from ivtlab.report.capacitance import (
     CVRemark,
     cv_columns,
     error_causes,
+    fit_range,
     in_doubt,
     remarks,
     sweep_name,
@@ -64,8 +65,7 @@ def detail_lines(result: CVResult, named: bool) -> list[str]:
     """The fit range, the derived figures, and what each error is made of."""
     if not (window := result.window):
         return []
-    span = f"{window.v_min:z.3g} to {window.v_max:z.3g} V"
-    facts = [f"Fitted from {span}, {counted(window.points, 'point')}"]
+    facts = [f"Fitted from {fit_range(result)} V, {counted(window.points, 'point')}"]
     facts += [f"{label(name)} {_figure(item)}" for name, item in result.derived.items()]
     lines = wrapped(f"{sweep_name(result)}:" * named)
     # No line breaks within a fact.

@@ -1,5 +1,6 @@
 """C–V results in words and rows, which the terminal, the report and the GUI share."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from ivtlab.core.constants import ROOM_TEMPERATURE
 from ivtlab.core.formatting import Notation, marked, number, temperature_list
 from ivtlab.core.messages import Message
 from ivtlab.core.units import counted, format_quantity
-from ivtlab.report.wording import DOUBT_KEY, ReportTable, listed, shortened, stated
+from ivtlab.report.wording import DOUBT_KEY, ReportTable, capitalised, listed, shortened, stated
 
 WITHHELD = "withheld"
 
@@ -29,6 +30,7 @@ _TITLES = {
     CVCode.STRAY_MATTERS.code: "stray capacitance",
     CVCode.TOO_FEW_CV_POINTS.code: "too few points",
 }
+_CONDITION = re.compile(r"[\d.]+ (K|[kMG]?Hz)")
 _SEVERITIES = ("error", "warning", "note")
 
 
@@ -117,9 +119,10 @@ def _kelvin(result: CVResult) -> int:
 
 def cv_columns(results: Sequence[CVResult], notation: Notation) -> dict[str, list[str]]:
     """The cells of each result under their heads. Of the empty columns, only the doping's stays."""
-    # A file's sweeps may be named by their frequencies, which have a column of their own.
-    sources = [each.source.removesuffix(f"[{_frequency(each)}]").strip() for each in results]
-    names = shortened(set(sources))
+    sources = [_source(each) for each in results]
+    # Names that differ only in the temperature say nothing that its column does not.
+    stems = {it.replace(str(_kelvin(each)), "") for it, each in zip(sources, results, strict=True)}
+    names = shortened(sources) if len(stems) > 1 else {}
     frequencies = [_frequency(each) for each in results]
     columns = {
         "source": [names.get(source, "-") for source in sources],
@@ -136,11 +139,20 @@ def cv_columns(results: Sequence[CVResult], notation: Notation) -> dict[str, lis
 def cv_table(results: Sequence[CVResult]) -> ReportTable:
     """A row for each sweep, for a page."""
     shown = spread(results)
-    columns = cv_columns(shown, "typeset") | {"status": [each.status for each in shown]}
+    columns = cv_columns(shown, "typeset")
+    columns["fit range (V)"] = [fit_range(each).replace("-", "−") or "-" for each in shown]
+    columns["status"] = [each.status for each in shown]
     note = f"{DOUBT_KEY} " * in_doubt(shown)
     note += f"{len(shown)} of the {len(results)} sweeps are listed." * (len(shown) < len(results))
+    heads = [head if head == "f" else capitalised(head) for head in columns]
     rows = list(zip(*columns.values(), strict=True))
-    return ReportTable(rows, list(columns), verbatim=True, note=note.strip())
+    return ReportTable(rows, heads, verbatim=True, note=note.strip())
+
+
+def fit_range(result: CVResult) -> str:
+    """Such as "-5 to 0" [V]; empty if there is none."""
+    window = result.window
+    return f"{window.v_min:z.4g} to {window.v_max:z.4g}" if window else ""
 
 
 def in_doubt(results: Sequence[CVResult]) -> bool:
@@ -151,7 +163,15 @@ def in_doubt(results: Sequence[CVResult]) -> bool:
 def sweep_name(result: CVResult) -> str:
     """Its source, temperature and frequency, as far as they are known."""
     kelvin = f"{result.temperature:.1f} K" if result.temperature else ""
-    return ", ".join(filter(None, (result.source, kelvin, _frequency(result).strip("-"))))
+    return ", ".join(filter(None, (_source(result), kelvin, _frequency(result).strip("-"))))
+
+
+def _source(result: CVResult) -> str:
+    """Without the temperature and the frequency by which a file's sweeps are told apart."""
+    file, bracket, part = result.source.rpartition(" [")
+    if bracket and not _CONDITION.sub("", part).strip(" ,]"):
+        return file
+    return result.source
 
 
 def _frequency(result: CVResult) -> str:

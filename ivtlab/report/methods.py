@@ -11,7 +11,7 @@ from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import PARAMETERS
 from ivtlab.core.formatting import number
 from ivtlab.core.references import citation
-from ivtlab.core.units import counted, format_quantity
+from ivtlab.core.units import format_quantity
 from ivtlab.report import treatment
 from ivtlab.report.brief import CLASSICAL
 from ivtlab.report.capacitance import error_causes
@@ -104,12 +104,15 @@ def _capacitance(reported: ReportedRun) -> Iterator[str]:
         return
     hertz = sorted({each.frequency for each in fits if each.frequency})
     at = f" at {listed([format_quantity(each, 'Hz') for each in hertz])}" if hertz else ""
+    sweeps = f"{len(fits)} C–V sweeps" if fits[1:] else "one C–V sweep"
+    cables = ", after subtracting the capacitance of the cables"
+    corrected = all("stray_capacitance" in each.derived for each in fits)
     barrier = (
         ", and the barrier at zero field by adding the Fermi level's distance from the band edge"
     )
     yield (
         "The doping N and the built-in voltage Vbi were obtained from a straight line through 1/C² "
-        f"in {counted(len(fits), 'capacitance–voltage sweep')}{at}"
+        f"in {sweeps}{at}{cables * corrected}"
         f"{barrier * any(each.barrier_height for each in fits)}. Their standard errors include "
         f"the {listed(list(error_causes(fits).values()))}."
     )

@@ -15,7 +15,7 @@ from ivtlab.analysis.family.temperature.finding import Finding
 from ivtlab.core.chart import spread
 from ivtlab.core.device import OWN_CONSTANTS
 from ivtlab.core.formatting import number, percent, quantity
-from ivtlab.core.units import format_duration, format_quantity
+from ivtlab.core.units import counted, format_duration, format_quantity
 from ivtlab.pipeline.comparison import ComparedRuns
 from ivtlab.pipeline.corrections.editing import describe_history
 from ivtlab.report.charts.parameters import COMPARED, differences
@@ -79,6 +79,7 @@ def run_table(reported: ReportedRun) -> ReportTable:
         and run.ended_at
         and format_duration(run.ended_at - run.started_at),
         "Data": count_curves(branches),
+        "C–V": (sweeps := reported.analysis.cv_sweeps) and counted(len(sweeps), "sweep"),
         **{
             _ROLES.get(each["role"], each["role"]): each["identity"].replace(",", ", ")
             for each in reported.provenance.instruments

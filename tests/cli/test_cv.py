@@ -78,6 +78,12 @@ def test_a_warning_of_many_sweeps_is_given_once_with_its_remedy(cli, tmp_path):
     assert cli("cv", tmp_path, *DIODE, "--details").stdout.count("error from") == 4
 
 
+def test_names_that_tell_more_than_the_temperature_stay_whole(cli, tmp_path):
+    names = [f"{letter}{'_wafer' * 9}_300K.csv" for letter in "ab"]
+    lines = cli("cv", *(write(tmp_path / name) for name in names), *DIODE).stdout.splitlines()
+    assert lines[1::2] == names and max(map(len, lines)) <= 80
+
+
 def test_bad_files_and_failed_fits_end_as_in_fit(cli, tmp_path):
     flat, empty = write(tmp_path / "300K.csv", 1e-10), tmp_path / "310K.csv"
     empty.touch()

@@ -43,6 +43,12 @@ def test_the_csv_holds_the_points_and_the_line_to_its_intercept(sign):
     assert series("sweep 1 fit")[:, ::sign][:, -1] == pytest.approx([0.58 * sign, 0], abs=1e-3)
 
 
+def test_far_points_are_left_out_and_counted():
+    chart = inverse_square_chart(fit_cv([sweep(intercept=0.21)], DEVICE, window=(-0.85, 0)))
+    assert min(marks.x.min() for marks in chart.marks) > -3.9
+    assert "Not drawn: 6 points" in chart.caption
+
+
 def test_the_profile_is_in_micrometres():
     (marks,) = (chart := profile_chart(fit_cv([sweep()], DEVICE))).marks
     scale = float(chart.y.column.split("_")[1])

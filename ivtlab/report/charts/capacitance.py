@@ -21,7 +21,7 @@ from ivtlab.core.palette import BLACK
 from ivtlab.core.units import counted, format_quantity
 from ivtlab.report.capacitance import cv_values, example_sweep, remarks, which
 from ivtlab.report.charts.legends import MOST_NAMED, colour_of, drawable, marker_of
-from ivtlab.report.wording import capitalised
+from ivtlab.report.wording import capitalised, shortened
 
 REACH = 4.0
 """Times the length of its line. With more of a sweep, the fitted points would run together."""
@@ -91,16 +91,13 @@ def _drawn(results: Sequence[CVResult]) -> list[tuple[CVResult, StraightLine]]:
 
 def _visible(lines: Sequence[StraightLine]) -> list[np.ndarray]:
     """Which points are drawn: not those far beyond every line, which would hide the lines."""
-    ends, highest = [], 0.0
-    for line in lines:
-        if line.line_voltage:
-            zero, far = line.line_voltage
-            ends += [zero + side * REACH * (far - zero) for side in (-1, 1)]
-            highest = max(highest, 2 * REACH * line.inverse_square[line.fitted].max())
-        else:
-            ends, highest = [-math.inf, math.inf], math.inf
+    fits = [line for line in lines if line.line_voltage]
+    spans = [line.line_voltage for line in fits]
+    ends = [zero + side * REACH * (far - zero) for zero, far in spans for side in (-1, 1)]
+    low, high = min(ends, default=-math.inf), max(ends, default=math.inf)
+    top = 2 * REACH * max((it.inverse_square[it.fitted].max() for it in fits), default=math.inf)
     return [
-        (each.voltage >= min(ends)) & (each.voltage <= max(ends)) & (each.inverse_square < highest)
+        (each.voltage >= low) & (each.voltage <= high) & (each.inverse_square < top)
         for each in lines
     ]
 
@@ -178,7 +175,8 @@ def _names(results: Sequence[CVResult]) -> list[str]:
     differing = [each for each in (kelvins, hertz) if len(set(each)) > 1]
     conditions = [", ".join(filter(None, each)) for each in zip(*differing, strict=True)]
     sources = [each.source for each in results]
-    for names in (conditions, sources):
+    endings = [name.lstrip(".") for name in shortened(sources).values()]
+    for names in (conditions, sources, endings):
         if len(set(names) - {""}) == len(results) > 1 and drawable(names):
             return names
     return [
