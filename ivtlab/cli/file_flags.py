@@ -114,7 +114,7 @@ def read_files(flags: dict[str, Any], need_temperature: bool = True) -> list[Fil
     """Read the files that the flags name, as C–V with `cv`, saying how they were understood."""
     options = ReadOptions(**given(flags, ReadOptions))
     read_one = read_with_temperature if need_temperature else read_file
-    found = read_all(flags["paths"], lambda path: read_one(path, options))
+    found = read_all(flags["paths"], lambda path: read_one(path, options), flags.get("open_path"))
     files = found.contents
     refusals = [printable(worded(error.words, as_flag)) for error in found.errors]
     if refusals and not (files and flags.get("skip_bad")):

@@ -18,7 +18,7 @@ from ivtlab.core.formatting import printable
 from ivtlab.core.units import format_quantity
 from ivtlab.formats.reading import limits
 from ivtlab.formats.reading.area import stated_area
-from ivtlab.formats.reading.capacitances import Capacitances
+from ivtlab.formats.reading.capacitances import Capacitances, doubt_kilohertz
 from ivtlab.formats.reading.columns import choose_pairs, letters, light_of
 from ivtlab.formats.reading.currents import Currents
 from ivtlab.formats.reading.cv_tables import unswept
@@ -51,7 +51,7 @@ from ivtlab.formats.reading.table import (
     Record,
 )
 from ivtlab.formats.reading.temperature import Doubt
-from ivtlab.formats.reading.thermometry import Thermometry
+from ivtlab.formats.reading.thermometry import FILE_NAME, Thermometry
 
 _MOST_UNREADABLE = 0.2
 """With a larger share of bad rows, the table has more likely been misunderstood."""
@@ -249,6 +249,8 @@ class _Builder:
                 temperature=temperature,
                 diode=printable(group.diode),
             )
+            if isinstance(curve, CVSweep) and origin == FILE_NAME:
+                doubt_kilohertz(curve, self.spelt, log)
             columns = f"V from {pair[0]} ", voltage_words, ", ", words
             log.columns[columns] = log.temperature_origins[origin] = None
             self._curves.append(curve)

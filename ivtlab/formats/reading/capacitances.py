@@ -1,7 +1,6 @@
 """The capacitances of one pair of columns, and the C–V sweeps that their rows make."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,11 @@ from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.units import format_quantity
 from ivtlab.formats.reading.circuits import Circuit, in_base
-from ivtlab.formats.reading.frequency import in_header, mentioned
+from ivtlab.formats.reading.frequency import could_be_kilohertz, in_header, mentioned
 from ivtlab.formats.reading.grouping import cut
 from ivtlab.formats.reading.meter_labels import Symbol
 from ivtlab.formats.reading.options import ReadOptions
+from ivtlab.formats.reading.paths import neighbours
 from ivtlab.formats.reading.scaling import check_capacitance, in_base_unit
 from ivtlab.formats.reading.table import Column, DataTable, Pair, ReadingLog
 
@@ -57,9 +57,6 @@ class Capacitances:
             self.values, self.density = in_base(column), column.label.density
             self._words = f"in {unit.spelling}" if unit else "(no unit stated)"
         else:
-            if column.label.symbol is Symbol.INVERSE_SQUARE:
-                with np.errstate(all="ignore"):
-                    column = replace(column, values=column.values**-0.5)
             scaled = in_base_unit(column, "capacitance", table, options)
             if not options.capacitance_unit:
                 check_capacitance(column, scaled)
@@ -148,6 +145,18 @@ class Capacitances:
             if found := mentioned(name):
                 return found, origin
         return None, ""
+
+
+def doubt_kilohertz(sweep: CVSweep, path: Path, log: ReadingLog) -> None:
+    """Warn where the `100K` in a name, which gave the temperature, could be the frequency."""
+    kelvin = sweep.temperature or 0
+    if sweep.frequency not in (None, 1e3 * kelvin):
+        return
+    if part := could_be_kilohertz(path.name, kelvin, neighbours(path)):
+        log.warn(
+            f"{part!r} in its name was taken as the temperature: if it is the frequency, add ",
+            Option("temperature"),
+        )
 
 
 def _frequencies(column: Column) -> tuple[Column, Floats] | None:

@@ -35,6 +35,8 @@ MODEL = re.compile(r"(?i)(?<![a-z])(c[ps])[ _,/-]?(d|q|g|r[ps]?)(?![a-z])")
 _CIRCUIT = re.compile(r"(?i)(?:model?|circuit)\W+(?:(seri)|paral)")
 _LARGEST_LOSS = 30.0
 """A larger D from a column without a unit shows that its unit has a prefix."""
+_MOST_READ = 1e8
+"""No meter shows a larger number for a capacitance."""
 _GIVE_IT = ("add, say, ", Option("frequency", "1MHz", 1e6))
 
 
@@ -56,7 +58,7 @@ def capacitance_columns(columns: Sequence[Column]) -> list[Column]:
     for among, wanted in ((own, CAPACITANCES[:-1]), (columns, (*CAPACITANCES, *usable))):
         for symbol in wanted:
             if found := _with(among, symbol):
-                return found
+                return _read(found)
     return []
 
 
@@ -84,13 +86,12 @@ class Circuit:
             return None
         found = [c for c in _with(self._columns, symbol) if c is not lead and len(c.readings)]
         found = [c for c in found if c.label.density == lead.label.density or not c.label.unit]
-        # Beside a capacitance, `d (nm)` is a depth and `Q (C)` a charge.
-        found = [c for c in found if c.label.unit or not re.search(r"[(\[]\w{1,2}[)\]]", c.name)]
-        peers = _with(self._columns, lead.label.symbol)
+        found = [column for column in found if not column.label.unknown_unit]
+        peers = _read(_with(self._columns, lead.label.symbol))
         peers = [column for column in peers if column.label.density == lead.label.density]
         if len(peers) > 1:
             alike = [c for c in found if condition(c) and condition(c) == condition(lead)]
-            if len(alike) != 1 and len(found) == len(peers):
+            if len(alike) != 1 and len(found) == len(peers) and lead in peers:
                 return found[peers.index(lead)]
             found = alike
         return found[0] if found else None
@@ -222,6 +223,11 @@ def _in_header(lines: Sequence[str]) -> Symbol:
 
 def _with(columns: Sequence[Column], symbol: str) -> list[Column]:
     return [column for column in columns if column.label.symbol == symbol]
+
+
+def _read(columns: list[Column]) -> list[Column]:
+    """Without a column that is named like a capacitance but holds 1/C², as `C2` may."""
+    return [column for column in columns if _typical(column.readings) < _MOST_READ] or columns
 
 
 def _typical(values: Floats) -> float:

@@ -17,6 +17,7 @@ from ivtlab.formats.reading.labels import fold
 from ivtlab.formats.reading.names import names_diodes
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.shapes import (
+    agree,
     contradicts,
     has_slipped,
     is_magnitude,
@@ -40,6 +41,7 @@ _LIGHT = re.compile(r"(?i)dark|light|illum[a-z]*|(?<![a-z])lit\b")
 # Electrodes and parts of the bench that are measured beside the diode.
 _BESIDE_THE_DIODE = re.compile(r"[ivu]?(guard(ring)?|ring|gr|shield|monitor)|保护环.*|охранн.*")
 _ACROSS_A_RESISTOR = re.compile(r"curr.*|i|[vu]?(r|res|resistor|shunt)")
+_AT_THE_DIODE = re.compile(r"[vu]?(det(ector)?|dut|diode|sample|sensor|mon(itor)?|read(back)?)")
 _LIST = re.compile(r"\d{1,4}(, ?\d{1,4})+")
 _MOST_LISTED = 12
 _FEWEST_CHECKED = 8
@@ -275,6 +277,9 @@ def _one_voltage(
         side = 1 if voltages[-1].number == width and voltages[0].number > 1 else -1
         voltages = _narrow(voltages, lambda column: column.number == currents[0].number + side)
     voltages = _narrow(voltages, lambda c: any(word.startswith("meas") for word in c.label.words))
+    if options.cv and all(agree(column, voltages[0]) for column in voltages):
+        # The source's own voltage differs from the diode's only by what the leakage drops.
+        return _narrow(voltages, lambda c: any(map(_AT_THE_DIODE.fullmatch, c.label.words)))[0]
     if any(not np.array_equal(c.values, voltages[0].values, equal_nan=True) for c in voltages):
         likely = likeliest(voltages, currents) or voltages
         raise FormatError(

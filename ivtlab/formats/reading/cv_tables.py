@@ -23,6 +23,8 @@ _READINGS = (
 )
 _CLOCKS = re.compile(r"t|time.*|zeit|index|no|n|pt|point|status")
 _MOST_LINES = 500
+_LARGEST_INVERSE_SQUARE = 1e36
+"""That of an attofarad [F⁻²]."""
 
 
 def complete(tables: list[DataTable], options: ReadOptions) -> None:
@@ -37,6 +39,7 @@ def complete(tables: list[DataTable], options: ReadOptions) -> None:
             _inherit(earlier.preamble, table)
     for table in tables:
         _name_readings(table)
+        _take_roots(table.columns)
     if options.voltage_column is None:
         _supply_voltage(tables, options)
 
@@ -87,6 +90,15 @@ def _name_readings(table: DataTable) -> None:
             for column in table.columns:
                 if pattern.fullmatch(column.name):
                     column.heading = (f"{symbol.capitalize()} {column.name}", *column.heading[1:])
+
+
+def _take_roots(columns: Sequence[Column]) -> None:
+    """Turn 1/C² into C, before its large numbers are taken for an instrument's fillers."""
+    for column in columns:
+        if column.label.symbol is Symbol.INVERSE_SQUARE:
+            usable = (column.values > 0) & (column.values < _LARGEST_INVERSE_SQUARE)
+            column.values = np.where(usable, column.values, np.nan) ** -0.5
+            vars(column).pop("readings", None)
 
 
 def _supply_voltage(tables: list[DataTable], options: ReadOptions) -> None:

@@ -212,10 +212,17 @@ def _read(
     return found.contents
 
 
-def read_all(paths: Sequence[Path], read_one: Callable[[Path], FileContents]) -> Found:
-    """Read every measurement file among files, folders, archives and patterns."""
+def read_all(
+    paths: Sequence[Path], read_one: Callable[[Path], FileContents], apart: Path | None = None
+) -> Found:
+    """Read every measurement file among files, folders, archives and patterns.
+
+    The file `apart`, such as that of the cables, is left out if it lies among others.
+    """
     found = Found()
-    for path in list_files(paths, found.strays.append):
+    listed = list_files(paths, found.strays.append)
+    others = [path for path in listed if path.resolve() != apart.resolve()] if apart else listed
+    for path in others or listed:
         try:
             found.files[path] = read_one(path)
         except FormatError as error:

@@ -1,8 +1,9 @@
 """The frequency of a C–V measurement, as people write it in headers, headings and names."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from ivtlab.formats.reading.entries import entries
 from ivtlab.formats.reading.labels import fold, words_of
@@ -24,6 +25,7 @@ _OTHER = re.compile(
     r"filter|bandwidth|cutoff|chopper|range|points|number|count|limit|clock|index|sweep"
 )
 _SHORT = re.compile(r"(?<![\d.])(\d{1,3}(?:[.p]\d)?)([kKM])(?![^\W_])")
+_USUAL = re.compile("[125]0*")
 _COLDEST = 4
 """A smaller number before a K is in kHz [K]."""
 
@@ -63,7 +65,7 @@ def in_header(lines: Sequence[str]) -> list[float]:
 def _in_header(lines: tuple[str, ...]) -> tuple[float, ...]:
     keyed: list[float] = []
     passing: list[float] = []
-    for key, (value, _), after in entries([_without_thousands(line) for line in lines]):
+    for key, (value, _), after in entries([_without_thousands(it) for it in _joined(lines)]):
         words = words_of(re.sub(_HERTZ, "", key))
         if any(map(_OTHER.fullmatch, words)) or not _usable(value):
             continue
@@ -77,6 +79,13 @@ def _in_header(lines: tuple[str, ...]) -> tuple[float, ...]:
     return tuple(keyed or (passing if len(set(passing)) == 1 else ()))
 
 
+def _joined(lines: Sequence[str]) -> Iterator[str]:
+    """The lines, and each key together with the number that stands alone under it."""
+    for above, line in pairwise(["", *lines]):
+        alone = re.fullmatch(rf"\s*{_NUMBER}[\s,;]*", line) and not re.search(r"\d", above)
+        yield f"{above.strip(' ,;')} = {line}" if alone else line
+
+
 def as_line(frequency: float) -> str:
     """A line of a header that states a frequency [Hz]."""
     return f"f = {frequency:.12g} Hz"
@@ -88,11 +97,11 @@ def spelt_out(name: str, others: Iterable[str]) -> str:
     def spelt(match: re.Match[str]) -> str:
         series = [match, *_in_its_place(match, others)]
         sure = any(it[2] == "M" or _float(it[1]) < _COLDEST for it in series)
+        # Beside a lone 1M, 300K is still a temperature; and 1M alone may be a concentration.
+        enough = len({it[0] for it in series}) > (1 if _USUAL.fullmatch(match[1]) else 2)
         kilo = any(it[2] != "M" for it in series)
-        several = len({it[0] for it in series}) > 1
-        return (
-            f"{match[1]}{match[2].replace('K', 'k')}Hz" if sure and kilo and several else match[0]
-        )
+        in_hertz = f"{match[1]}{match[2].replace('K', 'k')}Hz"
+        return in_hertz if sure and kilo and enough else match[0]
 
     return _SHORT.sub(spelt, name)
 
@@ -101,18 +110,20 @@ def could_be_kilohertz(name: str, kelvin: float, others: Iterable[str]) -> str:
     """The part of a name, such as `100K`, that gave a temperature but is as good a frequency."""
     for match in _SHORT.finditer(name):
         series = [match, *_in_its_place(match, others)]
-        usual = all(re.fullmatch("[125]0+", it[1]) for it in series)
-        if usual and float(match[1]) == kelvin and not re.search("T ?=?$", name[: match.start()]):
+        usual = all(_USUAL.fullmatch(it[1]) for it in series)
+        if usual and _float(match[1]) == kelvin and not re.search("T ?=?$", name[: match.start()]):
             return match[0]
     return ""
 
 
 def _in_its_place(match: re.Match[str], others: Iterable[str]) -> list[re.Match[str]]:
-    """What the other names have between the same beginning and end."""
-    head, tail = match.string[: match.start()], match.string[match.end() :]
-    alike = (it for it in others if it.startswith(head) and it.endswith(tail))
-    found = (_SHORT.fullmatch(it[len(head) : len(it) - len(tail)]) for it in alike)
-    return list(filter(None, found))
+    """What other names have in the place of a match, if they differ from it only in numbers."""
+
+    def around(it: re.Match[str]) -> list[str]:
+        return [re.sub(r"[\W\d_]", "", s) for s in (it.string[: it.start()], it.string[it.end() :])]
+
+    own = around(match)
+    return [it for other in others for it in _SHORT.finditer(other) if around(it) == own]
 
 
 def _without_thousands(text: str) -> str:

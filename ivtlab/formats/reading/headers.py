@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ivtlab.formats.reading.cells import NUMBER, SUMMARY, Cell, read_cell
-from ivtlab.formats.reading.labels import BASE_UNITS, MEASURED, Vocabulary, read_label
+from ivtlab.formats.reading.labels import BASE_UNITS, IV, MEASURED, Vocabulary, read_label
 from ivtlab.formats.reading.table import NOT_DATA, UNREADABLE, Column, DataTable
 from ivtlab.formats.reading.wide import condition, condition_in
 
@@ -260,7 +260,8 @@ def _first_header_row(
         for higher in range(at - 1, max(at - 3, -1), -1):
             cells = rows[higher]
             over_units = higher == at - 1 and only_units(rows[at]) and all_named(cells)
-            unit_row = any(vocabulary.unit(cell) for cell in rows[at] if cell.upper() != "V")
+            names = ("V",) if vocabulary is IV else ("V", "C")
+            unit_row = any(vocabulary.unit(cell) for cell in rows[at] if cell.upper() not in names)
             same = has_both(cells) and _quantities(cells, vocabulary) == _quantities(
                 rows[at], vocabulary
             )

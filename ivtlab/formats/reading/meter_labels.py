@@ -87,7 +87,7 @@ _NAMES = {
     Symbol.G: (
         "conductance",
         r"g[pm]?|gmeas|cond|y ?'(?!')|re ?\(?y",
-        r"[ck]ondu[ck]tan|leitwert|проводим|电导",
+        r"[ck]ondu[ck]t(?:an|iv)|leitwert|проводим|电导",
     ),
     Symbol.B: ("conductance", r"bp?|y ?''|im ?\(?y", r"sus[cz]eptan"),
     Symbol.D: (
@@ -183,7 +183,9 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
     texts = [without_markup(part[:200]) for part in parts if part]
     names = [without_temperature(without_frequency(text)).strip(" _,@") for text in texts]
     names = [name for name in names if re.search(r"[^\W\d_]|[%°]", name)]
-    if not names or re.match(r"\W*(?:°|deg) ?[CF]|[(\[]C[)\]]", names[0]):
+    if not names:
+        return replace(plain, words=())
+    if re.match(r"\W*(?:°|deg) ?[CF]|[(\[]C[)\]]", names[0]):
         return plain
     symbol, name, unit = _reading(names)
     words = words_of(name)
@@ -195,20 +197,32 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
     if derived or ("per" in words and not density):
         return Label(words=tuple(words))
     quantity = "frequency" if symbol is Symbol.FREQUENCY else "impedance"
-    odd = re.search(r"[(\[]([^()\[\]]*F[^()\[\]]*|a\.?u\.?|arb[^()\[\]]*)[)\]]", " ".join(names))
     return Label(
         "capacitance" if symbol in CAPACITANCES else quantity,
         unit,
-        odd[1] if odd and not unit else "",
+        "" if unit else _unknown_unit(symbol, " ".join(names)),
         density=density,
         words=tuple(words),
         symbol=symbol,
     )
 
 
+def _unknown_unit(symbol: Symbol, text: str) -> str:
+    """What stands in the place of a unit, as in `C (pF/mm)`, the depth `d (nm)` or `Q (C)`."""
+    for inside in BRACKETS.findall(text):
+        if symbol in CAPACITANCES:
+            odd = re.search(r"F|^a\.?u\.?$|^arb", inside)
+        else:
+            named = _symbol(inside) not in (None, *CAPACITANCES)
+            odd = None if named else re.match(r"(?i)(?!δ|delta|a\.?u|none)[^\W\d]", inside)
+        if odd:
+            return str(inside)
+    return ""
+
+
 def _is_electrical(symbol: Symbol, name: str, plain: Label) -> bool:
     """Whether a name such as `X (V)` or `D_I` is a voltage's or a current's after all."""
-    letter = symbol not in CAPACITANCES and len(words_of(name)[0]) == 1
+    letter = symbol not in CAPACITANCES and len("".join(words_of(name)[:1])) == 1
     return letter and plain.quantity in ("voltage", "current")
 
 

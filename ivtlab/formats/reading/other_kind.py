@@ -47,7 +47,7 @@ def check_pair(table: DataTable, pair: Pair, options: ReadOptions, log: ReadingL
     anyway: Words = f" To read it as the {options.measured} anyway, add ", _choose(pair, options)
     if options.cv:
         if not column.label.symbol and rectifies(voltage, column):
-            raise OtherKind(f"{column} looks like a current: {_READ_AS_IV}.".capitalize(), anyway)
+            raise OtherKind(f"Its {column} looks like a current: {_READ_AS_IV}.", anyway)
         return
     columns = _numeric(table)
     label = columns[[c.number for c in columns].index(column.number)].label
@@ -61,7 +61,7 @@ def check_pair(table: DataTable, pair: Pair, options: ReadOptions, log: ReadingL
             log.warn(f"the current looks like a capacitance. If it is one, {READ_AS_CV}")
     elif log and (capacitance := _capacitance(columns)):
         frequencies = [c.readings for c in columns if c.label.symbol is Symbol.FREQUENCY]
-        if any(np.ptp(each) > 0.1 * each.max() for each in frequencies):
+        if any(len(each) and np.ptp(each) > 0.1 * each.max() for each in frequencies):
             raise OtherKind(
                 f"It holds C–V sweeps at several frequencies: {READ_AS_CV}. To read its current "
                 "anyway, add ",
@@ -76,7 +76,8 @@ def _choose(pair: Pair, options: ReadOptions) -> Words:
 
 def _numeric(table: DataTable) -> list[Column]:
     """The columns of numbers, with their headings understood as those of a C–V table."""
-    return [replace(column, vocabulary=CV) for column in table.columns if len(column.readings)]
+    filled = (column for column in table.columns if not np.isnan(column.values).all())
+    return [replace(column, vocabulary=CV) for column in filled]
 
 
 def _capacitance(columns: list[Column]) -> Column | None:
@@ -84,6 +85,6 @@ def _capacitance(columns: list[Column]) -> Column | None:
     current = any(column.label.quantity == "current" for column in columns)
     for column in capacitance_columns(columns):
         letter = not column.label.unit and len("".join(column.label.words)) == 1
-        if not (letter and current and np.median(np.abs(column.readings)) > _MOST_FARADS):
+        if not (letter and current and np.nanmedian(np.abs(column.values)) > _MOST_FARADS):
             return column
     return None

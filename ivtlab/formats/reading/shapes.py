@@ -132,6 +132,12 @@ def responds(voltage: Column, current: Column) -> bool:
     return bool(moved.any() and not (settings and moved.mean() < 0.2))
 
 
+def agree(first: Column, second: Column) -> bool:
+    """Whether two columns are readings of one sweep, most of which differ by under 2 % of it."""
+    one, other = _both(first, second)
+    return bool(len(one) and np.median(np.abs(one - other)) <= 0.02 * np.ptp(one))
+
+
 def is_magnitude(column: Column, other: Column) -> bool:
     """Whether a column is another without its sign."""
     size, signed = _both(column, other)

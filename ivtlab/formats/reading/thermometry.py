@@ -40,7 +40,7 @@ AGREEMENT = 2.0
 """Two thermometers, or a name and a header, agree if they differ by less [K]."""
 AMBIENT = "the header's ambient value"
 _HEADER, _HEADINGS = "the header", "the column headings"
-_NAME, _NUMBER_IN_NAME = "the file name", "the number in the file name"
+FILE_NAME, _NUMBER_IN_NAME = "the file name", "the number in the file name"
 _MOST_STRAY_CELLS = 2
 """A word in more cells of a column of temperatures names a sweep."""
 
@@ -159,7 +159,7 @@ class Thermometry:
             (_HEADINGS, lambda: in_heading(headings)),
             (_HEADER, lambda: in_preamble(table.preamble, self._given)),
             ("the sheet's name", lambda: in_name(table.name, self._given)),
-            (_NAME, lambda: in_file_name(self._path, self._given)),
+            (FILE_NAME, lambda: in_file_name(self._path, self._given)),
             ("the title", lambda: in_titles(table.preamble[:20], self._given)),
             ("the folder's name", lambda: self._in_folders()),
             (_NUMBER_IN_NAME, lambda: self._bare_number(log)),
@@ -170,7 +170,7 @@ class Thermometry:
         for origin, look in places:
             try:
                 if reading := look():
-                    if origin in (_NAME, _NUMBER_IN_NAME) and self._given:
+                    if origin in (FILE_NAME, _NUMBER_IN_NAME) and self._given:
                         check_against_folder(self._path, reading, self._given)
                     beside = self._row_unit if origin is _HEADINGS else None
                     unit = self._given or beside or _unit_that_agrees(reading, self._named)

@@ -10,7 +10,7 @@ from ivtlab.core.errors import FormatError, unknown_name
 from ivtlab.formats.reading import limits
 from ivtlab.formats.reading.cells import Cell, DecimalMark, find_decimal
 from ivtlab.formats.reading.decoding import InputFile
-from ivtlab.formats.reading.frequency import as_line, in_header, mentioned
+from ivtlab.formats.reading.frequency import as_line, in_header, mentioned, spelt_out
 from ivtlab.formats.reading.grid import find_tables
 from ivtlab.formats.reading.headers import Row
 from ivtlab.formats.reading.options import ReadOptions
@@ -78,11 +78,12 @@ def _add_settings(tables: list[DataTable], rows: list[list[Any]]) -> None:
         if len(cells) == 1 and cells[0].lower() in names:
             lines = parts.setdefault(names[cells[0].lower()], [])
         lines.append("\t".join(cells))
+    sheets = {table.name for table in tables}
     stated = {name: in_header(lines) for name, lines in parts.items()}
     everywhere = [frequency for each in stated.values() for frequency in each]
     for table in tables:
         found = set(stated.get(table.name) or everywhere)
-        if len(found) == 1 and not mentioned(table.name):
+        if len(found) == 1 and not mentioned(spelt_out(table.name, sheets)):
             table.preamble = [as_line(found.pop()), *table.preamble]
 
 

@@ -1,0 +1,148 @@
+"""Each reading of an LCR meter gives the same parallel capacitance and loss."""
+
+import numpy as np
+import pytest
+
+from ivtlab.core.errors import FormatError
+
+AT_1_MHZ = "Frequency: 1 MHz\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("V,Cp,G", "{v},{cp},{g}"),
+        ("V,C,G", "{v},{cp},{g}"),
+        ("Bias (V),C (pF),G (µS)", "{v},{pf},{g * 1e6}"),
+        ("Voltage,Capacitance,Conductance\nV,nF,mS", "{v},{pf / 1e3},{g * 1e3}"),
+        ("V,C,G\nV,F,S", "{v},{cp},{g}"),
+        ("bias_V,C_fF,G_nS", "{v},{pf * 1e3},{g * 1e9}"),
+        ("V,Cm (1e-12 F),Gm/ω (pF)", "{v},{pf},{g / w * 1e12}"),
+        ("V,Cap,G/w", "{v},{cp},{g / w}"),
+        ("V,Cp [F],Rp [MΩ]", "{v},{cp},{1e-6 / g}"),
+        ("V,Cs [F],Rs [mOhm]", "{v},{cs},{rs * 1e3}"),
+        ("V,C_s,R_s", "{v},{cs},{rs}"),
+        ("V,Cs,D", "{v},{cs},{d}"),
+        ("V,Cs,Q", "{v},{cs},{1 / d}"),
+        ("V,Cp,tan δ", "{v},{cp},{d}"),
+        ("V,Cp,D (%)", "{v},{cp},{100 * d}"),
+        ("V,C,R", "{v},{cs},{rs}"),
+        ("V,C,R", "{v},{cp},{1 / g}"),
+        ("V,C,G_or_R", "{v},{cs},{rs}"),
+        ("V,C,G_or_R", "{v},{cp},{g}"),
+        ("V,C,R,X", "{v},{cs},{rs},{x}"),
+        ("V,C,R,X", "{v},{cp},{rs},{x}"),
+        ("V,Series capacitance (F),Series resistance (Ohm)", "{v},{cs},{rs}"),
+        ("Function: Cs-D\nV,C,D", "{v},{cs},{d}"),
+        ("FUNC:IMP CSRS\nV,Primary,Secondary", "{v},{cs},{rs}"),
+        ("V,R,X", "{v},{rs},{x}"),
+        ("V,R_Err,R (kOhm),X_Err,X (kOhm)", "{v},{n},{rs / 1e3},{n},{x / 1e3}"),
+        ("V,Z' (Ω),-Z'' (Ω)", "{v},{rs},{-x}"),
+        ("V,Re(Z),Im(Z)", "{v},{rs},{x}"),
+        ("V,|Z| (kΩ),θ (°)", "{v},{z / 1e3},{rad * 57.29577951308232}"),
+        ("V,Z,Theta", "{v},{z},{rad}"),
+        ("V,Impedance,Phase", "{v},{z},{rad * 57.29577951308232}"),
+        ("V,G (uS),B (uS)", "{v},{g * 1e6},{b * 1e6}"),
+        ("V,Cs,Rs,CpPerArea,Cp,Cp_err,Rp", "{v},{cs},{rs},{cp / 9},{cp},{cp / 99},{1 / g}"),
+        ("V,C (pF),1/C^2,d (um),D", "{v},{pf},{cp**-2},{n},{d}"),
+        ("V,Cp,G,T (C)", "{v},{cp},{g},25"),
+        ("Vac,Vdc,Cp,G", "0.03,{v},{cp},{g}"),
+        ("Spannung (V),Kapazität (pF),Leitwert (µS)", "{v},{pf},{g * 1e6}"),
+        ("Tension (V),Capacité (nF),Conductance (S)", "{v},{pf / 1e3},{g}"),
+        ("Напряжение (В),Ёмкость (пФ),Проводимость (мкСм)", "{v},{pf},{g * 1e6}"),
+        ("电压(V),电容(pF),电导(S)", "{v},{pf},{g}"),
+        ("V,C,D", "{v} V,{pf} pF,{d}"),
+        ("V,C,Unit,D", "{v},{pf},pF,{d}"),
+        ("Capacitance in pF\nV,C,D", "{v},{pf},{d}"),
+    ],
+)
+def test_circuits_and_units(load, junction, header, form):
+    (sweep,) = load(f"{AT_1_MHZ}{header}\n{junction.rows(form)}", cv=True).sweeps
+    junction.check(sweep)
+    np.testing.assert_allclose(sweep.conductance, junction.admittance().real, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("V,C\n", "{v},{cp}"),
+        ("V,1/C²\n", "{v},{cp**-2}"),
+        ("V,1/C^2 (pF^-2)\n", "{v},{pf**-2}"),
+        ("V,C^-2 (1e20 F-2)\n", "{v},{cp**-2 / 1e20}"),
+        ("V,1/C2 [1/F^2]\n", "{v},{cp**-2}"),
+        ("BIAS [V]  C [pF]\n", "{v}  {pf}"),
+        ("C-V sweep\nV C\n", "{v} {pf} pF"),
+        ("V,y (pF)\n", "{v},{pf}"),
+        ("", "{v}\t{cp}"),
+        ("", "{cp}\t{v}"),
+    ],
+)
+def test_a_capacitance_alone(load, junction, header, form):
+    (sweep,) = load(header + junction.rows(form), cv=True).sweeps
+    junction.check(sweep, loss=False)
+    assert (sweep.temperature, sweep.frequency) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "unit"),
+    [
+        ("V,C\n", "{v},{pf}", "pF"),
+        ("V,C\n", "{v},{pf / 1e6}", "uF"),
+        ("", "{v},{pf}", "pF"),
+        ("V,1/C2\n", "{v},{pf**-2}", "pF"),
+        ("V,C (F)\n", "{v},{pf}", "pF"),
+        ("V,C (pF)\n", "{v},{cp}", "F"),
+        ("V,C (a.u.)\n", "{v},{cp}", "F"),
+    ],
+)
+def test_a_doubtful_unit_is_asked_for(load, junction, header, form, unit):
+    with pytest.raises(FormatError, match="capacitance_unit="):
+        load(header + junction.rows(form), cv=True)
+    (sweep,) = load(header + junction.rows(form), cv=True, capacitance_unit=unit).sweeps
+    junction.check(sweep, loss=False)
+
+
+def test_a_capacitance_per_area(load, junction):
+    text = AT_1_MHZ + "V,C (nF/cm²),G (S/cm2)\n" + junction.rows("{v},{cp * 1e11},{g * 100}")
+    file = load(text, cv=True)
+    junction.check(file.sweeps[0], scale=100)
+    assert file.sweeps[0].per_area
+    assert "area_cm2" in file.warnings[0]
+    (sweep,) = load("Area: 1 mm2\n" + text, cv=True).sweeps
+    junction.check(sweep)
+    assert (sweep.per_area, sweep.area_cm2) == (False, 0.01)
+
+
+def test_what_needs_a_frequency_asks_for_it(load, junction):
+    for header, form in (("V,Cp,G\n", "{v},{cp},{g}"), ("V,Cs,Rs\n", "{v},{cs},{rs}")):
+        assert "frequency=" in load(header + junction.rows(form), cv=True).warnings[0]
+        junction.check(load(header + junction.rows(form), cv=True, frequency=1e6).sweeps[0])
+    with pytest.raises(FormatError, match="frequency="):
+        load("V,R,X\n" + junction.rows("{v},{rs},{x}"), cv=True)
+    file = load("V,Cs,D\n" + junction.rows("{v},{cs},{d}"), cv=True)
+    junction.check(file.sweeps[0])
+    assert not file.warnings
+
+
+def test_a_loss_whose_prefix_is_missing_is_not_used(load, junction):
+    file = load(AT_1_MHZ + "V,C (pF),G\n" + junction.rows("{v},{pf},{g * 1e6}"), cv=True)
+    junction.check(file.sweeps[0], loss=False)
+    assert "'G', which has no unit" in file.warnings[0]
+
+
+def test_the_description_says_what_was_taken(load, junction):
+    text = "U (V);Cs (pF);Rs (Ω)\n" + junction.rows("{v};{cs * 1e12};{rs}").replace(".", ",")
+    assert load(text, "cv_1MHz_300K.csv", cv=True).description == (
+        "11 points; V from 'U (V)' in V, C from 'Cs (pF)' in pF as Cs and turned into Cp, loss "
+        "from 'Rs (Ω)' in Ω; 300 K from the file name; 1 MHz from the file name"
+    )
+
+
+def test_a_chosen_column_keeps_its_own_loss(load, junction):
+    text = AT_1_MHZ + "V,Cp,Rp,Cs,Rs\n" + junction.rows("{v},{cp * 2},1,{cs},{rs}")
+    junction.check(load(text, cv=True, capacitance_column="Cs").sweeps[0])
+    text = junction.rows("{n},{v},{pf},{g}")
+    with pytest.raises(FormatError, match="voltage_column='2' capacitance_column='3'"):
+        load(text, cv=True)
+    file = load(text, cv=True, voltage_column=2, capacitance_column=3, capacitance_unit="pF")
+    junction.check(file.sweeps[0], loss=False)
