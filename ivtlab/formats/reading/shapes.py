@@ -110,7 +110,7 @@ def rectifies(voltage: Column, other: Column) -> bool:
     volts, values = (np.abs(each) for each in _both(voltage, other))
     if len(volts) < _FEWEST_SHAPED:
         return False
-    return bool(values[np.argmin(volts)] < 0.01 * values[np.argmax(volts)])
+    return bool(values[np.argmin(volts)] < 0.1 * values[np.argmax(volts)])
 
 
 def _is_bias(voltage: Column, other: Column) -> bool:

@@ -22,7 +22,7 @@ from ivtlab.formats.reading.files import ReadOptions, read_open
     ],
 )
 def test_a_cv_file_is_not_read_as_a_current(load, junction, header, form):
-    with pytest.raises(FormatError, match="`ivtlab cv`.*`ivtlab import --cv`.*read_cv"):
+    with pytest.raises(FormatError, match=r"`ivtlab cv`.*`ivtlab import --cv`.*read_cv"):
         load(header + junction.rows(form))
 
 
@@ -40,7 +40,7 @@ def test_a_current_beside_a_capacitance_is_still_read(load, diode, junction):
     assert "`ivtlab cv`" in file.warnings[0]
     assert not load("V,I,C\n" + diode.rows("{v},{i},25")).warnings
     text = "V,f,Cp,I\n" + "".join(junction.rows("{v},{f},{cp},{i}", f) for f in (1e3, 1e4))
-    with pytest.raises(FormatError, match="`ivtlab cv`.*current_column='4'"):
+    with pytest.raises(FormatError, match=r"`ivtlab cv`.*current_column='4'"):
         load(text)
     assert load(text, current_column=4).curves
 
