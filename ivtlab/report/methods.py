@@ -116,6 +116,8 @@ def _capacitance(reported: ReportedRun) -> Iterator[str]:
         f"{barrier * any(each.barrier_height for each in fits)}. Their standard errors include "
         f"the {listed(list(error_causes(fits).values()))}."
     )
+    if any("bend_correction" in each.derived for each in fits):
+        yield "Where 1/C² bends, the line's intercept was corrected for that."
     conclusion = reported.analysis.conclusion
     if not (opinion := conclusion and conclusion.cv):
         return

@@ -62,6 +62,10 @@ def test_the_profile_is_in_micrometres():
     [
         ([{"kelvin": 200}, {"kelvin": 300}], ["200 K", "300 K"]),
         ([{"frequency": 1e4}, {}], ["10 kHz", "1 MHz"]),
+        (
+            [{"kelvin": 200, "frequency": 1e4}, {"kelvin": 200}, {}],
+            ["200 K, 10 kHz", "200 K, 1 MHz", "300 K, 1 MHz"],
+        ),
         ([{"source": "a_1.csv"}, {"source": "b.csv"}], ["a_1.csv", "b.csv"]),
         ([{"source": r"$\nothing$"}, {"source": "=1+1"}], ["sweep 1", "sweep 2"]),
         ([{"kelvin": 100 + 20 * step} for step in range(8)], []),

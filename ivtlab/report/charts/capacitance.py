@@ -147,12 +147,12 @@ def profile_chart(results: Sequence[CVResult]) -> Chart | None:
 def _looks(results: Sequence[CVResult]) -> tuple[list[Marks], tuple[float, float] | None]:
     """Each sweep's name, colour, marker and legend as empty marks, and the colour bar if any.
 
-    Colour tells the temperatures apart if they differ, and the marker then the frequencies.
+    With a colour bar of temperatures, the marker tells the frequencies apart.
     """
     kelvins = [each.temperature for each in results]
     key, names = TemperatureKey(kelvins), _names(results)
-    by_temperature = len({key.colour(each) for each in kelvins}) > 1
     frequencies = list(dict.fromkeys(each.frequency for each in results))
+    by_temperature = key.bar or (len(set(map(key.colour, kelvins))) > 1 and not frequencies[1:])
     looks, listed = [], set()
     for place, (result, name) in enumerate(zip(results, names, strict=True)):
         colour, marker = colour_of(place), marker_of(place)
