@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QDialog
 
 from ivtlab.procedures.plan import example_plan
 from ivtlab.procedures.runner import Runner
-from tests.procedures.rig import Rig
+from tests.procedures.nights.network import Network
 
 pytestmark = pytest.mark.usefixtures("without_live_fits")
 
@@ -50,7 +50,7 @@ def test_a_new_plan_shows_its_limits(window):
 
 @pytest.fixture
 def rig():
-    made = Rig()
+    made = Network()
     yield made
     made.close()
 

@@ -285,7 +285,9 @@ class Rig:
         self.connect({"smu": self.source, "controller": self.controller})
 
     def connect(self, instruments):
-        self.addresses = {role: f"TCPIP0::{role}.invalid::1::SOCKET" for role in instruments}
+        self.addresses = {
+            role: f"TCPIP0::127.0.0.1::{port}::SOCKET" for port, role in enumerate(instruments, 1)
+        }
         at = {self.addresses[role]: each for role, each in instruments.items()}
         self.library = StraightLibrary.to(at, self.replies)
 
