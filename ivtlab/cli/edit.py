@@ -44,7 +44,8 @@ def _ranges(context: click.Context, flag: click.Parameter, items: tuple[str, ...
         "--exclude",
         multiple=True,
         metavar="CURVE",
-        help="Leave this curve out of analyses; or C-V sweeps: cv3, their file, or cv for all.",
+        help="Leave this curve out of analyses; or C-V sweeps: cv3, cv3:cv9, their file, or cv "
+        "for all.",
     ),
     click.option("--include", multiple=True, metavar="CURVE", help="Use an excluded curve again."),
     click.option(

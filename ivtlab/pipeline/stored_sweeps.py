@@ -11,7 +11,7 @@ from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.storage.records import CurveRecord, StoredSweep
 
 MOST_FILES = 4
-"""The sweeps of more files than this are summed up together."""
+"""The sweeps of more files than this are summed up together, where their options agree."""
 
 
 def counted_sweeps(sweeps: Iterable[StoredSweep], settings: AnalysisSettings) -> list[StoredSweep]:
@@ -42,10 +42,11 @@ def fit_stored_sweeps(
 def describe_sweeps(sweeps: Sequence[StoredSweep], settings: AnalysisSettings) -> list[str]:
     """A line for each file's sweeps, such as "C–V cv1: a.csv, 300 K, 1 MHz, stray 1 pF"."""
     many = len({each.file for each in sweeps}) > MOST_FILES
-    groups: dict[tuple[bool, str], list[StoredSweep]] = {}
+    groups: dict[tuple[bool, object], list[StoredSweep]] = {}
     for each in sweeps:
         excluded = each.id in settings.excluded_cv_sweeps
-        groups.setdefault((excluded, "" if many else each.file), []).append(each)
+        alike = "" if many else each.file, each.options.window, each.open_file or each.options.stray
+        groups.setdefault((excluded, alike), []).append(each)
     return [
         f"C–V {sweep_names([each.id for each in group])}{' (excluded)' * excluded}: "
         + describe_group(group)

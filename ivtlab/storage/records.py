@@ -72,7 +72,7 @@ class StoredSweep:
     sha256: str
     open_file: str
     """The name of the open measurement that gave the stray capacitance, if one did."""
-    replaces: int | None
+    replaces: int | None = None
     """The id of an earlier import of the same points."""
 
     @property

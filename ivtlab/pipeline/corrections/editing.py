@@ -142,11 +142,11 @@ def find_curves(records: Sequence[CurveRecord], name: str) -> list[CurveRecord]:
 
 
 def find_sweeps(sweeps: Sequence[StoredSweep], name: str) -> list[StoredSweep]:
-    """All the C–V sweeps (cv), one by its number (cv3), or those of a file; none for a curve."""
-    if not re.fullmatch(r"cv ?\d*", name, re.IGNORECASE):
+    """All the C–V sweeps (cv), one (cv3), a span (cv3:cv9) or a file's; none for a curve's name."""
+    if not (match := re.fullmatch(r"(?i)cv(?: ?(\d{1,9})(?::(?:cv)?(\d{1,9}))?)?", name)):
         return [each for each in sweeps if name and name in (each.file, each.sweep.source)]
-    wanted = name.lower().replace(" ", "")
-    if found := [each for each in sweeps if wanted in ("cv", each.name)]:
+    ends = [int(end) for end in match.groups() if end]
+    if found := [each for each in sweeps if not ends or min(ends) <= each.id <= max(ends)]:
         return found
     known = f" {name!r}: it has {name_sweeps([each.id for each in sweeps])}" if sweeps else ""
     raise InputError(f"The run has no C–V sweep{known}.")
