@@ -79,6 +79,10 @@ def add_menus(window: QMainWindow, controls: Controls) -> None:
         if source := workspace.source:
             analyse.leave(lambda: workspace.open(source.database, source.run.id))
 
+    def add_sweeps() -> None:
+        controls.pages.setCurrentWidget(analyse)
+        analyse.choose_sweeps()
+
     def list_recent() -> None:
         recent.clear()
         for path in controls.files.recent():
@@ -92,6 +96,7 @@ def add_menus(window: QMainWindow, controls: Controls) -> None:
     add(menu, "Open a &folder…", "Ctrl+Shift+O", controls.choose_folder)
     recent = menu.addMenu("Open &recent")
     menu.aboutToShow.connect(list_recent)
+    add(menu, "Add &C–V files to the run…", "", add_sweeps)
     add(menu, "Re&load the run", "Ctrl+R", reload)
     menu.addSeparator()
     add(menu, "&Save", "Ctrl+S", save)

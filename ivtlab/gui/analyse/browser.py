@@ -12,6 +12,7 @@ from ivtlab.analysis.curve.result import FitResult
 from ivtlab.gui.analyse.curve_list import CurveList
 from ivtlab.gui.analyse.device import DeviceDialog
 from ivtlab.gui.analyse.history import HistoryDialog
+from ivtlab.gui.analyse.sweep_list import SweepList
 from ivtlab.gui.analyse.workspace import Workspace
 from ivtlab.gui.tasks.comparing import list_runs
 from ivtlab.gui.widgets import Choice, button, column, label, row, tip
@@ -36,7 +37,12 @@ class Browser(QWidget):
     listed = Signal(object, object)
     """With a database, and the summaries of its runs."""
 
-    def __init__(self, workspace: Workspace, leave: Callable[[Callable[[], object]], None]) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        leave: Callable[[Callable[[], object]], None],
+        choose_sweeps: Callable[[], None],
+    ) -> None:
         """`leave` calls its argument once unsaved changes have been settled."""
         super().__init__()
         self._workspace, self._leave = workspace, leave
@@ -59,11 +65,16 @@ class Browser(QWidget):
             "See the corrections of this run, and undo them.",
         )
         self.curves = CurveList(workspace)
+        self.sweeps = SweepList(workspace)
+        self.add_sweeps = button(
+            "Add C–V files…", choose_sweeps, "For the doping, and a second opinion on the barrier."
+        )
         parts = (
             *(label("Run", "heading"), self.runs, self.figures, row(self.device, self.history)),
             *(label("Analysis", "heading"), self.analyses),
             *(label("Curves", "heading"), self.curves),
             label("Untick one to exclude it.\n△ warning   ✕ failed fit", "hint", wrap=True),
+            *(self.sweeps.heading, self.sweeps, self.add_sweeps),
         )
         self.setLayout(column(*parts, grow=self.curves, margin=8))
         workspace.opened.connect(self._show_run)

@@ -46,6 +46,12 @@ class FiguresTab(QWidget):
                 label="Making the figures",
             )
 
+    def prefer(self, name: str) -> None:
+        """Show this figure, now or once the results have it."""
+        self._wanted = name
+        if name in self._charts:
+            self.side.setCurrentItem(self.items[name])
+
     def _offer(self, results: Results, sections: Mapping[str, list[Chart]]) -> None:
         if results is not self._results:
             return

@@ -16,12 +16,18 @@ from PySide6.QtWidgets import (
 
 from ivtlab.core.chart import Axis, Chart, Marks, TemperatureKey, spread, thinned
 from ivtlab.core.curve import Curve, is_reading
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.gui import theme
 from ivtlab.gui.plots.chart import ChartView
-from ivtlab.gui.tasks.peeking import QUANTITIES, Peek, ShownColumn
+from ivtlab.gui.tasks.peeking import Peek, ShownColumn
 from ivtlab.gui.widgets import Choice, column, label, panel, row, split, tip
 
-_SHADES = {"voltage": theme.SELECTED, "current": "#d8f3e8", "temperature": "#fff4d6"}
+_SHADES = {
+    "voltage": theme.SELECTED,
+    "current": "#d8f3e8",
+    "capacitance": "#d8f3e8",
+    "temperature": "#fff4d6",
+}
 _LONGEST_HEADING = 22
 
 
@@ -29,8 +35,9 @@ class FileView(QWidget):
     picked = Signal(str, str)
     """With the name of a reader's option, and its new text."""
 
-    def __init__(self) -> None:
+    def __init__(self, cv: bool) -> None:
         super().__init__()
+        self._quantities = "voltage", "capacitance" if cv else "current", "temperature"
         self._peek = Peek("", [], [])
         self.rows = QTableWidget()
         self.rows.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -67,7 +74,9 @@ class FileView(QWidget):
         self.tables.setVisible(len(peek.tables) > 1)
         self._show_table()
 
-    def show_curves(self, curves: Sequence[Curve], others: Sequence[Curve]) -> None:
+    def show_curves(
+        self, curves: Sequence[Curve | CVSweep], others: Sequence[Curve | CVSweep]
+    ) -> None:
         """The file's curves in colour, over those of the other files in grey."""
         key = TemperatureKey([curve.temperature for curve in curves])
         marks = [
@@ -76,7 +85,10 @@ class FileView(QWidget):
         for curve in spread(curves):
             colour, legend = key.colour(curve.temperature), key.legend(curve.temperature)
             marks.append(Marks("", *_points(curve), style="dots", colour=colour, legend=legend))
-        axes = Axis("Voltage (V)", "voltage_V"), Axis("|Current| (A)", "current_A", log=True)
+        height = Axis("|Current| (A)", "current_A", log=True)
+        if curves and isinstance(curves[0], CVSweep):
+            height = Axis(f"Capacitance (pF{'/cm²' * curves[0].per_area})", "capacitance_pF")
+        axes = Axis("Voltage (V)", "voltage_V"), height
         chart = Chart("curves", "The curves as they are read.", *axes, marks, key.bar)
         self.plot.show_chart(chart if curves else None, "No curve can be read yet.")
 
@@ -112,10 +124,10 @@ class FileView(QWidget):
             self.menu.addAction(text, lambda: self.picked.emit(f"{quantity}_column", typed))
 
         self.menu.clear()
-        for quantity in QUANTITIES:
+        for quantity in self._quantities:
             add(f"The {quantity}", quantity, {clicked.number})
         self.menu.addSeparator()
-        for quantity in QUANTITIES[:2]:
+        for quantity in self._quantities[:2]:
             numbers = {each.number for each in columns if each.quantity == quantity}
             if numbers and clicked.quantity != quantity:
                 add(f"The {quantity} of one more curve", quantity, numbers | {clicked.number})
@@ -124,6 +136,9 @@ class FileView(QWidget):
         self.menu.popup(QCursor.pos())
 
 
-def _points(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
+def _points(curve: Curve | CVSweep) -> tuple[np.ndarray, np.ndarray]:
+    if isinstance(curve, CVSweep):
+        kept = thinned(is_reading(curve.voltage) & is_reading(curve.capacitance))
+        return curve.voltage[kept], 1e12 * curve.capacitance[kept]
     kept = thinned(is_reading(curve.voltage) & is_reading(curve.current) & (curve.current != 0))
     return curve.voltage[kept], np.abs(curve.current[kept])

@@ -12,6 +12,7 @@ from ivtlab.gui.analyse.browser import Browser
 from ivtlab.gui.analyse.conclusion_tab import ConclusionTab
 from ivtlab.gui.analyse.controls import FitControls
 from ivtlab.gui.analyse.curve_tab import CurveTab
+from ivtlab.gui.analyse.cv_importing import CVDialog
 from ivtlab.gui.analyse.figures_tab import FiguresTab
 from ivtlab.gui.analyse.importing import ImportDialog
 from ivtlab.gui.analyse.run_tabs import SurfaceTab, TableTab, TemperatureTab
@@ -72,13 +73,18 @@ class Caveat(QFrame):
                 f"Analysis {source.analysis_id} is shown as it was saved, without the run's later "
                 "corrections. Saving it again would undo them."
             )
+        elif source.lacks_sweeps:
+            text = (
+                f"Analysis {source.analysis_id} is shown as it was saved, without the C–V sweeps "
+                "that were added since."
+            )
         elif source.hand_work:
             text = (
                 f"Analysis {source.analysis_id} has settings that are not yet kept with the run, "
                 f"so the analyze command would drop them: {'; '.join(source.hand_work)}."
             )
         self.text.setText(text)
-        self.keep.setVisible(not source.outdated)
+        self.keep.setVisible(not (source.outdated or source.lacks_sweeps))
         self.setVisible(bool(text))
 
     def _keep(self) -> None:
@@ -101,7 +107,7 @@ class AnalysePage(QStackedWidget):
         super().__init__()
         self._jobs, self._files = workers.jobs, files
         workspace = self.workspace = Workspace(workers)
-        self.browser = Browser(workspace, self.leave)
+        self.browser = Browser(workspace, self.leave, self.choose_sweeps)
         self.caveat = Caveat(workspace)
         self.conclusion_tab = ConclusionTab(workspace)
         self.figures_tab = FiguresTab(workspace)
@@ -162,6 +168,7 @@ class AnalysePage(QStackedWidget):
         self.controls.previewed.connect(lambda trace: plot.draw(plot.preview, trace))
         self.controls.applied.connect(lambda: self.tabs.setCurrentWidget(self.temperature_tab))
         self.browser.curves.picked.connect(lambda: self.tabs.setCurrentWidget(self.curve_tab))
+        self.browser.sweeps.picked.connect(self._show_capacitance)
         workspace.opened.connect(self._show_run)
         workspace.saved.connect(self.noticed)
         workspace.blocked.connect(self.leave)
@@ -192,9 +199,34 @@ class AnalysePage(QStackedWidget):
         )
 
     def import_files(self, paths: Sequence[Path]) -> None:
+        def add_instead() -> None:
+            if self.workspace.source and dialog.isVisible():
+                dialog.reject()
+                self.add_sweeps(paths)
+
         dialog = ImportDialog(self, paths, self._jobs, self._files)
         dialog.imported.connect(self.workspace.show)
+        dialog.only_sweeps.connect(add_instead)
         dialog.open()
+
+    def choose_sweeps(self) -> None:
+        if self.workspace.source:
+            self._files.choose_existing(self, "Add C–V files", "All files (*)", self.add_sweeps)
+        else:
+            self._jobs.failed.emit("C–V files join a run: open one first, or import its I–V files.")
+
+    def add_sweeps(self, paths: Sequence[Path]) -> None:
+        def added(news: str) -> None:
+            self.tabs.setCurrentWidget(self.conclusion_tab)
+            self.noticed.emit(f"{news} Click one, under the curves, to see its figure.")
+
+        dialog = CVDialog(self, paths, self.workspace, self._files)
+        dialog.added.connect(added)
+        dialog.open()
+
+    def _show_capacitance(self) -> None:
+        self.figures_tab.prefer("capacitance")
+        self.tabs.setCurrentWidget(self.figures_tab)
 
     def copy_table(self) -> None:
         tab = self.tabs.currentWidget()

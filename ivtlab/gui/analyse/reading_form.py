@@ -20,13 +20,18 @@ _HINTS = {
     "temperature_column": _COLUMN,
     "voltage_column": _COLUMN,
     "current_column": _COLUMN,
+    "capacitance_column": _COLUMN,
     "voltage_unit": "V, mV",
+    "capacitance_unit": "F, pF, nF/cm2",
+    "frequency": "of every sweep: 1 MHz",
     "current_unit": "A, mA, uA, mA/cm2",
     "current_scale": "a factor, or 1 kohm, 1 uA/V",
     "branch": "forward, reverse",
     "sheet": _COLUMN,
     "decimal": "point, comma",
 }
+_OF_CURVES = ("current_column", "current_unit", "current_scale", "branch")
+_OF_SWEEPS = ("capacitance_column", "capacitance_unit", "frequency")
 _NOT_GUESSED = ("temperature", "area_cm2")
 """The value that comes with one of these is an example, which must not be stored by a click."""
 MOST_PROPOSED = 5
@@ -41,9 +46,11 @@ def _title(name: str) -> str:
 class ReadingForm(QWidget):
     edited = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, cv: bool) -> None:
         super().__init__()
-        self.fields = {name: QLineEdit(placeholderText=hint) for name, hint in _HINTS.items()}
+        self._cv, others = cv, _OF_CURVES if cv else _OF_SWEEPS
+        names = [name for name in _HINTS if name not in others]
+        self.fields = {name: QLineEdit(placeholderText=_HINTS[name]) for name in names}
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(2)
@@ -56,11 +63,14 @@ class ReadingForm(QWidget):
         given: dict[str, Any] = {
             name: field.text().strip() or None for name, field in self.fields.items()
         }
-        text, scale = given.pop("temperature"), given.pop("current_scale")
+        text, scale = given.pop("temperature"), given.pop("current_scale", None)
+        hertz = given.pop("frequency", None)
         return ReadOptions(
             temperature=parse_quantity(text, "K") if text else None,
             current_scale=parse_current_scale(scale) if scale else None,
+            frequency=parse_quantity(hertz, "Hz") if hertz else None,
             area_cm2=area_cm2,
+            cv=self._cv,
             **given,
         )
 

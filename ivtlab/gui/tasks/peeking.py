@@ -1,12 +1,14 @@
 """The top of one file, as text and as the reader's tables, for the import dialog to show."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from ivtlab.core.curve import Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.columns import choose_pairs, find_column
@@ -19,7 +21,6 @@ MOST_ROWS = 60
 MOST_COLUMNS = 200
 MOST_TABLES = 40
 LONGEST_LINE = 400
-QUANTITIES = ("voltage", "current", "temperature")
 
 
 @dataclass(frozen=True)
@@ -45,31 +46,32 @@ class Peek:
 
     text: str
     tables: list[ShownTable]
-    curves: list[Curve]
+    curves: Sequence[Curve | CVSweep]
 
 
 def peek(path: Path, options: ReadOptions) -> Peek:
-    text, tables, curves = "", list[DataTable](), list[Curve]()
+    text, tables = "", list[DataTable]()
+    curves: Sequence[Curve | CVSweep] = []
     with suppress(FormatError):
         source = InputFile(file_content(path))
         with suppress(FormatError):
             lines = islice(lines_of(source.text), MOST_ROWS)
             text = "\n".join(printable(line[:LONGEST_LINE].expandtabs()) for line in lines)
         tables = read_tables(source, options, ReadingLog())
-        curves = read_file(path, options).curves
+        curves = read_file(path, options).records
     text = text or "\n".join(map(printable, tables[0].preamble[:MOST_ROWS] if tables else ()))
     return Peek(text, [_shown(table, options) for table in tables[:MOST_TABLES]], curves)
 
 
 def _shown(table: DataTable, options: ReadOptions) -> ShownTable:
     quantities: dict[Column, str] = {}
-    for quantity in QUANTITIES:
+    for quantity in ("voltage", options.measured, "temperature"):
         if wanted := getattr(options, option := f"{quantity}_column"):
             with suppress(FormatError):
                 quantities |= dict.fromkeys(find_column(table, wanted, option), quantity)
     with suppress(FormatError):
-        for voltage, current in choose_pairs(table, options, ReadingLog()):
-            quantities |= {voltage: "voltage", current: "current"}
+        for voltage, measured in choose_pairs(table, options, ReadingLog()):
+            quantities |= {voltage: "voltage", measured: options.measured}
     columns = [
         ShownColumn(
             each.number,

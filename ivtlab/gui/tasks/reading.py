@@ -60,6 +60,6 @@ def _with_own_temperature(path: Path, options: ReadOptions) -> FileContents:
 
 def _has_a_temperature(path: Path, options: ReadOptions) -> bool:
     with suppress(FormatError):
-        curves = read_file(path, replace(options, temperature=None)).curves
+        curves = read_file(path, replace(options, temperature=None)).records
         return any(curve.temperature for curve in curves)
     return False

@@ -24,6 +24,7 @@ from ivtlab.pipeline.family import FamilyResults
 from ivtlab.pipeline.freshness import is_current
 from ivtlab.pipeline.settings import AnalysisSettings
 from ivtlab.pipeline.stored_fits import without_excluded
+from ivtlab.pipeline.stored_sweeps import counted_sweeps
 from ivtlab.storage.analyses import FAMILY_COLUMNS
 from ivtlab.storage.records import AnalysisRecord, CurveRecord, RunRecord, StoredSweep
 from ivtlab.storage.store import Store
@@ -79,6 +80,14 @@ class OpenRun:
     """The analysis was asked for, and lacks corrections that were made after it."""
     cv_sweeps: Sequence[StoredSweep] = ()
     """With those that are excluded."""
+
+    @property
+    def lacks_sweeps(self) -> bool:
+        """Whether the results are older than a C–V sweep that the settings keep."""
+        if not self.results:
+            return False
+        covered = {each.id for each in self.results.cv_sweeps}
+        return any(each.id not in covered for each in counted_sweeps(self.cv_sweeps, self.settings))
 
     def is_same_run(self, other: "OpenRun") -> bool:
         return (self.database, self.run.id) == (other.database, other.run.id)
