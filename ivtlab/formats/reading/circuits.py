@@ -111,6 +111,9 @@ class Circuit:
             found = self._with_loss(values, rows, omega, log) if self._loss else None
         if found:
             return found
+        for column in () if self._loss else self._columns:
+            if column.label.quantity == "impedance" and column.label.unknown_unit:
+                log.note(f"passed over {column}, whose unit is not that of a loss")
         if self._symbol is Symbol.CS:
             log.warn(f"with no loss, the series capacitance {self._lead} was taken as Cp")
         return Admittance(values, words=", no loss")

@@ -116,6 +116,7 @@ _SIGNAL = re.compile(r"[vu]?(?:ac|osc\w*)|acv|ampl\w*|drive|signal")
 _BIAS = re.compile(r"dc[vb]?|dcbias|e|ewe|edc|hv")
 _SPELT_OUT = (
     (r"(?i)farads?|ф", "F"),
+    ("\N{GREEK CAPITAL LETTER MU}(?=[FS])", "u"),
     (r"(?i:siemens|mhos?)|См|(?i:1/(?:ohms?|ω)|(?:ohms?|ω)-1)", "S"),
     (r"(?i)ohms?|ω|ом", "Ω"),
     *((f"(?i)^{long}", short) for long, short in (("femto", "f"), ("pi[ck]o|^п", "p"))),
@@ -124,7 +125,7 @@ _SPELT_OUT = (
 )
 _PER_AREA = r"(?:[/_]([cmu]?m)2|[*·.]?([cmu]?m)-2)?"
 _FARADS = re.compile(rf"(?i)([fpnum]?)f{_PER_AREA}")
-_SIEMENS = re.compile(rf"([pnum]?)[Ss]{_PER_AREA}")
+_SIEMENS = re.compile(rf"(?i)([pnum]?)s{_PER_AREA}")
 _OHMS = re.compile(r"([mkKMG]?)Ω(?:[*·.]?([cmu]?m)2)?")
 _INVERSE_SQUARE = re.compile(
     r"(?i)(?:1?/|([cmu]?m)4/)([fpnum]?f)2|(?:([cmu]?m)4[*·.]?)?([fpnum]?f)-2(?:[*·.]?([cmu]?m)4)?"

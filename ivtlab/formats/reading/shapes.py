@@ -107,10 +107,11 @@ def depletes(voltage: Column, other: Column) -> bool:
 
 def rectifies(voltage: Column, other: Column) -> bool:
     """Whether a column dwindles towards zero bias, as a current does and no capacitance."""
-    volts, values = (np.abs(each) for each in _both(voltage, other))
-    if len(volts) < _FEWEST_SHAPED:
+    volts, values = _both(voltage, other)
+    if len(volts) < _FEWEST_SHAPED or depletes(voltage, other):
         return False
-    return bool(values[np.argmin(volts)] < 0.1 * values[np.argmax(volts)])
+    ends = np.abs(values[[np.argmin(volts), np.argmax(volts)]])
+    return bool(abs(values[np.argmin(np.abs(volts))]) < 0.1 * ends.max())
 
 
 def _is_bias(voltage: Column, other: Column) -> bool:
