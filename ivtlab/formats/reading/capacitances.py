@@ -9,8 +9,9 @@ import numpy as np
 from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats, Integers
 from ivtlab.core.cv_sweep import CVSweep
+from ivtlab.core.errors import FormatError
 from ivtlab.core.units import format_quantity
-from ivtlab.formats.reading.circuits import Circuit, in_base
+from ivtlab.formats.reading.circuits import MeterReadings, in_base
 from ivtlab.formats.reading.frequency import could_be_kilohertz, in_header, mentioned
 from ivtlab.formats.reading.grouping import cut
 from ivtlab.formats.reading.meter_labels import Symbol
@@ -50,7 +51,9 @@ class Capacitances:
         self._path, self._options, self._log = path, options, log
         self._wide = len(pairs) > 1
         column = pair[1]
-        self._circuit = Circuit(column, [*table.columns, *(it for _, it in pairs)], table.preamble)
+        self._circuit = MeterReadings(
+            column, [*table.columns, *(it for _, it in pairs)], table.preamble
+        )
         self._words: Words
         if self._circuit.is_complex:
             unit = column.label.unit
@@ -88,6 +91,8 @@ class Capacitances:
         factor = area if self.density and area else 1.0
         # A series capacitance has no parallel one where its loss is missing.
         kept = np.isfinite(found.capacitance)
+        if not kept.any():
+            raise FormatError(f"No row of {self._pair[1]} gives a capacitance with its loss.")
         if not kept.all():
             self._log.warn(f"left out the points of {self._pair[1]} that lack their loss")
         sweep = CVSweep(

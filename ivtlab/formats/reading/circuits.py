@@ -62,7 +62,7 @@ def capacitance_columns(columns: Sequence[Column]) -> list[Column]:
     return []
 
 
-class Circuit:
+class MeterReadings:
     """A column of capacitances or impedances, with the readings that belong to it."""
 
     def __init__(self, lead: Column, columns: Sequence[Column], header: Sequence[str]) -> None:
@@ -87,10 +87,13 @@ class Circuit:
         found = [c for c in _with(self._columns, symbol) if c is not lead and len(c.readings)]
         found = [c for c in found if c.label.density == lead.label.density or not c.label.unit]
         found = [column for column in found if not column.label.unknown_unit]
+        if not found:
+            return None
         peers = _read(_with(self._columns, lead.label.symbol))
         peers = [column for column in peers if column.label.density == lead.label.density]
         if len(peers) > 1:
-            alike = [c for c in found if condition(c) and condition(c) == condition(lead)]
+            own = condition(lead)
+            alike = [column for column in found if own and condition(column) == own]
             if len(alike) != 1 and len(found) == len(peers) and lead in peers:
                 return found[peers.index(lead)]
             found = alike
@@ -230,7 +233,7 @@ def _with(columns: Sequence[Column], symbol: str) -> list[Column]:
 
 def _read(columns: list[Column]) -> list[Column]:
     """Without a column that is named like a capacitance but holds 1/C², as `C2` may."""
-    return [column for column in columns if _typical(column.readings) < _MOST_READ] or columns
+    return [column for column in columns if np.any(column.readings[:9] < _MOST_READ)] or columns
 
 
 def _typical(values: Floats) -> float:

@@ -18,8 +18,10 @@ from ivtlab.formats.reading.temperature import mentions_temperature
 
 # What scripts call the two readings of a meter, whatever its function.
 _READINGS = (
-    re.compile(r"(?i)pri(?:m(?:ary)?)?\b.*|(?:data|value)[ _]?a|param(?:eter)?[ _]?0"),
-    re.compile(r"(?i)sec(?:ondary)?\b.*|(?:data|value)[ _]?b|param(?:eter)?[ _]?1"),
+    re.compile(
+        r"(?i)pri(?:m(?:ary)?)?\b.*|(?:data|value|(?:data )?trace)[ _]?a|param(?:eter)?[ _]?0"
+    ),
+    re.compile(r"(?i)sec(?:ondary)?\b.*|(?:data|value|(?:data )?trace)[ _]?b|param(?:eter)?[ _]?1"),
 )
 _CLOCKS = re.compile(r"t|time.*|zeit|index|no|n|pt|point|status")
 _MOST_LINES = 500

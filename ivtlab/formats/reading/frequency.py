@@ -109,21 +109,26 @@ def spelt_out(name: str, others: Iterable[str]) -> str:
 def could_be_kilohertz(name: str, kelvin: float, others: Iterable[str]) -> str:
     """The part of a name, such as `100K`, that gave a temperature but is as good a frequency."""
     for match in _SHORT.finditer(name):
-        series = [match, *_in_its_place(match, others)]
-        usual = all(_USUAL.fullmatch(it[1]) for it in series)
-        if usual and _float(match[1]) == kelvin and not re.search("T ?=?$", name[: match.start()]):
+        bare = _float(match[1]) == kelvin and not re.search("T ?=?$", name[: match.start()])
+        if bare and all(_USUAL.fullmatch(it[1]) for it in (match, *_in_its_place(match, others))):
             return match[0]
     return ""
 
 
 def _in_its_place(match: re.Match[str], others: Iterable[str]) -> list[re.Match[str]]:
     """What other names have in the place of a match, if they differ from it only in numbers."""
+    own = _around(match)
+    return [it for other in others for it, around in _short_forms(other) if around == own]
 
-    def around(it: re.Match[str]) -> list[str]:
-        return [re.sub(r"[\W\d_]", "", s) for s in (it.string[: it.start()], it.string[it.end() :])]
 
-    own = around(match)
-    return [it for other in others for it in _SHORT.finditer(other) if around(it) == own]
+@lru_cache(maxsize=8192)
+def _short_forms(name: str) -> list[tuple[re.Match[str], str]]:
+    return [(match, _around(match)) for match in _SHORT.finditer(name)]
+
+
+def _around(match: re.Match[str]) -> str:
+    sides = match.string[: match.start()], match.string[match.end() :]
+    return " ".join(re.sub(r"[\W\d_]", "", side) for side in sides)
 
 
 def _without_thousands(text: str) -> str:

@@ -74,12 +74,12 @@ _NAMES = {
     Symbol.THETA: ("angle", r"-? ?(?:θ|φ|phi|th|z ?phz|z ?theta|ang|arg)", "phase|theta|angle"),
     Symbol.X: (
         "resistance",
-        r"-? ?(?:xs?|zs? ?(?:''|im\w*|i)|im(?:ag\w*)? ?\(?z)",
+        r"-? ?(?:xs?|zs? ?(?:''|im\w*|i|2)|im(?:ag\w*)? ?\(?z)",
         r"rea[ck]tan|blindwid",
     ),
     Symbol.RS: (
         "resistance",
-        r"r ?s|r ?ser\w*|esr|zs? ?(?:'|re(?:al)?|r)|re(?:al)? ?\(?z",
+        r"r ?s|r ?ser\w*|esr|zs? ?(?:'|re(?:al)?|r|1)|re(?:al)? ?\(?z",
         rf"{_SERIES} ?(?:res|wid)",
     ),
     Symbol.RP: ("resistance", r"r ?p|r ?par\w*|rsh", rf"{_PARALLEL} ?(?:res|wid)"),
@@ -210,7 +210,7 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
 
 def _unknown_unit(symbol: Symbol, text: str) -> str:
     """What stands in the place of a unit, as in `C (pF/mm)`, the depth `d (nm)` or `Q (C)`."""
-    for inside in BRACKETS.findall(text):
+    for inside in BRACKETS.findall(re.sub(r"'\([ab]\)", "", text)):  # ZView's Z'(a)
         if symbol in CAPACITANCES:
             odd = re.search(r"F|^a\.?u\.?$|^arb", inside)
         else:
@@ -223,7 +223,7 @@ def _unknown_unit(symbol: Symbol, text: str) -> str:
 
 def _is_electrical(symbol: Symbol, name: str, plain: Label) -> bool:
     """Whether a name such as `X (V)` or `D_I` is a voltage's or a current's after all."""
-    letter = symbol not in CAPACITANCES and len("".join(words_of(name)[:1])) == 1
+    letter = symbol not in CAPACITANCES and bool(re.match(r"\W*[^\W\d](?![^\W\d_]|['\"])", name))
     return letter and plain.quantity in ("voltage", "current")
 
 

@@ -22,8 +22,8 @@ _PHOTOCURRENTS = (1e-5, 20.0)
 """Between these [A], numbers that fall like a capacitance may be a poor solar cell's."""
 _MOST_FARADS = 1e-3
 """A larger number under a bare C, beside a current, is in °C."""
-_MOST_TABLES = 20
-"""A file of more tables repeats their form."""
+_MOST_TABLES, _MOST_COLUMNS = 20, 40
+"""A file of more repeats their form."""
 
 
 def refuse_other_kind(tables: Sequence[DataTable], options: ReadOptions) -> None:
@@ -81,7 +81,9 @@ def _has_current(columns: list[Column]) -> bool:
 
 def _numeric(table: DataTable) -> list[Column]:
     """The columns of numbers, with their headings understood as those of a C–V table."""
-    filled = (column for column in table.columns if not np.isnan(column.values).all())
+    filled = (
+        column for column in table.columns[:_MOST_COLUMNS] if not np.isnan(column.values).all()
+    )
     return [replace(column, vocabulary=CV) for column in filled]
 
 

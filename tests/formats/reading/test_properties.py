@@ -2,6 +2,7 @@
 
 import io
 import random
+from contextlib import suppress
 
 import numpy as np
 import openpyxl
@@ -143,3 +144,15 @@ def test_any_text_gives_curves_or_an_error(load, pieces):
         assert "\n" not in str(error)
     else:
         assert all(np.isfinite(curve.current).all() and len(curve) for curve in curves)
+
+
+def test_a_damaged_cv_file_gives_sweeps_or_an_error(load, junction):
+    rows = "".join(junction.rows("{v},{f:g},{cs:.4e},{rs:.1f}", f) for f in (1e4, 1e6))
+    content = ("T = 300 K, Cs-Rs\nV,f (Hz),C (F),R (Ohm)\n" + rows).encode()
+    generator, read = random.Random(3), 0
+    for _ in range(150):
+        with suppress(FormatError):
+            sweeps = load(mutated(content, generator), cv=True).sweeps
+            read += 1
+            assert all(len(it) and np.isfinite(it.capacitance).all() for it in sweeps)
+    assert read > 120
