@@ -21,7 +21,8 @@ def _database(context: click.Context, argument: click.Parameter, path: Path) -> 
     if path.is_dir() or _is_other_file(path):
         raise InputError(
             f"{path} is not an ivtlab database. Analyse data files with `ivtlab fit "
-            f"{quoted(path)}`, or store them with `ivtlab import {quoted(path)} --db lab.db`."
+            f"{quoted(path)}`, or store them with `ivtlab import {quoted(path)} --db lab.db`. "
+            "For C–V files, use `ivtlab cv` or `ivtlab import --cv`."
         )
     return path
 

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +69,9 @@ class MeterReadings:
 
     def __init__(self, lead: Column, columns: Sequence[Column], header: Sequence[str]) -> None:
         self._lead = lead
-        self._columns = sorted({lead, *columns}, key=lambda column: column.number)
+        self._columns: dict[str, list[Column]] = defaultdict(list)
+        for column in sorted({lead, *columns}, key=lambda column: column.number):
+            self._columns[column.label.symbol].append(column)
         symbol = lead.label.symbol
         self.is_complex = symbol in _COMPLEX
         """Whether the column holds X, B, |Z| or |Y|, and so no capacitance."""
@@ -84,12 +88,12 @@ class MeterReadings:
         lead = self._lead
         if symbol is Symbol.X and not self._resistance():
             return None
-        found = [c for c in _with(self._columns, symbol) if c is not lead and len(c.readings)]
+        found = [c for c in self._columns[symbol] if c is not lead and len(c.readings)]
         found = [c for c in found if c.label.density == lead.label.density or not c.label.unit]
         found = [column for column in found if not column.label.unknown_unit]
         if not found:
             return None
-        peers = _read(_with(self._columns, lead.label.symbol))
+        peers = _read(self._columns[lead.label.symbol])
         peers = [column for column in peers if column.label.density == lead.label.density]
         if len(peers) > 1:
             own = condition(lead)
@@ -114,7 +118,7 @@ class MeterReadings:
             found = self._with_loss(values, rows, omega, log) if self._loss else None
         if found:
             return found
-        for column in () if self._loss else self._columns:
+        for column in () if self._loss else chain(*self._columns.values()):
             if column.label.quantity == "impedance" and column.label.unknown_unit:
                 log.note(f"passed over {column}, whose unit is not that of a loss")
         if self._symbol is Symbol.CS:

@@ -79,6 +79,7 @@ def test_each_reader_takes_only_its_own_options(tmp_path):
         ("f = 1 MHz\nTime (s),V,C\n" + "".join(f"{n},0,2e-12\n" for n in range(20)), [1e6]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*no frequency")
 def test_the_cables_need_no_sweep(tmp_path, text, frequencies):
     path = tmp_path / "open.csv"
     path.write_text("Temperature: 25\n" + text)
