@@ -14,7 +14,7 @@ from ivtlab.formats.reading.meter_labels import CV, Symbol
 from ivtlab.formats.reading.names import diode_in_header
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.table import Column, DataTable
-from ivtlab.formats.reading.temperature import mentions_temperature
+from ivtlab.formats.reading.temperature import HOTTEST, mentions_temperature
 
 # What scripts call the two readings of a meter, whatever its function.
 _READINGS = (
@@ -59,12 +59,12 @@ def _spell_out_headings(columns: Sequence[Column]) -> None:
     cells = {cell for column in columns for cell in (*column.heading, column.title)}
     spelt = {cell: spelt_out(cell, cells) for cell in cells}
     corner = [CV.label((cell,)) for cell in (*columns[0].heading, columns[0].title)]
-    if found := next((it for it in corner if it.symbol is Symbol.FREQUENCY), None):
-        unit = found.unit.spelling if found.unit else "Hz"
-        numbers = [cell for cell in cells if re.fullmatch(r"\d[\d.]*(?:[eE]\+?\d+)?", cell)]
+    found = next((it for it in corner if it.symbol is Symbol.FREQUENCY), None)
+    numbers = [cell for cell in cells if re.fullmatch(r"\d+(?:\.\d*)?(?:[eE]\+?\d+)?", cell)]
+    if len(numbers) > 1 and (found or max(map(float, numbers)) > HOTTEST):
+        unit = found.unit.spelling if found and found.unit else "Hz"
         spelt |= {cell: f"{cell} {unit}" for cell in numbers}
-        if len(numbers) > 1:
-            spelt |= {it: "" for it in cells if CV.label((it,)).symbol is Symbol.FREQUENCY}
+        spelt |= {it: "" for it in cells if CV.label((it,)).symbol is Symbol.FREQUENCY}
     for column in columns:
         column.heading = tuple(spelt[cell] for cell in column.heading)
         column.title = spelt[column.title]

@@ -70,7 +70,11 @@ _NAMES = {
     Symbol.G_OR_R: ("", "g or r|r or g", ""),
     Symbol.CS: ("capacitance", r"c ?s|c ?ser\w*", rf"{_SERIES} ?cap|cap\w* \(?(?:{_SERIES}|cs\b)"),
     Symbol.CP: ("capacitance", r"c ?p[a-z]?|c ?par\w*", rf"{_PARALLEL} ?cap|cap\w* \(?{_PARALLEL}"),
-    Symbol.C: ("capacitance", r"c|caps?|c(?:m|j|d|g[a-z]?|meas|tot|dut|sc|corr)", _CAPACITANCE),
+    Symbol.C: (
+        "capacitance",
+        r"c(?: ?/ ?(?:a|s|area))?|caps?|c(?:m|j|d|g[a-z]?|meas|tot|dut|sc|corr)",
+        _CAPACITANCE,
+    ),
     Symbol.THETA: ("angle", r"-? ?(?:θ|φ|phi|th|z ?phz|z ?theta|ang|arg)", "phase|theta|angle"),
     Symbol.X: (
         "resistance",
@@ -194,7 +198,7 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
         return _as_bias(plain if len(names) == len(texts) else replace(plain, words=tuple(words)))
     rest = words_of(re.sub(r"(?i)(?:tan|tg)\W*(?:delta|δ)|omega", "", name))
     derived = any(DERIVED.fullmatch(word) or _NO_READING.fullmatch(word) for word in rest)
-    density = unit.density if unit else bool(DENSITY.search(fold(name)))
+    density = unit.density if unit else bool(DENSITY.search(fold(name)) or re.match("C ?/", name))
     if derived or ("per" in words and not density):
         return Label(words=tuple(words))
     quantity = "frequency" if symbol is Symbol.FREQUENCY else "impedance"
@@ -246,7 +250,9 @@ def _reading(names: list[str]) -> tuple[Symbol | None, str, Unit | None]:
             return symbol, name, unit
         if symbol is Symbol.INVERSE_SQUARE and unit and unit.quantity == "capacitance":
             return symbol, name, unit
-    if (symbol := _symbol(names[0])) and not re.fullmatch("[fpnuμm]F", names[0]):
+    # `D1` over `pF` is a diode's name.
+    farads = any(re.search(r"(?<![A-Za-z])[fpnuμ]F\b", name) for name in names)
+    if (symbol := _symbol(names[0])) and (symbol in CAPACITANCES or not farads):
         return symbol, names[0], None
     for name, spelling in [*_splits(names[0]), ("", names[0]), *units]:
         # A time in s or ms is no conductance, and the fill factor FF no capacitance.

@@ -68,6 +68,7 @@ def test_a_long_table(load, junction, interleaved, name, cell):
     [
         ("V,C_10kHz,C_1MHz", "{v},{cp}", "{cp}", BOTH),
         ("V,10 kHz,1 MHz", "{v},{cp}", "{cp}", BOTH),
+        ("V,10000,1000000", "{v},{cp}", "{cp}", BOTH),
         ("V,C_10K,C_1M", "{v},{cp}", "{cp}", BOTH),
         ("Frequency (Hz),10000,1000000", "{v},{cp}", "{cp}", BOTH),
         ("V,Capacitance (pF),\n,10 kHz,1 MHz", "{v},{pf}", "{pf}", BOTH),

@@ -76,6 +76,7 @@ def test_circuits_and_units(load, junction, header, form):
         ("V,1/C2 [1/F^2]\n", "{v},{cp**-2}"),
         ("BIAS [V]  C [pF]\n", "{v}  {pf}"),
         ("C-V sweep\nV C\n", "{v} {pf} pF"),
+        ("V,D1\nV,pF\n", "{v},{pf}"),
         ("V,y (pF)\n", "{v},{pf}"),
         ("", "{v}\t{cp}"),
         ("", "{cp}\t{v}"),
@@ -107,7 +108,7 @@ def test_a_doubtful_unit_is_asked_for(load, junction, header, form, unit):
 
 
 def test_a_capacitance_per_area(load, junction):
-    text = AT_1_MHZ + "V,C (nF/cm²),G (S/cm2)\n" + junction.rows("{v},{cp * 1e11},{g * 100}")
+    text = AT_1_MHZ + "V,C/A (nF/cm²),G (S/cm2)\n" + junction.rows("{v},{cp * 1e11},{g * 100}")
     file = load(text, cv=True)
     junction.check(file.sweeps[0], scale=100)
     assert file.sweeps[0].per_area
