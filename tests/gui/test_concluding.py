@@ -40,6 +40,7 @@ def test_choosing_rivals_and_fixing_a_parameter(student, page):
     assert json.loads(settings)["mechanisms"] == wanted
     assert json.loads(rivals).keys() == {"uniform", "gaussian"}
     assert side.items["gaussian"].text(3) == "rejected"
+    assert side.items["uniform"].text(2) == "0.0"
     assert "sigma = 0.06 eV" in tab.summary.toPlainText()
 
     page.tabs.setCurrentWidget(figures := page.figures_tab)

@@ -44,7 +44,8 @@ class RivalPanel(QWidget):
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
-        self.list.setHeaderLabels(["Mechanism", "Misfit", "Worst", "Verdict"])
+        self.list.setHeaderLabels(["Mechanism", "Misfit", "Score", "Verdict"])
+        self.list.headerItem().setToolTip(2, "How far it lies behind the best fit, which has 0.")
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -99,8 +100,8 @@ class RivalPanel(QWidget):
         wanted = set(names) & set(self._workspace.settings.mechanisms.rivals) or set(names)
         for name in names:
             fit = self._fits.get(name)
-            misfits = map(percent, (fit.misfit, fit.worst_misfit) if fit else ())
-            verdict = [*misfits, fit.standing.replace("_", " ")] if fit else []
+            figures = (percent(fit.misfit), wording.score(fit)) if fit else ()
+            verdict = [*figures, fit.standing.replace("_", " ")] if fit else []
             item = self.items[name] = QTreeWidgetItem(self.list, [name, *verdict])
             item.setData(0, _NAME, name)
             item.setCheckState(0, _TICKED if name in wanted else _UNTICKED)
