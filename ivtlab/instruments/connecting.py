@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from pyvisa.rname import InvalidResourceName, to_canonical_name
 
@@ -13,6 +13,7 @@ from ivtlab.instruments.controllers.lakeshore_models import LakeShore325, LakeSh
 from ivtlab.instruments.controllers.mercury import MercuryITC
 from ivtlab.instruments.driver import MOST_STALE_REPLIES, Driver, Supervisor, cause
 from ivtlab.instruments.links import Link, PrologixAdapter
+from ivtlab.instruments.sources.driving import SourceDriver
 from ivtlab.instruments.sources.keithley2400 import Keithley2400
 from ivtlab.instruments.sources.keithley2450 import Keithley2450
 from ivtlab.instruments.sources.keithley2600 import Keithley2600
@@ -150,6 +151,12 @@ def _ask_identity(adapter: Link, supervisor: Supervisor, name: str) -> str | Non
     except Exception as error:
         supervisor.record(name, "!", cause(error))
     return None
+
+
+def off_state(identity: str) -> str:
+    """The words for the confirmed "off" of the source with this identity."""
+    known = (driver for driver in DRIVERS["smu"] if driver.model_in(identity))
+    return cast(type[SourceDriver], next(known, SourceDriver)).OFF_STATE
 
 
 def _driver_for(role: str, address: str, identity: str) -> type[Driver]:

@@ -13,6 +13,7 @@ from ivtlab.report.progress import stage_numbers
 from ivtlab.report.wording import capitalised
 
 _LAMP = {"on": "● OUTPUT ON", "off": "○ Output off", "unknown": "? CHECK OUTPUT"}
+_NOT_READ_BACK = "○ Off, not read back"
 
 
 class RunBar(QWidget):
@@ -46,7 +47,7 @@ class RunBar(QWidget):
         self.lamp, self.small_lamp = label(), label()
         self.small_lamp.setStyleSheet("font-size: 9pt; padding: 0 8px")
         self.lamp.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.lamp.setFixedWidth(180)
+        self.lamp.setMinimumWidth(180)
         state = column(self.headline, self.detail, self.progress)
         state.setSpacing(1)
         state.setContentsMargins(10, 0, 10, 0)
@@ -89,7 +90,9 @@ class RunBar(QWidget):
         self.numbers.setToolTip(tip(self.numbers.text()))
         self.extend.refresh()
         output, words = self._lamp()
+        state = control.snapshot.off_state if control.snapshot and words == _NOT_READ_BACK else ""
         for lamp in (self.lamp, self.small_lamp):
+            lamp.setToolTip(state and f"The output is {state}.")
             lamp.setText(words)
             restyle(lamp, "output", output)
 
@@ -108,7 +111,9 @@ class RunBar(QWidget):
             return output, "No run yet"
         if not (snapshot and now) or (control.measuring and snapshot.last):
             return output, "Waiting…"
-        return output, _LAMP[output] if control.witnessed else "An earlier run"
+        if not control.witnessed:
+            return output, "An earlier run"
+        return output, _LAMP[output] if snapshot.off_state == "off" else _NOT_READ_BACK
 
     def _numbers(self) -> str:
         """The stage now, and what the run waits for. Afterwards, how it left the bench."""

@@ -60,7 +60,8 @@ def check(plan_text: str, folder: Path) -> Checked:
     from ivtlab.procedures.bench.exercise import exercise_question
 
     found = check_plan(plan_text, folder)
-    return Checked(found.lines(), found.warnings, " ".join(exercise_question(found.plan)))
+    question = " ".join(exercise_question(found.plan, found.after_off))
+    return Checked(found.lines(), found.warnings, question)
 
 
 def find_instruments(plan_text: str, folder: Path) -> list[FoundInstrument]:

@@ -50,6 +50,8 @@ class Snapshot:
     """What the run has said of the upset that it is waiting out; empty if there is none."""
     insisting: str
     """What it has said of a shutdown that it keeps trying to confirm; empty if there is none."""
+    off_state: str
+    """The words for a confirmed "off" of the run's latest source."""
 
 
 class _Follower:
@@ -64,6 +66,7 @@ class _Follower:
 
     def snapshot(self, first: bool) -> Snapshot:
         # This brings PyMeasure, which is too heavy for the GUI's own process.
+        from ivtlab.instruments.connecting import off_state
         from ivtlab.procedures.run.journal import UPSET
         from ivtlab.procedures.runner import AWAITING_CONFIRMATION
 
@@ -89,6 +92,7 @@ class _Follower:
         if update.run.status == "finished":
             resumable = bool(self._plan and missing_curves(self._plan, store, self._run_id))
         now = None if ended else update.progress
+        latest = {each["role"]: each["identity"] for each in store.runs.instruments(self._run_id)}
         return Snapshot(
             update,
             self._plan,
@@ -106,6 +110,7 @@ class _Follower:
             self._latest("shutdown")
             if now and now.phase == "shutting down" and now.waiting_for
             else "",
+            off_state(latest.get("smu", "")),
         )
 
     def _latest(self, kind: str) -> str:

@@ -12,7 +12,7 @@ from ivtlab.instruments.trace import TraceFile
 from ivtlab.procedures.bench.bench import Bench, simulate, sources
 from ivtlab.procedures.bench.own_drivers import driver_warnings
 from ivtlab.procedures.plan import Plan, parse_plan
-from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
+from ivtlab.procedures.plans.keys import MANUAL
 from ivtlab.procedures.plans.summary import plan_lines
 from ivtlab.procedures.plans.timing import estimate_duration
 
@@ -42,11 +42,11 @@ class PlanCheck:
     line_frequency: float | None = None
     """As the source is set [Hz]."""
     after_off: str = ""
-    """How a shutdown leaves the stage, if "heater off" does not say it."""
+    """How a shutdown leaves the stage, if "the heater is off" does not say it."""
 
     def lines(self) -> dict[str, str]:
         """What was found and what the plan will do, by their titles."""
-        plan, planned = self.plan, plan_lines(self.plan)
+        plan, planned = self.plan, plan_lines(self.plan, self.after_off)
         lines = {"sample": planned["sample"]}
         for role, identity in self.identities.items():
             lines[role] = f"{identity} at {self.addresses[role]}"
@@ -56,8 +56,6 @@ class PlanCheck:
         if self.line_frequency:
             lines["wiring"] += f"; the source is set for {self.line_frequency:g} Hz mains"
         lines |= planned
-        if self.after_off and not plan.temperature.leave_at:
-            lines["afterwards"] = self.after_off
         if self.temperature:
             lines["grid"] += f"; the stage is at {self.temperature:.2f} K"
         lines["time"] = f"about {format_duration(self.duration)}"
@@ -108,6 +106,14 @@ def bench_warnings(bench: Bench) -> Iterator[str]:
         yield from bench.smu.driver.cautions(source, name)
     if not controller:
         return
+    # A user's driver has words of its own only for a stage with no heater to switch off.
+    has_heater = not (plan.controller.driver and controller.driver.after_off)
+    coldest = plan.limits.min_temperature or 0.0
+    if has_heater and coldest > LIQUID_HELIUM and not plan.temperature.leave_at:
+        yield (
+            "The heater goes off at the end, and a cryostat then cools the sample past "
+            f"limits.min_temperature, {coldest:g} K. Give temperature.leave_at to prevent that."
+        )
     treatment = "ivtlab neither watches it nor switches it off"
     if controller.driver.stops_other_heaters:
         treatment = "Stopping one loop stops all, so that goes off with the run's heater"
@@ -136,15 +142,6 @@ def plan_warnings(plan: Plan) -> Iterator[str]:
         yield (
             f"The plan goes down to {min(setpoints):g} K, below liquid nitrogen. If the stage "
             "reaches that, say so with limits.min_temperature."
-        )
-    coldest, controlled = (
-        plan.limits.min_temperature,
-        plan.bench.controller not in (MANUAL, NO_CONTROLLER),
-    )
-    if controlled and coldest and coldest > LIQUID_HELIUM and not rules.leave_at:
-        yield (
-            "The heater goes off at the end, and a cryostat then cools the sample past "
-            f"limits.min_temperature, {coldest:g} K. Give temperature.leave_at to prevent that."
         )
     if plan.smu.four_wire and plan.smu.lead_resistance:
         yield "Four wires leave the leads out already, and smu.lead_resistance is taken off too."

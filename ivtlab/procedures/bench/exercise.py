@@ -15,6 +15,7 @@ from ivtlab.procedures.bench.bench import SHORT_RETRY_WAITS, Bench, simulate, so
 from ivtlab.procedures.bench.checking import bench_warnings
 from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
+from ivtlab.procedures.plans.summary import stage_after_shutdown
 from ivtlab.procedures.run.journal import Journal, Requests, Stopped
 from ivtlab.procedures.run.signals import on_signals
 from ivtlab.procedures.stage.stage import stage_of
@@ -65,13 +66,14 @@ def suitable_resistance(plan: Plan) -> float:
     return float(f"{max(2 * abs(plan.forward.stop) / plan.forward.compliance, 10.0):.0e}")
 
 
-def exercise_question(plan: Plan) -> tuple[str, str]:
+def exercise_question(plan: Plan, after_off: str | None = None) -> tuple[str, str]:
     """What the exercise will do, and what the user must confirm before it does."""
     ohms = format_quantity(suitable_resistance(plan), "ohm")
     limit = format_quantity(plan.forward.compliance, "A")
     actions = f"applies up to {abs(plan.forward.stop):g} V and {limit}"
     if plan.bench.controller not in (MANUAL, NO_CONTROLLER):
-        actions += f", moves the stage by {STEP:g} K and then switches its heater off"
+        actions += f", and moves the stage by {STEP:g} K. "
+        actions += f"Afterwards {stage_after_shutdown(plan, after_off)}"
     question = f"Is a resistor of about {ohms} connected in place of the sample?"
     return f"The exercise {actions}.", question
 

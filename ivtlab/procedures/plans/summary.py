@@ -5,7 +5,17 @@ from ivtlab.procedures.plan import Plan
 from ivtlab.procedures.plans.keys import MANUAL, NO_CONTROLLER
 
 
-def plan_lines(plan: Plan) -> dict[str, str]:
+def stage_after_shutdown(plan: Plan, after_off: str | None) -> str:
+    """A clause on how a shutdown leaves the stage.
+
+    `after_off` is the connected driver's own clause, or None before it has been connected.
+    """
+    if after_off is None and plan.controller.driver:
+        return f"the stage is as off() of the driver {plan.controller.driver!r} leaves it"
+    return after_off or "the heater is off"
+
+
+def plan_lines(plan: Plan, after_off: str | None = None) -> dict[str, str]:
     """By their titles: the sample, the grid, each sweep, and what becomes of the stage."""
     setpoints, leave_at = plan.temperature.setpoints(), plan.temperature.leave_at
     area = f", {size:g} cm2" if (size := plan.sample.device().area_cm2) else ""
@@ -21,7 +31,8 @@ def plan_lines(plan: Plan) -> dict[str, str]:
         limit = format_quantity(sweep.compliance, "A")
         lines[branch] = f"0 to {sweep.stop:g} V in {steps}, at most {limit}"
     if plan.bench.controller not in (MANUAL, NO_CONTROLLER):
-        lines["afterwards"] = f"the stage goes to {leave_at:g} K" if leave_at else "heater off"
+        shut_down = stage_after_shutdown(plan, after_off)
+        lines["afterwards"] = f"the stage goes to {leave_at:g} K" if leave_at else shut_down
     return lines
 
 
