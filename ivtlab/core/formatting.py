@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, Protocol
 
 Notation = Literal["typeset", "plain", "concise"]
@@ -109,13 +109,19 @@ def percent(share: float | None) -> str:
     return "> 1000 %" if share > 10 else f"{float(f'{100 * share:.2g}'):g} %"
 
 
+def listed(words: Sequence[str], last: str = "and") -> str:
+    """Such as "a, b and c". A comma before the `last` word keeps long items apart."""
+    long = len(words) > 2 and any(len(each.split()) > 2 for each in words)
+    comma = "," * (long or " and " in "".join(words))
+    return f"{comma} {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def temperature_list(temperatures: Iterable[float]) -> str:
     """Word one or more temperatures [K]: "20, 40 and 60 K", or how many over which range."""
     kelvins = list(temperatures)
     if len(kelvins) > MOST_LISTED:
         return f"{len(kelvins)} temperatures from {min(kelvins):g} to {max(kelvins):g} K"
-    *others, last = (f"{kelvin:g}" for kelvin in kelvins)
-    return f"{', '.join(others)} and {last} K" if others else f"{last} K"
+    return f"{listed([f'{kelvin:g}' for kelvin in kelvins])} K"
 
 
 def printable(text: str, lines: bool = False) -> str:

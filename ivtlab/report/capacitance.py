@@ -8,10 +8,10 @@ from ivtlab.analysis.capacitance.codes import CVCode
 from ivtlab.analysis.capacitance.result import HEADLINE, CVResult
 from ivtlab.core.chart import spread
 from ivtlab.core.constants import ROOM_TEMPERATURE
-from ivtlab.core.formatting import Notation, marked, number, temperature_list
+from ivtlab.core.formatting import Notation, listed, marked, number, temperature_list
 from ivtlab.core.messages import Message
 from ivtlab.core.units import counted, format_quantity
-from ivtlab.report.wording import DOUBT_KEY, ReportTable, capitalised, listed, shortened, stated
+from ivtlab.report.wording import DOUBT_KEY, ReportTable, capitalised, shortened, stated
 
 WITHHELD = "withheld"
 

@@ -9,14 +9,14 @@ from ivtlab.analysis.family.mechanisms.laws.registry import LABELS, RIVALS, UNIT
 from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import PARAMETERS
-from ivtlab.core.formatting import number
+from ivtlab.core.formatting import listed, number
 from ivtlab.core.references import citation
 from ivtlab.core.units import format_quantity
 from ivtlab.report import treatment
 from ivtlab.report.brief import CLASSICAL
 from ivtlab.report.capacitance import error_causes
 from ivtlab.report.reported_run import ReportedRun
-from ivtlab.report.wording import common_range, kelvin_span, listed
+from ivtlab.report.wording import common_range, kelvin_span
 
 _EQUATIONS = {
     "single": "I = Is·[exp(Vd/nkT) − 1]",

@@ -19,10 +19,11 @@ from ivtlab.analysis.family.mechanisms.fit import points, problem, solver
 from ivtlab.analysis.family.mechanisms.result import Conclusion
 from ivtlab.analysis.family.selection import name_temperatures
 from ivtlab.core.device import Device
+from ivtlab.core.formatting import listed
 from ivtlab.core.units import counted, format_quantity
 from ivtlab.pipeline.corrections.editing import name_curves
 from ivtlab.report.reported_run import ReportedRun
-from ivtlab.report.wording import capitalised, common_range, label, listed
+from ivtlab.report.wording import capitalised, common_range, label
 
 CLEANING = {
     FitCode.NEGATIVE_FORWARD: "the signs were reversed, to make forward bias positive",

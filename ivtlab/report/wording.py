@@ -14,6 +14,7 @@ from ivtlab.analysis.model.parameters import BY_NAME, PARAMETERS
 from ivtlab.core.chart import spread
 from ivtlab.core.formatting import (
     Notation,
+    listed,
     marked,
     number,
     percent,
@@ -91,11 +92,6 @@ def headings(barrier: str) -> dict[str, str]:
 def label(name: str) -> str:
     """A fit's parameter or derived figure in words."""
     return _LABELS.get(name) or name.replace("_", " ")
-
-
-def listed(words: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def capitalised(text: str) -> str:
@@ -223,8 +219,8 @@ def candidates(conclusion: "Conclusion | None") -> str:
         return "Schottky or p-n"
     if conclusion.rejected and not conclusion.candidates:
         return "none fits"
-    *first, last = conclusion.candidates or conclusion.reverse_candidates or ["none fits"]
-    names = _hedge(conclusion) + " or ".join(filter(None, [", ".join(first), last]))
+    found = conclusion.candidates or conclusion.reverse_candidates or ["none fits"]
+    names = _hedge(conclusion) + listed(found, "or")
     return (
         f"reverse: {names}"
         if conclusion.reverse_candidates and not conclusion.candidates

@@ -8,7 +8,7 @@ import numpy as np
 from ivtlab.analysis.capacitance.codes import CVCode
 from ivtlab.analysis.capacitance.lines import (
     BentLine,
-    Line,
+    PlainLine,
     bent_line,
     beyond,
     is_range,
@@ -16,7 +16,7 @@ from ivtlab.analysis.capacitance.lines import (
     straight_line,
     straight_part,
 )
-from ivtlab.analysis.capacitance.points import FEWEST_POINTS, MOST_LOSS, Points
+from ivtlab.analysis.capacitance.points import FEWEST_POINTS, MOST_LOSS, CVPoints
 from ivtlab.analysis.capacitance.profile import BEFORE_KNEE, knee
 from ivtlab.core.errors import FitError
 
@@ -31,15 +31,15 @@ LEAST_RISE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class FitRange:
+class CVRange:
     """A sweep's points, by what they serve for."""
 
-    usable: Points
+    usable: CVPoints
     """Those in reverse bias or in the user's range, with a low loss if enough have one."""
-    shallow: Points
+    shallow: CVPoints
     """Those that say where 1/C² reaches zero, whatever the fit range."""
-    fitted: Points
-    line: Line
+    fitted: CVPoints
+    line: PlainLine
     bent: BentLine
     """Through the `shallow` points."""
     is_corrected: bool
@@ -69,7 +69,7 @@ class FitRange:
         return bool(self.fitted.loss.max() > MOST_LOSS)
 
 
-def fit_range(points: Points, window: tuple[float, float] | None) -> FitRange:
+def fit_range(points: CVPoints, window: tuple[float, float] | None) -> CVRange:
     """The fit range within a window of reverse bias [V], or else the straight part."""
     low, high = window or (-ZERO_BIAS, math.inf)
     reverse = points.between(min(low, -ZERO_BIAS), math.inf)
@@ -84,11 +84,11 @@ def fit_range(points: Points, window: tuple[float, float] | None) -> FitRange:
     usable = reverse[reverse.loss <= MOST_LOSS]
     if not (is_range(chosen := usable.between(low, high)) and _rises(chosen)):
         usable = reverse
-    straight = straight_part(usable)
-    fitted = usable.between(low, high) if window else straight
+    straight, layer = straight_part(usable), usable
     bend = knee(usable, straight_line(straight)) if _rises(straight) else None
-    before = usable[usable.inverse_square < BEFORE_KNEE * bend[1]] if bend else usable
-    shallow = shallow_part(before if is_range(before) else usable)
+    if bend and is_range(before := usable[usable.inverse_square < BEFORE_KNEE * bend[1]]):
+        straight, layer = straight_part(before), before
+    fitted, shallow = usable.between(low, high) if window else straight, shallow_part(layer)
     if not _rises(fitted):
         flat = bend and fitted.bias[0] >= bend[0]
         raise FitError(
@@ -100,13 +100,13 @@ def fit_range(points: Points, window: tuple[float, float] | None) -> FitRange:
         )
     loss = float(reverse.between(-math.inf, fitted.bias[-1]).loss.max())
     lines = straight_line(fitted), bent_line(shallow)
-    return FitRange(usable, shallow, fitted, *lines, not window, bend, loss)
+    return CVRange(usable, shallow, fitted, *lines, not window, bend, loss)
 
 
 _WHY_FLAT = ": punch-through at zero bias, freeze-out and a lifted probe all look so."
 
 
-def _rises(points: Points) -> bool:
+def _rises(points: CVPoints) -> bool:
     line = straight_line(points)
     rise = line.slope * np.ptp(points.bias) / points.inverse_square.mean()
     return bool(rise > LEAST_RISE and line.slope_error < 1 / 3)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ivtlab.analysis.capacitance import uncertainty, verdict
 from ivtlab.analysis.capacitance.codes import CVCode
-from ivtlab.analysis.capacitance.fit_range import FitRange, fit_range
+from ivtlab.analysis.capacitance.fit_range import CVRange, fit_range
 from ivtlab.analysis.capacitance.options import CVOptions, options_for, same_frequency
 from ivtlab.analysis.capacitance.parameters import (
     capacitor_of,
@@ -17,13 +17,14 @@ from ivtlab.analysis.capacitance.parameters import (
     material_of,
     permittivity_of,
 )
-from ivtlab.analysis.capacitance.points import Points, junction_points
+from ivtlab.analysis.capacitance.points import CVPoints, junction_points
 from ivtlab.analysis.capacitance.profile import local_slopes, variation
 from ivtlab.analysis.capacitance.result import CVResult, CVWindow, Profile, StraightLine
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 from ivtlab.core.errors import FitError, InputError
+from ivtlab.core.formatting import listed
 from ivtlab.core.messages import Message
 
 SAME_TEMPERATURE = 3.0
@@ -80,20 +81,20 @@ def fit_cv(
     """
     if not isinstance(device, Device | None):
         raise InputError(f"The device must be an ivtlab.Device, not {device!r:.80}.")
-    chosen, opens = _listed(sweeps), [] if open is None else _listed(open)
+    chosen, opens = _as_list(sweeps), [] if open is None else _as_list(open)
     options = [options_for(sweep, window, stray, opens) for sweep in chosen]
     results = fit_sweeps(chosen, options, device or Device())
     return results[0] if isinstance(sweeps, CVSweep) else results
 
 
-def _listed(sweeps: Sweeps) -> list[CVSweep]:
-    listed = list(sweeps) if isinstance(sweeps, Iterable) else [sweeps]
-    if not all(isinstance(each, CVSweep) for each in listed):
+def _as_list(sweeps: Sweeps) -> list[CVSweep]:
+    given = list(sweeps) if isinstance(sweeps, Iterable) else [sweeps]
+    if not all(isinstance(each, CVSweep) for each in given):
         raise InputError(
             f"fit_cv takes C–V sweeps, as from ivtlab.read_cv, not {sweeps!r:.80}. "
             "ivtlab.fit takes an I–V curve."
         )
-    return listed
+    return given
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +103,10 @@ class _Alone:
 
     sweep: CVSweep
     options: CVOptions
-    points: Points
+    points: CVPoints
     factor: float
     """Turns a reverse bias into the voltage as measured."""
-    found: FitRange | Message
+    found: CVRange | Message
 
 
 @np.errstate(all="ignore")
@@ -127,7 +128,7 @@ def _alone(sweep: CVSweep, options: CVOptions, cells: int) -> _Alone:
     points, factor = junction_points(sweep, options, cells)
     ends = sorted(each / factor for each in options.window or ())
     try:
-        found: FitRange | Message = fit_range(points, (ends[0], ends[1]) if ends else None)
+        found: CVRange | Message = fit_range(points, (ends[0], ends[1]) if ends else None)
     except FitError as error:
         found = error.message
     return _Alone(sweep, options, points, factor, found)
@@ -136,7 +137,7 @@ def _alone(sweep: CVSweep, options: CVOptions, cells: int) -> _Alone:
 def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
     sweep, found = fit.sweep, fit.found
     named = sweep.source, sweep.temperature, sweep.frequency
-    if not isinstance(found, FitRange):
+    if not isinstance(found, CVRange):
         loss = fit.points.between(0.0, math.inf).loss.max(initial=0.0)
         messages = (found, *[verdict.high_loss(loss)] * bool(loss > verdict.LOW_LOSS))
         return CVResult(*named, "failed", messages, line=_drawn(fit))
@@ -149,7 +150,7 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
     values, doped = estimates(found, shifts, device, sweep.temperature)
     material, has_barrier = material_of(device), "barrier_height" in values
     heights, slopes = local_slopes(found.usable, sweep.temperature)
-    evidence = verdict.Evidence(
+    evidence = verdict.CVEvidence(
         found,
         shifts,
         values,
@@ -197,11 +198,11 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
     )
 
 
-def _other_frequencies(sweep: CVSweep, others: Sequence[_Alone]) -> list[Points]:
+def _other_frequencies(sweep: CVSweep, others: Sequence[_Alone]) -> list[CVPoints]:
     return [
         each.found.usable
         for each in others
-        if isinstance(each.found, FitRange) and not each.found.is_too_lossy
+        if isinstance(each.found, CVRange) and not each.found.is_too_lossy
         if abs((each.sweep.temperature or 0) - (sweep.temperature or 0)) <= SAME_TEMPERATURE
         if not same_frequency(each.sweep.frequency, sweep.frequency)
     ]
@@ -213,7 +214,7 @@ def _warmest(sweep: CVSweep, others: Sequence[_Alone]) -> verdict.Warmer | None:
     warmer = [
         verdict.Warmer(kelvin, kelvin - own, each.found.usable, each.found.loss)
         for each in others
-        if isinstance(each.found, FitRange) and not each.found.is_too_lossy
+        if isinstance(each.found, CVRange) and not each.found.is_too_lossy
         if (kelvin := each.sweep.temperature) and kelvin > own + 10 * SAME_TEMPERATURE
         if same_frequency(each.sweep.frequency, sweep.frequency)
     ]
@@ -222,10 +223,10 @@ def _warmest(sweep: CVSweep, others: Sequence[_Alone]) -> verdict.Warmer | None:
 
 def _notes(
     fit: _Alone,
-    found: FitRange,
+    found: CVRange,
     device: Device,
     derived: dict[str, Parameter],
-    troubles: Sequence[verdict.Trouble],
+    troubles: Sequence[verdict.CVTrouble],
 ) -> Iterator[Message]:
     if found.knee and not any("doping" in each.doubtful for each in troubles):
         thickness = derived.get("layer_thickness")
@@ -252,15 +253,13 @@ def _notes(
     if missing := [name for name, value in given.items() if not value]:
         values = ["doping"] * (capacitor_of(device) is None)
         values += ["built-in voltage"] * (not fit.sweep.temperature) + ["barrier"] * wants_barrier
-        yield CVCode.CV_NEEDS_MORE(
-            f"There is no {' or '.join(values)} without {' and '.join(missing)}."
-        )
+        yield CVCode.CV_NEEDS_MORE(f"There is no {listed(values, 'or')} without {listed(missing)}.")
 
 
 def _drawn(fit: _Alone) -> StraightLine:
     points, found = fit.points, fit.found
     voltage, height = fit.factor * points.bias + 0.0, points.inverse_square
-    if not isinstance(found, FitRange):
+    if not isinstance(found, CVRange):
         return StraightLine(
             voltage, height, np.zeros(len(points), bool), (), (), fit.sweep.per_area
         )

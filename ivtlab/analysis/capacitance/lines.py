@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ivtlab.analysis.capacitance.points import FEWEST_POINTS, Points
+from ivtlab.analysis.capacitance.points import FEWEST_POINTS, CVPoints
 from ivtlab.core.curve import Floats, Integers
 
 STRAIGHT = 0.004
@@ -26,7 +26,7 @@ _ENDS = 24
 
 
 @dataclass(frozen=True)
-class Line:
+class PlainLine:
     """1/C² = slope·(bias + intercept), with the standard errors that the noise brings."""
 
     slope: float
@@ -50,13 +50,13 @@ class BentLine:
     bend_error: float
 
 
-def straight_line(points: Points) -> Line:
+def straight_line(points: CVPoints) -> PlainLine:
     """The ordinary least-squares line, as any plotting program draws it."""
     height, centred = points.inverse_square, points.bias - points.bias.mean()
     weights = centred / np.sum(centred**2)
     slope, scatter = weights @ height, points.noise * height
     reach = height.mean() / slope
-    return Line(
+    return PlainLine(
         float(slope),
         float(reach - points.bias.mean()),
         float(np.linalg.norm(weights * scatter / slope)),
@@ -64,7 +64,7 @@ def straight_line(points: Points) -> Line:
     )
 
 
-def bent_line(points: Points) -> BentLine:
+def bent_line(points: CVPoints) -> BentLine:
     """The curve of 1/C² for a doping that changes linearly with the depth W.
 
     The bias is then a·W² + b·W³ − intercept. To first order a stray capacitance, such as that of
@@ -80,7 +80,7 @@ def bent_line(points: Points) -> BentLine:
     return BentLine(intercept, errors[0], cube * farads, errors[2] * farads)
 
 
-def shallow_part(points: Points) -> Points:
+def shallow_part(points: CVPoints) -> CVPoints:
     """The points from zero bias up to the depth that `bent_line` describes.
 
     A longer range has less noise. The longest is taken whose intercept agrees with every shorter.
@@ -98,7 +98,7 @@ def shallow_part(points: Points) -> Points:
     return points[: ends[len(lines) - 1]]
 
 
-def straight_part(points: Points) -> Points:
+def straight_part(points: CVPoints) -> CVPoints:
     """The straight part over which the depth grows by the largest factor."""
     places, height = _places(points), points.inverse_square
     ranges = [(start, end + 1) for start in places for end in places if end > start]
@@ -121,19 +121,19 @@ def beyond(value: float, chance: float) -> float:
     return float(np.sign(value) * np.sqrt(max(value**2 - chance**2, 0.0)))
 
 
-def is_range(points: Points) -> bool:
+def is_range(points: CVPoints) -> bool:
     """Whether there are enough different biases for a bent line."""
     return len(np.unique(points.bias)) >= FEWEST_POINTS
 
 
-def _places(points: Points) -> Integers:
+def _places(points: CVPoints) -> Integers:
     """Positions that are evenly spread in the logarithm of the depth, from first to last."""
     depth = np.log(np.maximum.accumulate(points.inverse_square))
     places = np.searchsorted(depth, np.linspace(depth[0], depth[-1], _ENDS))
     return np.unique(np.r_[np.minimum(places, len(points) - 1), len(points) - 1])
 
 
-def _bend(points: Points) -> float:
+def _bend(points: CVPoints) -> float:
     """The rms distance of a cubic from the line, beyond what noise gives, over the line's rise."""
     height = points.inverse_square
     across: Floats = (points.bias - points.bias.mean()) / np.ptp(points.bias)

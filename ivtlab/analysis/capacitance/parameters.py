@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ivtlab.analysis.capacitance.fit_range import FitRange
+from ivtlab.analysis.capacitance.fit_range import CVRange
 from ivtlab.analysis.capacitance.uncertainty import AREA_ERROR, MODEL_ERROR, Shift
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.analysis.model.semiconductor import Semiconductor
@@ -17,7 +17,7 @@ from ivtlab.core.materials import FREE_ELECTRON_RICHARDSON, Material
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ErrorBudget:
     """A value, and the parts of its standard error by their cause."""
 
     value: float
@@ -76,8 +76,8 @@ def capacitor_of(device: Device) -> Capacitor | None:
 
 
 def estimates(
-    found: FitRange, shifts: Mapping[str, Shift], device: Device, temperature: float | None
-) -> tuple[dict[str, Estimate], Semiconductor | None]:
+    found: CVRange, shifts: Mapping[str, Shift], device: Device, temperature: float | None
+) -> tuple[dict[str, ErrorBudget], Semiconductor | None]:
     """The parameters that the device and the temperature [K] allow, and the doped material."""
     values, doped = {}, None
     material, capacitor = material_of(device), capacitor_of(device)
@@ -86,7 +86,7 @@ def estimates(
     if capacitor:
         doping = float(capacitor.doping(np.asarray(found.line.slope)))
         errors = {cause: doping * share for cause, share in relative.items()}
-        values["doping"] = Estimate(doping, "cm-3", errors)
+        values["doping"] = ErrorBudget(doping, "cm-3", errors)
         doped = Semiconductor(material, doping) if material else None
     if not temperature:
         return values, doped
@@ -94,7 +94,7 @@ def estimates(
     volts = {cause: each.intercept for cause, each in shifts.items()} | {"model": MODEL_ERROR}
     # The carriers' tail at each edge of the depletion layer takes kT/q off the intercept.
     built_in = found.intercept + thermal * (2 if device.junction == "pn" else 1)
-    values["built_in_voltage"] = Estimate(built_in, "V", volts)
+    values["built_in_voltage"] = ErrorBudget(built_in, "V", volts)
     if doped and device.junction == "schottky":
         depth = float(doped.fermi_dirac_depth(np.asarray(temperature)))
         warming = (depth + 2.5 * thermal) / temperature
@@ -103,5 +103,5 @@ def estimates(
             "ionisation": -thermal * math.log(doped.free_share(temperature)),
             "temperature": abs(warming) * (device.temperature_uncertainty or 0.0),
         }
-        values["barrier_height"] = Estimate(built_in + depth, "eV", errors)
+        values["barrier_height"] = ErrorBudget(built_in + depth, "eV", errors)
     return values, doped

@@ -20,6 +20,12 @@ MOST_LOSS = 0.3
 NEAR_ZERO = 0.3
 """[V]. Within this bias a diode's capacitance rises towards forward, and has not yet collapsed."""
 
+_LEAST_CAPACITANCE = 1e-18
+"""[F]. No meter resolves less."""
+
+_NO_CAPACITOR = 1e3
+"""At this dissipation a meter sees only a resistor."""
+
 _LEAST_NOISE = 2e-5
 """Relative, in 1/C². No meter is steadier."""
 
@@ -28,7 +34,7 @@ _SPIKE_NOISES, _SPIKE_SHARE = 6.0, 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class CVPoints:
     """Points in the order of their reverse bias, for one cell."""
 
     bias: Floats
@@ -56,24 +62,24 @@ class Points:
     def __len__(self) -> int:
         return len(self.bias)
 
-    def __getitem__(self, rows: Any) -> "Points":
-        return Points(*(getattr(self, each.name)[rows] for each in fields(self)))
+    def __getitem__(self, rows: Any) -> "CVPoints":
+        return CVPoints(*(getattr(self, each.name)[rows] for each in fields(self)))
 
-    def between(self, low: float, high: float) -> "Points":
+    def between(self, low: float, high: float) -> "CVPoints":
         """Those from one bias to another [V], give or take a rounding."""
         slack = 1e-4 * max(high - low, 0.0) if np.isfinite(high - low) else 0.0
         return self[(self.bias >= low - slack) & (self.bias <= high + slack)]
 
-    def with_own_loss(self, change: float) -> "Points":
+    def with_own_loss(self, change: float) -> "CVPoints":
         """As they would be if a further share of the loss were the junction's."""
         return replace(self, own_loss=np.clip(self.own_loss + change * self.loss, 0, self.loss))
 
-    def with_stray(self, stray: float) -> "Points":
+    def with_stray(self, stray: float) -> "CVPoints":
         """As they would be with a further capacitance [F] beside the junction."""
         return replace(self, series=self.series + stray)
 
 
-def junction_points(sweep: CVSweep, options: CVOptions, cells: int) -> tuple[Points, float]:
+def junction_points(sweep: CVSweep, options: CVOptions, cells: int) -> tuple[CVPoints, float]:
     """A sweep's usable points, and the factor that turns their bias into its voltage."""
     parallel = sweep.capacitance - (options.stray or 0.0)
     # G/ω, in farads like the capacitance, so that no frequency is needed.
@@ -83,16 +89,16 @@ def junction_points(sweep: CVSweep, options: CVOptions, cells: int) -> tuple[Poi
         if sweep.frequency:
             lossy = lossy - options.stray_conductance / (2 * np.pi * sweep.frequency)
     good = is_reading(sweep.voltage) & is_reading(sweep.capacitance) & is_reading(lossy)
-    good &= parallel > 0
+    good &= parallel > np.maximum(_LEAST_CAPACITANCE, np.abs(lossy) / _NO_CAPACITOR)
     voltage, parallel, lossy = sweep.voltage[good], parallel[good], lossy[good]
     if len(voltage) < FEWEST_POINTS:
-        return Points(*np.zeros((len(fields(Points)), 0))), -1.0
+        return CVPoints(*np.zeros((len(fields(CVPoints)), 0))), -1.0
     factor = cells * _reverse_sign(voltage, np.hypot(parallel, lossy))
     bias, loss = voltage / factor, np.abs(lossy) / parallel
     series = cells * parallel * (1 + loss**2)
     own_loss = loss - np.minimum(_series_resistance(bias, series, loss) * series, loss)
     outward = np.where(np.gradient(bias) < 0, -1.0, 1.0)
-    points = Points(bias, series, loss, own_loss, outward, np.zeros(len(bias)))
+    points = CVPoints(bias, series, loss, own_loss, outward, np.zeros(len(bias)))
     points = points[np.argsort(bias, kind="stable")]
     points = replace(points, noise=_noise(points))
     points = points[~_spikes(points)]
@@ -133,7 +139,7 @@ def _series_resistance(bias: Floats, series: Floats, loss: Floats) -> float:
     return float(min(resistance, np.median(real)) / scale)
 
 
-def _noise(points: Points) -> Floats:
+def _noise(points: CVPoints) -> Floats:
     """Each point's relative scatter, from how far those around it leave their neighbours' line."""
     bias, height = points.bias, points.inverse_square
     if len(bias) < 3:
@@ -151,7 +157,7 @@ def _noise(points: Points) -> Floats:
     return np.maximum(local[nearest], _LEAST_NOISE)
 
 
-def _spikes(points: Points) -> np.ndarray:
+def _spikes(points: CVPoints) -> np.ndarray:
     """The points that leave a line drawn robustly through the seven around each."""
     bias, height, width = points.bias, points.inverse_square, 7
     if len(bias) < 2 * width:

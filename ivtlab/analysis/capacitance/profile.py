@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ivtlab.analysis.capacitance.lines import Line, straight_line
-from ivtlab.analysis.capacitance.points import Points
+from ivtlab.analysis.capacitance.lines import PlainLine, straight_line
+from ivtlab.analysis.capacitance.points import CVPoints
 from ivtlab.core.constants import BOLTZMANN, ROOM_TEMPERATURE
 from ivtlab.core.curve import Floats
 
@@ -22,7 +22,7 @@ BEFORE_KNEE = 0.7
 _MOST_PLACES = 80
 
 
-def local_slopes(points: Points, temperature: float | None) -> tuple[Floats, Floats]:
+def local_slopes(points: CVPoints, temperature: float | None) -> tuple[Floats, Floats]:
     """1/C² [F⁻²] at places along the sweep, and its slope there [F⁻² V⁻¹].
 
     No slope is taken over less than a Debye length, since finer detail is not real.
@@ -53,7 +53,7 @@ def variation(heights: Floats, slopes: Floats, knee: tuple[float, float] | None)
     return float(np.divide(*np.quantile(before, [0.9, 0.1]))) if len(before) else 1.0
 
 
-def knee(points: Points, line: Line) -> tuple[float, float] | None:
+def knee(points: CVPoints, line: PlainLine) -> tuple[float, float] | None:
     """The bias [V] and 1/C² [F⁻²] at which the sweep leaves its `line` to stay flat, if it does."""
     height = points.inverse_square
     beyond = points[points.bias >= height[-3:].mean() / line.slope - line.intercept]

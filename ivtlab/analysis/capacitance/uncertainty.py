@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from ivtlab.analysis.capacitance.fit_range import FitRange
+from ivtlab.analysis.capacitance.fit_range import CVRange
 from ivtlab.analysis.capacitance.lines import (
     CHANCE,
-    Line,
+    PlainLine,
     bent_line,
     beyond,
     is_range,
     straight_line,
 )
-from ivtlab.analysis.capacitance.points import Points
+from ivtlab.analysis.capacitance.points import CVPoints
 
 MODEL_ERROR = 0.013
 """[V]. For what no sweep shows: a thin interfacial layer, its states, and the band's mass."""
@@ -37,13 +37,13 @@ LEFT_SHARE = 0.02
 LOSS_SHARE = 0.2
 """So much of the loss may be put down to the wrong side of the junction."""
 
-CORRECTION_SHARE = 0.1
+CORRECTION_SHARE = 0.05
 """Of the correction for a bend, which is only the first term of a series."""
 
 TANGENT_SHARE = 0.3
 """Of the difference between a gradient that goes on to the contact, and one that does not."""
 
-UNSEEN_DOPING = 0.03
+UNSEEN_DOPING = 0.015
 """Relative. So much may the doping differ in the layer that the first point has passed."""
 
 
@@ -57,7 +57,7 @@ class Shift:
     """Relative."""
 
 
-def unsure_stray(found: FitRange, stray: float | None, edge: float) -> float:
+def unsure_stray(found: CVRange, stray: float | None, edge: float) -> float:
     """The standard uncertainty [F] of what adds to the junction's capacitance.
 
     `stray` is what has been subtracted [F], and `edge` the capacitance of the contact's edge [F].
@@ -69,24 +69,24 @@ def unsure_stray(found: FitRange, stray: float | None, edge: float) -> float:
     return max(seen, min(UNKNOWN_STRAY, 0.03 * float(found.shallow.capacitance.min())), edge)
 
 
-def own_shifts(found: FitRange, stray: float) -> dict[str, Shift]:
+def own_shifts(found: CVRange, stray: float) -> dict[str, Shift]:
     """What one sweep shows of its errors. `stray` is the uncertainty of the cables' share [F]."""
     fitted, line = found.fitted, found.line
 
-    def moved(change: Callable[[Points], Points]) -> Shift:
+    def moved(change: Callable[[CVPoints], CVPoints]) -> Shift:
         bent, other = bent_line(change(found.shallow)), straight_line(change(fitted))
         return Shift(abs(bent.intercept - found.bent.intercept), _difference(line, other).doping)
 
-    losses = [moved(partial(Points.with_own_loss, change=s * LOSS_SHARE)) for s in (-1, 1)]
+    losses = [moved(partial(CVPoints.with_own_loss, change=s * LOSS_SHARE)) for s in (-1, 1)]
     return {
         "noise": Shift(max(found.bent.intercept_error, line.intercept_error), line.slope_error),
         "range": Shift(_intercept_range(found), _doping_range(fitted)),
         "loss": _largest(losses),
-        "stray": moved(partial(Points.with_stray, stray=stray)),
+        "stray": moved(partial(CVPoints.with_stray, stray=stray)),
     }
 
 
-def _intercept_range(found: FitRange) -> float:
+def _intercept_range(found: CVRange) -> float:
     """[V]. What other ranges give, and what the layer that is depleted from the start may hide."""
     shallow, bent = found.shallow, found.bent
     left = bent.intercept - found.intercept
@@ -106,7 +106,7 @@ def _intercept_range(found: FitRange) -> float:
     )
 
 
-def _doping_range(fitted: Points) -> float:
+def _doping_range(fitted: CVPoints) -> float:
     """Relative. How much the local doping varies in the fit range."""
     bent = bent_line(fitted)
     change = 3 * beyond(bent.bend, bent.bend_error) * float((1 / fitted.capacitance).std())
@@ -114,7 +114,7 @@ def _doping_range(fitted: Points) -> float:
     return min(max(abs(change), abs(halved.doping) if halved else 0.0), 0.5)
 
 
-def dispersion(fitted: Points, others: Sequence[Points]) -> Shift:
+def dispersion(fitted: CVPoints, others: Sequence[CVPoints]) -> Shift:
     """From how much the two directions of a sweep differ, and its `others` at other frequencies."""
     pairs = [(fitted[fitted.outward > 0], fitted[fitted.outward < 0])]
     pairs += [(fitted, other) for other in others]
@@ -122,7 +122,7 @@ def dispersion(fitted: Points, others: Sequence[Points]) -> Shift:
     return _largest([Shift(abs(each.intercept) / 1.5, abs(each.doping) / 1.5) for each in shifts])
 
 
-def difference(one: Points, other: Points) -> Shift | None:
+def difference(one: CVPoints, other: CVPoints) -> Shift | None:
     """By how much one sweep's intercept and doping exceed another's, over the same biases."""
     if not (len(one) and len(other)):
         return None
@@ -130,7 +130,7 @@ def difference(one: Points, other: Points) -> Shift | None:
     return _significant(one.between(*shared), other.between(*shared))
 
 
-def _significant(*both: Points) -> Shift | None:
+def _significant(*both: CVPoints) -> Shift | None:
     """By how much the first of two gives the higher intercept and doping, beyond noise and loss.
 
     None if either has no line.
@@ -160,7 +160,7 @@ def total(shifts: Sequence[Shift]) -> Shift:
     )
 
 
-def _difference(line: Line, other: Line) -> Shift:
+def _difference(line: PlainLine, other: PlainLine) -> Shift:
     return Shift(abs(other.intercept - line.intercept), abs(line.slope / other.slope - 1))
 
 

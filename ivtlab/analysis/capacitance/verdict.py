@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ivtlab.analysis.capacitance.codes import CVCode
-from ivtlab.analysis.capacitance.fit_range import FitRange
-from ivtlab.analysis.capacitance.parameters import Estimate
-from ivtlab.analysis.capacitance.points import MOST_LOSS, Points
+from ivtlab.analysis.capacitance.fit_range import CVRange
+from ivtlab.analysis.capacitance.parameters import ErrorBudget
+from ivtlab.analysis.capacitance.points import MOST_LOSS, CVPoints
 from ivtlab.analysis.capacitance.uncertainty import Shift, difference
 from ivtlab.core.formatting import percent
 from ivtlab.core.messages import Message
@@ -44,7 +44,7 @@ _ALL = ("doping", *_VOLTAGES)
 
 
 @dataclass(frozen=True)
-class Trouble:
+class CVTrouble:
     message: Message
     doubtful: tuple[str, ...] = _VOLTAGES
     withheld: tuple[str, ...] = ()
@@ -58,15 +58,15 @@ class Warmer:
     """[K]"""
     above: float
     """How much warmer it is [K]."""
-    points: Points
+    points: CVPoints
     loss: float
 
 
 @dataclass(frozen=True)
-class Evidence:
-    found: FitRange
+class CVEvidence:
+    found: CVRange
     shifts: Mapping[str, Shift]
-    estimates: Mapping[str, Estimate]
+    estimates: Mapping[str, ErrorBudget]
     junction: str
     band_gap: float
     """[eV]"""
@@ -77,7 +77,7 @@ class Evidence:
     """The largest local doping over the smallest, before any punch-through."""
 
 
-def troubles(evidence: Evidence) -> list[Trouble]:
+def troubles(evidence: CVEvidence) -> list[CVTrouble]:
     """Each thing that is wrong. What only follows from a graver trouble is left out."""
     found, shifts = evidence.found, evidence.shifts
     named = [*_freeze_out(evidence), *_loss(found), *_punch_through(found), *_impossible(evidence)]
@@ -96,12 +96,12 @@ def troubles(evidence: Evidence) -> list[Trouble]:
     return named
 
 
-def _lost(named: Sequence[Trouble]) -> set[str]:
+def _lost(named: Sequence[CVTrouble]) -> set[str]:
     """The parameters that a grave trouble, which is one that withholds any, has put in doubt."""
     return {name for each in named if each.withheld for name in each.doubtful}
 
 
-def withheld(evidence: Evidence, found: Sequence[Trouble]) -> set[str]:
+def withheld(evidence: CVEvidence, found: Sequence[CVTrouble]) -> set[str]:
     """The parameters that have no meaning."""
     barrier = evidence.estimates.get("barrier_height")
     too_wide = {"barrier_height"} if barrier and barrier.stderr > WIDEST_ERROR else set()
@@ -112,7 +112,7 @@ def high_loss(loss: float, cause: str = "") -> Message:
     return CVCode.HIGH_LOSS(f"High loss: the dissipation D reaches {loss:.2g}{cause}.")
 
 
-def _loss(found: FitRange) -> Iterator[Trouble]:
+def _loss(found: CVRange) -> Iterator[CVTrouble]:
     if found.loss <= LOW_LOSS:
         return
     fitted = found.fitted
@@ -120,22 +120,22 @@ def _loss(found: FitRange) -> Iterator[Trouble]:
     cause = f", mostly from {'leakage or traps' if own else 'a series resistance'}"
     if found.is_too_lossy:
         message = high_loss(found.loss, f"{cause}, which is too much for a barrier")
-        yield Trouble(message, _ALL, ("barrier_height",))
+        yield CVTrouble(message, _ALL, ("barrier_height",))
     else:
         dropped = f"; points above {MOST_LOSS:g} are left out" * (found.loss > MOST_LOSS)
-        yield Trouble(high_loss(found.loss, cause + dropped))
+        yield CVTrouble(high_loss(found.loss, cause + dropped))
 
 
-def _punch_through(found: FitRange) -> Iterator[Trouble]:
+def _punch_through(found: CVRange) -> Iterator[CVTrouble]:
     if found.knee and found.fitted.bias[-2] > 1.1 * found.knee[0] + 0.1:
         message = CVCode.PUNCH_THROUGH(
             f"Punch-through: the layer is fully depleted at {found.knee[0]:.3g} V of reverse bias, "
             "and the fit range goes beyond that."
         )
-        yield Trouble(message, _ALL, ("barrier_height",))
+        yield CVTrouble(message, _ALL, ("barrier_height",))
 
 
-def _freeze_out(evidence: Evidence) -> Iterator[Trouble]:
+def _freeze_out(evidence: CVEvidence) -> Iterator[CVTrouble]:
     found, warmer, signs = evidence.found, evidence.warmer, []
     if warmer and (change := difference(found.fitted, warmer.points)):
         if change.doping < -LOST_DOPING:
@@ -147,13 +147,13 @@ def _freeze_out(evidence: Evidence) -> Iterator[Trouble]:
         signs.append("the loss is far higher")
     if warmer and signs:
         text = f"Freeze-out is likely: {' and '.join(signs)} than at {warmer.temperature:.0f} K."
-        yield Trouble(CVCode.FREEZE_OUT(text), _ALL, ("barrier_height",))
+        yield CVTrouble(CVCode.FREEZE_OUT(text), _ALL, ("barrier_height",))
     elif evidence.free_share < LEAST_FREE_SHARE:
         text = (
             "Freeze-out: most of this material's usual dopant is not ionised at this temperature, "
             "so the Fermi level is not known."
         )
-        yield Trouble(CVCode.FREEZE_OUT(text), _VOLTAGES, ("barrier_height",))
+        yield CVTrouble(CVCode.FREEZE_OUT(text), _VOLTAGES, ("barrier_height",))
 
 
 _CAUSES = {
@@ -164,24 +164,24 @@ _CAUSES = {
 }
 
 
-def _named(cause: str, shift: Shift, voltages: bool, doping: bool) -> Trouble:
+def _named(cause: str, shift: Shift, voltages: bool, doping: bool) -> CVTrouble:
     code, opening = _CAUSES[cause]
     moves = [f"the intercept by {format_quantity(shift.intercept, 'V', 2)}"] * voltages
     moves += [f"the doping by {percent(shift.doping)}"] * doping
     doubtful = ("doping",) * doping + _VOLTAGES * voltages
-    return Trouble(code(f"{opening} {' and '.join(moves)}."), doubtful)
+    return CVTrouble(code(f"{opening} {' and '.join(moves)}."), doubtful)
 
 
-def _uneven(evidence: Evidence) -> Iterator[Trouble]:
+def _uneven(evidence: CVEvidence) -> Iterator[CVTrouble]:
     if evidence.variation > UNEVEN_DOPING:
         text = (
             f"Curvature: the doping seems to change by a factor of {evidence.variation:.1f} along "
             "the sweep, so its value is only that of the fit range."
         )
-        yield Trouble(CVCode.CURVATURE(text), ())
+        yield CVTrouble(CVCode.CURVATURE(text), ())
 
 
-def _impossible(evidence: Evidence) -> Iterator[Trouble]:
+def _impossible(evidence: CVEvidence) -> Iterator[CVTrouble]:
     found, gap = evidence.found, min(evidence.band_gap, WIDEST_GAP)
     barrier, code = evidence.estimates.get("barrier_height"), CVCode.IMPOSSIBLE_INTERCEPT
     if found.line.intercept > max(gap, found.fitted.bias[-1]):
@@ -189,10 +189,10 @@ def _impossible(evidence: Evidence) -> Iterator[Trouble]:
             f"The line reaches zero only at {found.line.intercept:.3g} V: punch-through at zero "
             "bias, an insulating layer and a large stray capacitance all look so."
         )
-        yield Trouble(code(text), _ALL, _VOLTAGES)
+        yield CVTrouble(code(text), _ALL, _VOLTAGES)
     elif not 0 < found.intercept < gap:
         text = f"The intercept, {found.intercept:.3g} V, is no built-in voltage."
-        yield Trouble(code(text), _VOLTAGES, _VOLTAGES)
+        yield CVTrouble(code(text), _VOLTAGES, _VOLTAGES)
     elif barrier and barrier.value > gap and barrier.stderr <= WIDEST_ERROR:
         text = "The barrier would exceed the band gap: check whether this is a p-n junction."
-        yield Trouble(code(text), _VOLTAGES, ("barrier_height",))
+        yield CVTrouble(code(text), _VOLTAGES, ("barrier_height",))

@@ -29,6 +29,9 @@ _DOPANT_DEPTHS = {
 }
 """Customary depths [eV] of the usual dopants that are not like hydrogen."""
 
+_MOTT = 0.25
+"""Dopants whose orbits exceed this share of their spacing have merged with the band."""
+
 _COMPENSATION = 0.1
 """Dopants of the other type over the net doping, in a usual crystal."""
 
@@ -79,6 +82,11 @@ class Semiconductor:
         material = self.material
         hydrogen_like = _RYDBERG * material.tunnelling_mass / material.permittivity**2
         depth = _DOPANT_DEPTHS.get(material.name, hydrogen_like)
+        orbit = ELEMENTARY_CHARGE / (
+            8 * np.pi * material.permittivity * VACUUM_PERMITTIVITY * depth
+        )
+        if orbit * self.doping ** (1 / 3) > _MOTT:
+            return 1.0
         states = float(self.band_states(np.asarray(temperature)))
         states /= 4 if material.name.startswith("p-") else 2
         bound = self.doping / states * np.exp(min(depth / (BOLTZMANN * temperature), 300))

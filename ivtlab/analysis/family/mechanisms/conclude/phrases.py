@@ -1,16 +1,10 @@
-"""Lists, figures and temperatures as parts of a sentence."""
+"""Figures and temperatures as parts of a sentence."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ivtlab.core.formatting import temperature_list
-
-
-def listed(items: Sequence[str], word: str) -> str:
-    """Such as "a, b, or c", where the `word` is "or"."""
-    comma = "," if len(items) > 2 or " and " in "".join(items) else ""
-    return f"{', '.join(items[:-1])}{comma} {word} {items[-1]}" if len(items) > 1 else items[0]
 
 
 def as_stored(value: float) -> float:

@@ -8,7 +8,7 @@ from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.curve.result import FitResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import AREA_FACTOR
-from ivtlab.analysis.family.mechanisms.conclude.phrases import kelvins, listed
+from ivtlab.analysis.family.mechanisms.conclude.phrases import kelvins
 from ivtlab.analysis.family.mechanisms.conclude.summary import candidates_of
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.fit.contest import Contest
@@ -19,6 +19,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import DOPING, GAP_SLOPE, dopi
 from ivtlab.analysis.family.mechanisms.paths import path_words
 from ivtlab.analysis.family.sweeps.sweep import PAIRING_DISTANCE
 from ivtlab.core.constants import BOLTZMANN
+from ivtlab.core.formatting import listed
 from ivtlab.core.messages import Message
 
 LOW_IDEALITY, LEAST_LOW_CURVES = 0.996, 2
@@ -120,9 +121,7 @@ def details(
         "that the noise or a shunt dominates, and above it the series resistance."
     )
     if contest.parasitics:
-        needed = listed(
-            [_IN_SERIES.get(kind) or path_words(kind) for kind in contest.parasitics], "and"
-        )
+        needed = listed([_IN_SERIES.get(kind) or path_words(kind) for kind in contest.parasitics])
         yield MechanismCode.PARASITICS_FITTED(f"Besides the junction, the fit needs {needed}.")
     doped = [each for each in verdicts if "doping" in each.solution.problem.names]
     if doped and not device.constants:
@@ -131,7 +130,7 @@ def details(
         )
     elif not device.doping_cm3 and (doped := list(filter(_determines_doping, doped))):
         implied = [f"{doping_figure(each.solution.values)} for {each.name}" for each in doped]
-        yield MechanismCode.DOPING_IMPLIED(f"The doping would be {listed(implied, 'and')}.")
+        yield MechanismCode.DOPING_IMPLIED(f"The doping would be {listed(implied)}.")
 
 
 def _are_too_flat(fits: Sequence[FitResult]) -> bool:

@@ -8,11 +8,11 @@ import numpy as np
 
 from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
-from ivtlab.analysis.family.mechanisms.conclude import summary
+from ivtlab.analysis.family.mechanisms.conclude import cv_remarks, summary
 from ivtlab.analysis.family.mechanisms.conclude.interval import COVERAGE
 from ivtlab.analysis.family.mechanisms.conclude.phrases import stretches
 from ivtlab.analysis.family.mechanisms.laws.depletion import IMAGE_SHARE, MOBILITY
-from ivtlab.analysis.family.mechanisms.laws.rival import GAP_SLOPE, doping_figure
+from ivtlab.analysis.family.mechanisms.laws.rival import GAP_SLOPE
 from ivtlab.analysis.family.mechanisms.result import (
     Assumption,
     Conclusion,
@@ -27,9 +27,6 @@ from ivtlab.core.messages import Message
 
 LOWERING_ERROR = 0.5
 """Relative. A law without the image force takes up about that lowering, and some tunnelling."""
-
-OTHER_DOPING = 2.0
-"""A wafer's stated doping is seldom off by a larger factor."""
 
 _OF_THE_VALUE = (
     MechanismCode.BARRIER_FOUND,
@@ -87,10 +84,13 @@ def with_second_opinion(
         alone.conclusion.barrier_height,
         agrees,
     )
-    said = [
-        *_on_the_barrier(opinion, shown, chosen, conclusion, device),
-        *_on_doping(opinion, device),
-    ]
+    if chosen:
+        said = [cv_remarks.compared(opinion, chosen.lowering, conclusion.temperature)]
+        if not agrees and any(_agrees([each]) for each in compared):
+            said.append(cv_remarks.others_agree())
+    else:
+        said = list(cv_remarks.not_compared(opinion, shown, device))
+    said += cv_remarks.doping(opinion, device)
     if chosen and agrees:
         conclusion = _narrowed(conclusion, chosen)
     return replace(found, conclusion=replace(_saying(conclusion, said), cv=opinion))
@@ -194,71 +194,3 @@ def _saying(conclusion: Conclusion, said: Sequence[Message]) -> Conclusion:
     codes = [each.code for each in _OF_THE_VALUE]
     after = max((at + 1 for at, each in enumerate(old) if each.code in codes), default=len(old))
     return replace(conclusion, messages=(*old[:after], *said, *old[after:]))
-
-
-def _on_the_barrier(
-    opinion: SecondOpinion,
-    fit: CVResult,
-    compared: _Compared | None,
-    conclusion: Conclusion,
-    device: Device,
-) -> list[Message]:
-    barrier = fit.barrier_height
-    if barrier is None:
-        if device.junction == "pn" and opinion.doping:
-            return []
-        what = "no barrier" if opinion.doping else "nothing that can be used"
-        grave = [each for each in fit.messages if each.severity != "note"] or fit.messages[-1:]
-        return [MechanismCode.CV_NOT_USED(f"C–V gives {what}. {' '.join(grave[:1])}".strip())]
-    measured = _interval(barrier.value, barrier.value, barrier.stderr or 0.0)
-    if compared is None:
-        return [
-            MechanismCode.CV_BARRIER_ALONE(
-                f"C–V at {fit.temperature:.0f} K gives a barrier of {measured}, before the image "
-                f"force takes {1e3 * fit.derived['image_force_lowering'].value:.0f} meV off it."
-            )
-        ]
-    steps = [f"less {1e3 * compared.lowering:.0f} meV for the image force"] * (
-        compared.lowering >= 5e-4
-    )
-    if abs(compared.value + compared.lowering - barrier.value) >= 5e-4:
-        steps.append(f"at {conclusion.temperature:.0f} K")
-    text = (
-        f"C–V at {fit.temperature:.0f} K gives {barrier.value:.3f} eV; {' and '.join(steps)} that"
-    )
-    text = f"{text} is {opinion.as_compared}" if steps else f"C–V gives {opinion.as_compared}"
-    if opinion.agrees:
-        return [
-            MechanismCode.CV_AGREES(
-                f"The two agree. {text}, and the curves alone give {opinion.iv_barrier_height}."
-            )
-        ]
-    causes = (
-        "a barrier more uneven than the laws allow, an interfacial layer, or stray capacitance"
-        if compared.gap > 0
-        else "a layer that attenuates the current, or traps"
-    )
-    return [
-        MechanismCode.CV_DISAGREES(
-            f"C–V disagrees with the curves, so neither its barrier nor its doping is used. "
-            f"{text}. Check that it is the same diode, and its area; otherwise suspect {causes}."
-        )
-    ]
-
-
-def _on_doping(opinion: SecondOpinion, device: Device) -> list[Message]:
-    if opinion.doping is None or (opinion.agrees is False and not device.doping_cm3):
-        return []
-    measured, stated = opinion.doping.value, device.doping_cm3
-    text = f"C–V gives a doping of {doping_figure({'doping': measured})}"
-    if not stated:
-        return [MechanismCode.CV_DOPING(f"{text}, which the analysis uses.")]
-    text += f", and the stated {doping_figure({'doping': stated})} is used"
-    chance = COVERAGE * (opinion.doping.stderr or 0.0) / measured
-    if abs(math.log(measured / stated)) > max(math.log(OTHER_DOPING), chance):
-        return [
-            MechanismCode.CV_DOPING_DIFFERS(
-                f"{text}: they disagree, so check the area, and that it is the same diode."
-            )
-        ]
-    return [MechanismCode.CV_DOPING(f"{text}.")]

@@ -6,14 +6,14 @@ import numpy as np
 
 from ivtlab.analysis.family.mechanisms.codes import MechanismCode
 from ivtlab.analysis.family.mechanisms.conclude.interval import AREA_FACTOR, THERMOMETER_OFFSET
-from ivtlab.analysis.family.mechanisms.conclude.phrases import as_stored, kelvins, listed, stretches
+from ivtlab.analysis.family.mechanisms.conclude.phrases import as_stored, kelvins, stretches
 from ivtlab.analysis.family.mechanisms.conclude.verdict import RivalVerdict
 from ivtlab.analysis.family.mechanisms.laws.discrete import LOWER
 from ivtlab.analysis.family.mechanisms.laws.parasitics import UNKNOWNS
 from ivtlab.analysis.family.mechanisms.laws.registry import EVEN_BARRIERS
 from ivtlab.analysis.family.mechanisms.paths import MAIN, path_words
 from ivtlab.analysis.family.mechanisms.result import Assumption, Interval
-from ivtlab.core.formatting import percent
+from ivtlab.core.formatting import listed, percent
 from ivtlab.core.messages import Message
 
 TEMPERATURES_TO_NAME, MISFIT_TO_NAME = 4, 0.05
@@ -111,7 +111,7 @@ def _at_low_bias(best: RivalVerdict) -> str:
 
 def _fitted_as(names: Sequence[str]) -> str:
     paths = "another path" if len(names) == 1 else "other paths"
-    return f"{paths}, fitted as {listed(list(map(path_words, names)), 'and')}"
+    return f"{paths}, fitted as {listed(list(map(path_words, names)))}"
 
 
 def finding(verdicts: Sequence[RivalVerdict], all_tried: bool, maybe_cells: bool) -> Message:
@@ -171,7 +171,7 @@ def _left_to_parasitics(candidates: Sequence[RivalVerdict]) -> str:
         for each in lost
     )
     where = stretches(*([each.temperature for each in part] for part in (lost, even.paths)))
-    paths = listed(list(map(path_words, leaders)), "and")
+    paths = listed(list(map(path_words, leaders)))
     return f" With {_title(even)}, {paths} would carry most of the current {where}."
 
 
@@ -216,7 +216,7 @@ def value_found(interval: Interval | None, verdicts: Sequence[RivalVerdict]) -> 
         )
     if setting.prefactor is None:
         given = {"the area": setting.device.area_cm2, "the material": setting.device.richardson}
-        missing = listed([name for name, value in given.items() if not value] or [*given], "and")
+        missing = listed([name for name, value in given.items() if not value] or [*given])
         return MechanismCode.BARRIER_WITHOUT_PREFACTOR(
             f"The barrier is {interval} if it does not change with temperature, {basis}. "
             f"{_opening(missing)} would give it {at}."
@@ -235,7 +235,7 @@ def assumed(assumptions: Sequence[Assumption], interval: Interval) -> Iterator[M
             moves.append(f"{size} meV with {_ASSUMPTIONS.get(each.name, each.name)}")
     if moves:
         yield MechanismCode.ASSUMPTIONS_MADE(
-            f"Beyond that interval, it could move by {listed(moves, 'and')}."
+            f"Beyond that interval, it could move by {listed(moves)}."
         )
 
 
