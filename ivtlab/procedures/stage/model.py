@@ -94,6 +94,8 @@ class StageModel:
         """The power as the sensor has felt it so far."""
         self.unseen = 0.0
         """The heat that should have reached the sensor and has not."""
+        self._sample_heat = 0.0
+        """That the diode has shown since the sensor last proved to be attached."""
         self._integral = self._peak = 0.0
         self.undecided = False
         """Whether the last test could not tell."""
@@ -114,6 +116,14 @@ class StageModel:
             # A loop that is found heating hard may be doing so because its sensor is loose.
             self._arrived, self._peak = power, kelvin
             self._holding = min(power, MOST_FOUND) / kelvin
+
+    def sample_warmed(self, kelvins: float) -> None:
+        """The diode has shown heat that the sensor has not, as when the cooling eases unseen."""
+        now, last = self._record[-1], self.latest[-2:][0]
+        # Only the heater's heat can be taken away by a test, or be a loose sensor's fault.
+        given = self._gain_at(now.power) * now.power * (now.time - last.time)
+        self._sample_heat += min(kelvins * heat_capacity(now.kelvin), given)
+        self.unseen = max(self.unseen, self._sample_heat)
 
     def _guess_power(self, behind: float, seconds: float) -> float:
         error = behind / WIDEST_BAND
@@ -265,3 +275,4 @@ class StageModel:
         most = self._holding if self.is_wary else math.inf
         self._holding = min(max(holding, 0.0) / kelvin, most)
         self.unseen, self.undecided, self.fell_from = 0.0, False, 0.0
+        self._sample_heat = 0.0

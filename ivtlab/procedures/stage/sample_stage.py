@@ -43,6 +43,8 @@ class SampleStage(ABC):
         """Every reading of the sample's temperature since this was last cleared."""
         self.on_poll: Callable[[float], None] = lambda kelvin: None
         """Told of the sample's temperature at each `poll`."""
+        self.sample_warmed: Callable[[float], None] = lambda kelvins: None
+        """Takes each warming that the diode shows and the sensor's readings do not explain."""
 
     @abstractmethod
     def head_for(self, setpoint: float) -> None: ...

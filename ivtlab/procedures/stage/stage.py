@@ -56,6 +56,7 @@ class ControlledStage(SampleStage):
         )
         self._model = StageModel(self._response_time, self._reading.share is not None)
         self._model.add(self._time, self._reading.temperature, self._reading.share, 0.0)
+        self.sample_warmed = self._model.sample_warmed
         self._ranges = RangeChooser(controller.driver.top_range, self._rules.band)
         self._oscillation = Oscillation(self._rules)
         self._ramp_start = (self._time, self._reading.temperature)

@@ -59,6 +59,8 @@ class SampleLag:
         """Each is the diode's voltage, the warming to come, and the two arrays above."""
         self._shortest = 0
         """The index of the shortest lag that the last fit allowed."""
+        self._to_come = 0.0
+        """The warming that the diode may yet show, and a lag would explain."""
 
     @property
     def shortest(self) -> float:
@@ -89,12 +91,23 @@ class SampleLag:
         """The diode is read at a new current from now on."""
         self._readings = []
 
-    def add(self, voltage: float) -> None:
-        """Take the diode's voltage [V], as it is at the last reading of the stage."""
-        if not self._readings:
+    def expect_warming(self) -> None:
+        """Allow for as much as any lag, or its unknown past, may have left the sample behind."""
+        self._to_come = max(self._stage[-1] - float((self._sample - self._doubt).min()), 0.0)
+
+    def add(self, voltage: float) -> float:
+        """Take the diode's voltage [V], as it is at the last reading of the stage.
+
+        Returns the warming since the reading before that no lag explains.
+        """
+        if self._readings:
+            self._to_come -= float(self._readings[-1][0] - voltage) / USUAL_SENSITIVITY
+        else:
             self._began = self._time
         warming = np.exp((self._began - self._time) / WARMING_TIMES)
         self._readings.append(np.concatenate([[voltage], warming, self._sample, self._doubt]))
+        unexplained, self._to_come = max(-self._to_come, 0.0), max(self._to_come, 0.0)
+        return unexplained
 
     def arrive(self, within: float) -> None:
         """The sample has been shown to be this near to the stage."""

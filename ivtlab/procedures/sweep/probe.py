@@ -151,12 +151,13 @@ class SampleProbe:
             if now < self._due:
                 return
             self._is_on = True
+            self._lag.expect_warming()
             self._output.enter_context(self._sweeper.output(self._settings(), "settling"))
         voltage = self._forced_voltage() if self._plan.probe else self._equivalent_voltage()
         if self._is_blind:
             self._output.close()
         elif voltage is not None:
-            self._lag.add(voltage / self._plan.sample.cells)
+            self._stage.sample_warmed(self._lag.add(voltage / self._plan.sample.cells))
 
     def _settings(self) -> SourceSettings:
         if self._plan.probe:
