@@ -2,6 +2,7 @@ import sqlite3
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from types import NoneType
 
 import numpy as np
 import pytest
@@ -23,6 +24,8 @@ PATIENCE = 400_000
 """For any one wait [ms]; a first fit may have to be compiled, on a busy machine."""
 TIMEOUT = 900
 """For a whole test [s], which may be the first to need several compilations."""
+PLAIN = (NoneType, int, str)
+"""The types of what a window's control remembers of its runs."""
 
 PLAN = """\
 [sample]
@@ -182,28 +185,38 @@ def without_live_fits(workers):
     )
 
 
+def hear_out(window):
+    """An answer that is still on its way must not reach the next test."""
+    while window.control.close() or not all(worker.idle for worker in window.workers):
+        QTest.qWait(10)
+
+
 @pytest.fixture
 def window(workers, spare_windows, tmp_path, monkeypatch):
-    """Takes most of a second to build, so one that has seen no run serves the next test too."""
+    """Takes a second to build, so one that is left open and idle serves the next test too."""
     monkeypatch.chdir(tmp_path)
     window = spare_windows.pop() if spare_windows else new_window(workers, tmp_path)
     window.measure.database.set_path(tmp_path / "ivtlab.db")
+    control, page = window.control, window.measure
+    unused = {name: value for name, value in vars(control).items() if isinstance(value, PLAIN)}
     yield window
-    if window.control.watched or window.control.measuring or not window.isVisible():
+    if control.live or control.driving or not window.isVisible():
         dispose_of(window)
         return
-    # An answer that is still on its way must not reach the next test.
-    while not all(worker.idle for worker in workers):
-        QTest.qWait(10)
+    hear_out(window)
     window.analyse.tabs.setCurrentWidget(window.analyse.curve_tab)
     if source := window.workspace.source:
         window.workspace.discard()
         window.workspace.show(replace(source, curves={}))
     # Showing a run lists its database again, where the next test's comparison would find it.
-    while not workers.jobs.idle:
-        QTest.qWait(10)
+    hear_out(window)
     window.compare.runs.forget_all()
-    window.measure.show_plan(example_plan())
+    window.workspace.draft.source = None
+    vars(control).update(unused)
+    control.changed.emit()
+    page.live._begin(None)
+    page.bar.alarm.hide()
+    page.show_plan(example_plan())
     window.pages.setCurrentIndex(0)
     window.banner.hide()
     spare_windows.append(window)
