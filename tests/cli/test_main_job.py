@@ -78,7 +78,8 @@ def test_three_methods_on_a_real_curve(cli, data):
 
 def test_a_real_folder_is_imported_and_analysed(cli, data, tmp_path):
     cli("import", data / "sic-pt-schottky", "--db", tmp_path / "sic.db", *SIC)
-    fits = json.loads(cli("analyze", tmp_path / "sic.db", *THREE, "--json").stdout)["fits"]
+    flags = (*THREE, "--rival", "uniform", "--json")
+    fits = json.loads(cli("analyze", tmp_path / "sic.db", *flags).stdout)["fits"]
     assert len(fits) == 17 * 3
     assert all("barrier_height" in fit["parameters"] for fit in fits if fit["temperature"] > 200)
 

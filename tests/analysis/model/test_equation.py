@@ -21,10 +21,11 @@ def precise_current(voltage, values, thermal):
     """By bisection in 60 digits."""
     with mpmath.workdps(60):
         first, n, series, shunt, light, second, n2 = map(mpmath.mpf, values)
+        first, second = mpmath.exp(first), mpmath.exp(second)
 
         def current(junction):
-            one = mpmath.exp(first) * mpmath.expm1(junction / (n * thermal))
-            two = mpmath.exp(second) * mpmath.expm1(junction / (n2 * thermal))
+            one = first * mpmath.expm1(junction / (n * thermal))
+            two = second and second * mpmath.expm1(junction / (n2 * thermal))
             return one + two + shunt * junction - light
 
         low, high = sorted([mpmath.mpf(0), voltage + series * light])

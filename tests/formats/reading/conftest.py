@@ -38,6 +38,7 @@ def load(tmp_path):
 
     def write_and_read(content, name="iv.txt", **options):
         path = tmp_path / name
+        path.unlink(missing_ok=True)  # ext4 writes an overwritten file to the disk at once.
         if isinstance(content, dict):
             book = openpyxl.Workbook()
             book.remove(book.active)

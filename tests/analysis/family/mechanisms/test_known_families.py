@@ -54,15 +54,20 @@ def test_each_mechanism_with_a_barrier_that_falls_on_warming(conclude, number):
     assert conclusion.barrier_height.low < made.barrier < conclusion.barrier_height.high
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def platinum(data):
     curves = [ivtlab.read(path)[0] for path in sorted((data / "sic-pt-schottky").glob("*.csv"))]
     return curves, Device(1.2566e-3, material="n-4H-SiC")
 
 
-def test_platinum_on_silicon_carbide(platinum, conclude):
+@pytest.fixture(scope="module")
+def all_of_platinum(platinum, conclude):
     curves, device = platinum
-    found = conclude(curves, device, (), fits=ivtlab.fit_many(curves, "auto", device))
+    return conclude(curves, device, (), fits=ivtlab.fit_many(curves, "auto", device))
+
+
+def test_platinum_on_silicon_carbide(all_of_platinum):
+    found = all_of_platinum
     conclusion, barrier = found.conclusion, found.conclusion.barrier_height
     assert conclusion.temperature_range == (20, 500)
     assert conclusion.misfit < 0.12
@@ -78,11 +83,12 @@ def test_a_stated_doping_does_not_stall_the_fit(platinum, conclude):
     assert found.conclusion.misfit < 0.015
 
 
-def test_the_barrier_hardly_moves_without_the_cold_curves(platinum, conclude):
-    whole, *others = (
+def test_the_barrier_hardly_moves_without_the_cold_curves(platinum, all_of_platinum, conclude):
+    whole = all_of_platinum.conclusion.barrier_height.value
+    others = [
         conclude(*platinum, (), span=(coldest, 500)).conclusion.barrier_height.value
-        for coldest in (10, 100, 220)
-    )
+        for coldest in (100, 220)
+    ]
     assert others == pytest.approx([whole, whole], abs=0.03)
 
 
