@@ -2,6 +2,7 @@ import compileall
 import gc
 import os
 import pickle
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -12,9 +13,10 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from filelock import FileLock
-from hypothesis import HealthCheck, settings
 
+import ivtlab
 from ivtlab.cli import main
+from tests import remembering
 from tests.released import examples
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -23,49 +25,83 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["MPLBACKEND"] = "agg"
 # For the test processes that start after this: they fill the cores, and idle BLAS threads spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ["PYTHONPATH"] = str(ROOT)
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # So would those of ngspice.
+# glibc would hand each large array's memory back to the system, and have it cleared anew.
+os.environ.setdefault("MALLOC_TOP_PAD_", str(2**26))
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ["PYTHONPATH"] = f"{ROOT}{os.pathsep}{ROOT / 'tests' / 'startup'}"
 os.environ["IVTLAB_NOTIFY"] = ""  # The tests must not notify whoever runs them.
 # Nor may they load that person's drivers.
 os.environ["IVTLAB_DRIVERS"] = ""
 _CONFIGURATION = tempfile.TemporaryDirectory()
 os.environ["XDG_CONFIG_HOME"] = os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = _CONFIGURATION.name
 
-# Seeded and quick; no deadline, because a first call may compile.
-settings.register_profile(
-    "ivtlab",
-    derandomize=True,
-    deadline=None,
-    max_examples=100,
-    database=None,
-    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
-)
-settings.load_profile("ivtlab")
+KERNEL_FREE = "tests/procedures/run/test_faults.py"
+"""Long tests that fit nothing. One worker starts with them while another compiles the kernels."""
+FIRST = (KERNEL_FREE, "tests/gui/")
+"""Idle workers take tests from the end. So the GUI's stay with one, which starts its processes."""
 
 
-KERNEL_FREE = ("tests/procedures/run/test_faults.py", "tests/instruments/")
-"""Long tests that fit nothing. One worker starts with them while the other compiles the kernels."""
+def seed_hypothesis():
+    # Not at the top: pytest rewrites this package, and keeps that only once it may write bytecode.
+    from hypothesis import HealthCheck, settings
+
+    # Seeded and quick; no deadline, because a first call may compile.
+    settings.register_profile(
+        "ivtlab",
+        derandomize=True,
+        deadline=None,
+        max_examples=100,
+        database=None,
+        suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+    )
+    settings.load_profile("ivtlab")
 
 
 def pytest_configure(config):
-    # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package.
+    # Under PYTHONDONTWRITEBYTECODE, each process would compile the package and the tests anew.
+    sys.dont_write_bytecode = False
     if not hasattr(config, "workerinput"):
         compileall.compile_dir(ROOT / "ivtlab", quiet=2)
     # What is imported lives to the end, and the collector would scan it over and over.
     gc.disable()
+    seed_hypothesis()
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: not item.nodeid.startswith(KERNEL_FREE))
+    items.sort(key=lambda item: [not item.nodeid.startswith(each) for each in FIRST])
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtestloop():
     gc.freeze()
+    gc.set_threshold(20_000)
     gc.enable()
 
 
 def pytest_sessionfinish():
     gc.freeze()
+
+
+@pytest.fixture(scope="session")
+def common_folder(tmp_path_factory, worker_id):
+    """A temporary folder that all the workers share."""
+    base = tmp_path_factory.getbasetemp()
+    return base if worker_id == "master" else base.parent
+
+
+@pytest.fixture(scope="session")
+def kernels(common_folder):
+    """One worker compiles the kernels of a usual fit. The others wait, and then load them."""
+    current = np.geomspace(1e-9, 1e-2, 60)
+    with FileLock(common_folder / "kernels.lock"):
+        ivtlab.fit(ivtlab.Curve(0.03 * np.log1p(current / 1e-10) + 10 * current, current, 300.0))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compile_once(request, worker_id):
+    if worker_id != "master" and request.node.nodeid != KERNEL_FREE:
+        request.getfixturevalue("kernels")
 
 
 def absent(reason):
@@ -133,14 +169,20 @@ def undrawn(monkeypatch):
     monkeypatch.setattr("ivtlab.report.html.render", lambda _, kinds, __: dict.fromkeys(kinds, b""))
 
 
+@pytest.fixture
+def analysed_once(common_folder, monkeypatch):
+    """Reuse the analysis of a family that another test has made of the very same input."""
+    (folder := common_folder / "remembered").mkdir(exist_ok=True)
+    for name in remembering.DEAR:
+        monkeypatch.setattr(name, remembering.remembered(pkgutil.resolve_name(name), folder))
+
+
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory, worker_id):
+def demo(common_folder):
     """One finished `ivtlab demo`: its process, with `.folder`. Tests only read the folder."""
-    base = tmp_path_factory.getbasetemp()
-    common = base if worker_id == "master" else base.parent
-    folder, saved = common / "demo", common / "demo.pickle"
+    folder, saved = common_folder / "demo", common_folder / "demo.pickle"
     command = [sys.executable, "-m", "ivtlab", "demo", "--out", str(folder)]
-    with FileLock(common / "demo.lock"):
+    with FileLock(common_folder / "demo.lock"):
         if not saved.exists():
             ran = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
             saved.write_bytes(pickle.dumps(ran))
@@ -157,7 +199,7 @@ def demo_database(demo, tmp_path):
 
 
 @pytest.fixture
-def run_examples(cli, request, undrawn, tmp_path, monkeypatch):
+def run_examples(cli, request, undrawn, analysed_once, tmp_path, monkeypatch):
     """Run a page's examples in a copy of the demo's folder."""
     import matplotlib.pyplot as plt
 

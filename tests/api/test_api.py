@@ -12,6 +12,8 @@ from matplotlib import pyplot
 
 import ivtlab
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 SILICON = ivtlab.Device(1e-2, material="n-Si")
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "notebook.py"
 

@@ -6,6 +6,8 @@ import pytest
 
 from ivtlab.storage.store import Store
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 
 def test_the_demo_gives_back_the_simulated_laws(cli, demo_database):
     found = json.loads(cli("analyze", demo_database, "--json").stdout)["temperature"]

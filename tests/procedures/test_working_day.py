@@ -6,6 +6,8 @@ import pytest
 
 import ivtlab
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 
 def test_from_the_first_sweep_to_the_report(cli, lab, tmp_path, no_fits, undrawn):
     plan, database = tmp_path / "plan.toml", lab.database

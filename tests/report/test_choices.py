@@ -27,6 +27,8 @@ from ivtlab.report.options import FigureOptions
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.report.treatment import CLEANING
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 SILICON = Device(1e-2, material="n-Si")
 KELVINS = (220, 250, 280, 310, 340)
 CHART = Chart("line", "", FORWARD, BARRIER, [Marks("a", np.arange(3.0), np.arange(3.0))])

@@ -26,6 +26,8 @@ from ivtlab.report.options import FigureOptions
 from ivtlab.report.reported_run import ReportedRun
 from ivtlab.storage.store import Store
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 SILICON = Device(1e-2, material="n-Si")
 
 
@@ -145,7 +147,7 @@ def test_dark_and_lit_curves_get_a_figure_each(analysed, diode):
 
 
 def test_the_report_of_real_schottky_curves(cli, data, page, tmp_path, undrawn):
-    device = ("--area", "1.2566e-3cm2", "--material", "n-4H-SiC")
+    device = ("--diameter", "400um", "--material", "n-4H-SiC")
     cli("import", data / "sic-pt-schottky", "--db", tmp_path / "sic.db", *device)
     cli("report", tmp_path / "sic.db", "-o", tmp_path / "sic.html")
     report = page(tmp_path / "sic.html")

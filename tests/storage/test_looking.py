@@ -22,6 +22,8 @@ from ivtlab.storage.migrations import MIGRATIONS
 from ivtlab.storage.store import Store
 from ivtlab.storage.watching import RunWatcher
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 DUMPS = sorted(Path(__file__).parent.glob("format_*.sql"))
 each_format = pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
 RENAME = "UPDATE runs SET sample = 'renamed'"

@@ -16,6 +16,8 @@ from ivtlab.formats.writing import export
 from ivtlab.formats.writing.output import new_file
 from ivtlab.storage.store import Store
 
+pytestmark = pytest.mark.usefixtures("analysed_once")
+
 HOSTILE = '=HYPERLINK("x");@SUM(1)'
 
 
