@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from ivtlab.core.curve import Floats, column_of, kelvin_of
 from ivtlab.core.errors import InputError
 
+SAME_FREQUENCY = 0.01
+"""Frequencies that differ by a smaller share are one, read twice or rounded in two ways."""
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class CVSweep:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ivtlab.core.advice import Option, Words
 from ivtlab.core.curve import Floats, Integers
-from ivtlab.core.cv_sweep import CVSweep
+from ivtlab.core.cv_sweep import SAME_FREQUENCY, CVSweep
 from ivtlab.core.errors import FormatError
 from ivtlab.core.units import format_quantity
 from ivtlab.formats.reading.circuits import MeterReadings, in_base
@@ -18,10 +18,9 @@ from ivtlab.formats.reading.meter_labels import Symbol
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.paths import neighbours
 from ivtlab.formats.reading.scaling import check_capacitance, in_base_unit
+from ivtlab.formats.reading.shapes import depletes
 from ivtlab.formats.reading.table import Column, DataTable, Pair, ReadingLog
 
-_SAME_FREQUENCY = 0.01
-"""Frequencies that differ by a smaller share are one, read twice."""
 _LOWEST_BARE = 20.0
 """Few meters go below this [Hz], so a smaller number without a unit is as likely in kHz or MHz."""
 _FOLDERS_UP = 2
@@ -64,6 +63,8 @@ class Capacitances:
             if not options.capacitance_unit:
                 check_capacitance(column, scaled)
             self.values, self._words, self.density = scaled
+        if options.is_open and depletes(*pair):
+            log.warn(f"{column} falls with the bias as a diode's does: were the probes lifted?")
         self.usable = np.isfinite(voltage) & np.isfinite(self.values)
         found = [it for each in table.columns if (it := _frequencies(each))]
         if self._wide and len(found) == len(pairs):
@@ -78,7 +79,7 @@ class Capacitances:
         if self._by_row is None:
             return [rows]
         order = rows[np.argsort(self._by_row[rows], kind="stable")]
-        steps = np.diff(np.log(self._by_row[order])) > _SAME_FREQUENCY
+        steps = np.diff(np.log(self._by_row[order])) > SAME_FREQUENCY
         self._several = bool(steps.any())
         return sorted(map(np.sort, cut(order, np.flatnonzero(steps) + 1)), key=lambda it: it[0])
 
@@ -111,7 +112,7 @@ class Capacitances:
         """The frequency of some rows [Hz]: the option's, unless the table has several."""
         given, log = self._options.frequency, self._log
         stated, origin = self._stated(rows)
-        differs = given and stated and not math.isclose(given, stated, rel_tol=_SAME_FREQUENCY)
+        differs = given and stated and not math.isclose(given, stated, rel_tol=SAME_FREQUENCY)
         if given and (self._several or (self._wide and origin is _HEADINGS)):
             log.warn(Option("frequency"), f" was not used, since each sweep has one in {origin}")
         elif given:

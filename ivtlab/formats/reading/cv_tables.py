@@ -1,5 +1,6 @@
 """Complete the tables of a C–V file with what it states only once, or only by the way."""
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from ivtlab.core.advice import Option
+from ivtlab.formats.reading.cells import read_cell
 from ivtlab.formats.reading.circuits import MODEL, capacitance_columns
 from ivtlab.formats.reading.decoding import Unswept
 from ivtlab.formats.reading.frequency import as_line, in_header, spelt_out
-from ivtlab.formats.reading.meter_labels import CV, Symbol
+from ivtlab.formats.reading.meter_labels import CV, Symbol, find_meter_unit
 from ivtlab.formats.reading.names import diode_in_header
 from ivtlab.formats.reading.options import ReadOptions
 from ivtlab.formats.reading.table import Column, DataTable
@@ -23,6 +25,10 @@ _READINGS = (
     ),
     re.compile(r"(?i)sec(?:ondary)?\b.*|(?:data|value|(?:data )?trace)[ _]?b|param(?:eter)?[ _]?1"),
 )
+_BASES: dict[str, str] = {
+    **dict.fromkeys((Symbol.R, Symbol.RS, Symbol.RP, Symbol.X, Symbol.Z), "Ω"),
+    **dict.fromkeys((Symbol.G, Symbol.B, Symbol.Y), "S"),
+}
 _CLOCKS = re.compile(r"t|time.*|zeit|index|no|n|pt|point|status")
 _MOST_LINES = 500
 _LARGEST_INVERSE_SQUARE = 1e36
@@ -42,6 +48,7 @@ def complete(tables: list[DataTable], options: ReadOptions) -> None:
     for table in tables:
         _name_readings(table)
         _take_roots(table.columns)
+        _read_losses_with_units(table.columns)
     if options.voltage_column is None:
         _supply_voltage(tables, options)
 
@@ -91,7 +98,7 @@ def _name_readings(table: DataTable) -> None:
         for pattern, symbol in zip(_READINGS, models.pop(), strict=True):
             for column in table.columns:
                 if pattern.fullmatch(column.name):
-                    column.heading = (f"{symbol.capitalize()} {column.name}", *column.heading[1:])
+                    column.heading = (f"{symbol.capitalize()} {column.name}", *column.heading)
 
 
 def _take_roots(columns: Sequence[Column]) -> None:
@@ -101,6 +108,30 @@ def _take_roots(columns: Sequence[Column]) -> None:
             usable = (column.values > 0) & (column.values < _LARGEST_INVERSE_SQUARE)
             column.values = np.where(usable, column.values, np.nan) ** -0.5
             vars(column).pop("readings", None)
+
+
+def _read_losses_with_units(columns: Sequence[Column]) -> None:
+    """Read cells such as `1.2 kΩ`, `45µS` and `3.3M`, in which a meter's display is copied."""
+    for column in columns:
+        base = _BASES.get(column.label.symbol)
+        if column.texts is None or not base or column.label.unit:
+            continue
+        read = {text: _with_unit(text, base) for text in set(column.texts)}
+        values = np.array([read[text] for text in column.texts])
+        if (known := np.isfinite(values)).any():
+            column.values = np.where(known, values, column.values)
+            column.texts = np.where(known, "", column.texts)
+            column.cell_unit = base
+            vars(column).pop("readings", None)
+
+
+def _with_unit(text: str, base: str) -> float:
+    """The number in the `base` unit; NaN if it is in no multiple of that."""
+    if match := re.fullmatch(r"(.*\d) ?([^\W\d]+)", text):
+        unit = find_meter_unit(match[2]) or find_meter_unit(match[2] + base)
+        if unit and unit.spelling.endswith(base):
+            return read_cell(match[1], "both")[1] * unit.size
+    return math.nan
 
 
 def _supply_voltage(tables: list[DataTable], options: ReadOptions) -> None:

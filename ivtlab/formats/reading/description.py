@@ -7,7 +7,7 @@ import numpy as np
 from ivtlab.core.advice import Spelling, as_keyword, worded
 from ivtlab.core.curve import Curve, PointFlag
 from ivtlab.core.cv_sweep import CVSweep
-from ivtlab.core.formatting import printable
+from ivtlab.core.formatting import listed, printable
 from ivtlab.core.units import format_quantity
 from ivtlab.formats.reading.table import ReadingLog, Record
 
@@ -28,7 +28,9 @@ def describe(
     if known := [curve.temperature for curve in curves if curve.temperature]:
         span = " to ".join(dict.fromkeys(f"{pick(known):.6g}" for pick in (min, max)))
         origins = (worded(each, spell) for each in log.temperature_origins if each)
-        parts.append(f"{span} K from {' and '.join(origins)}")
+        which = "the first is " * (len(set(known)) > 1)
+        mean = f" ({which}the mean of {listed(log.averaged)})" if log.averaged else ""
+        parts.append(f"{span} K from {' and '.join(origins)}{mean}")
     else:
         parts.append("no temperature")
     if known := [sweep.frequency for sweep in sweeps if sweep.frequency]:

@@ -97,6 +97,7 @@ def spelt_out(name: str, others: Iterable[str]) -> str:
     def spelt(match: re.Match[str]) -> str:
         series = [match, *_in_its_place(match, others)]
         sure = any(it[2] == "M" or _float(it[1]) < _COLDEST for it in series)
+        sure = sure or _spans_decade_in_kilo(series)
         # Beside a lone 1M, 300K is still a temperature; and 1M alone may be a concentration.
         enough = len({it[0] for it in series}) > (1 if _USUAL.fullmatch(match[1]) else 2)
         kilo = any(it[2] != "M" for it in series)
@@ -104,6 +105,13 @@ def spelt_out(name: str, others: Iterable[str]) -> str:
         return in_hertz if sure and kilo and enough else match[0]
 
     return _SHORT.sub(spelt, name)
+
+
+def _spans_decade_in_kilo(series: Sequence[re.Match[str]]) -> bool:
+    """Whether it is such as `10k, 50k, 100k`: round numbers, far apart, with a small k."""
+    values = [_float(it[1]) for it in series]
+    round_kilo = all(it[2] == "k" and _USUAL.fullmatch(it[1]) for it in series)
+    return round_kilo and max(values) >= 10 * min(values)
 
 
 def could_be_kilohertz(name: str, kelvin: float, others: Iterable[str]) -> str:
@@ -132,7 +140,7 @@ def _around(match: re.Match[str]) -> str:
 
 
 def _without_thousands(text: str) -> str:
-    grouped = r"(?<![\d.,])\d{1,3}(?:(?:[,.' ]000){2}|[,' ]000(?= ?Hz))(?!\d)"
+    grouped = r"(?<![\d.,])\d{1,3}(?:(?:[,.' ]000){2}|,000(?= ?Hz)|[' ]000(?= ?k?Hz))(?!\d)"
     return re.sub(grouped, lambda match: re.sub(r"\D", "", match[0]), text)
 
 

@@ -91,15 +91,15 @@ _NAMES = {
     Symbol.G: (
         "conductance",
         r"g[pm]?|gmeas|cond|y ?'(?!')|re ?\(?y",
-        r"[ck]ondu[ck]t(?:an|iv)|leitwert|проводим|电导",
+        r"[ck]ondu[ck]t(?:an|iv)|leitwert|проводим|电导|コンダクタンス",
     ),
     Symbol.B: ("conductance", r"bp?|y ?''|im ?\(?y", r"sus[cz]eptan"),
     Symbol.D: (
         "ratio",
         r"d|df|loss|(?:tan|tg) ?\(?(?:d|δ|delta)?",
-        r"dissip|verlust|loss tan|损耗",
+        r"dissip|verlust|loss tan|损耗|損失",
     ),
-    Symbol.Q: ("ratio", "q", r"quality|\bgute"),
+    Symbol.Q: ("quality", "q", r"quality|\bgute"),
     Symbol.Z: ("resistance", r"\|? ?z ?(?:mod|abs|mag)?|(?:abs|mod) ?\(?z", "impedan"),
     Symbol.Y: ("conductance", r"\| ?y", "admit+an"),
     Symbol.FREQUENCY: ("frequency", "f", rf"\b(?:{FREQUENCY_WORD})"),
@@ -116,6 +116,8 @@ _BY_UNIT = {
 }
 # What was worked out from the readings, or belongs to the cables.
 _NO_READING = re.compile(r"open|short|stray|c?ox|c?fb|norm\w*|ratio|unc|angular|omega")
+_OTHER_POWER = re.compile(r"(?i)1 ?/ ?c|c[ps]? ?(?:²|\^ ?\{?(?:2|-1)|⁻¹)")
+_FACTOR = re.compile(r"[x×*·]? ?(?:10\^|1e)([-+]?\d{1,2})")
 _SIGNAL = re.compile(r"[vu]?(?:ac|osc\w*)|acv|ampl\w*|drive|signal")
 _BIAS = re.compile(r"dc[vb]?|dcbias|e|ewe|edc|hv")
 _SPELT_OUT = (
@@ -151,6 +153,9 @@ def find_meter_unit(spelling: str) -> Unit | None:
         return Unit("angle", "rad")
     if text == "%":
         return Unit("ratio", "%", 0.01)
+    if bare := _FACTOR.fullmatch(spelling.strip("()[]{} ")):
+        # D (10^-3) and D × 10^3 mean the same, since no D reaches 1000.
+        return Unit("ratio", f"1e-{abs(int(bare[1]))}", 10.0 ** -abs(int(bare[1])))
     factor, shown = 1.0, ""
     if power := POWER.match(text):
         factor, text = float(f"1e{power[1]}"), text[power.end() :]
@@ -198,6 +203,7 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
         return _as_bias(plain if len(names) == len(texts) else replace(plain, words=tuple(words)))
     rest = words_of(re.sub(r"(?i)(?:tan|tg)\W*(?:delta|δ)|omega", "", name))
     derived = any(DERIVED.fullmatch(word) or _NO_READING.fullmatch(word) for word in rest)
+    derived |= symbol is not Symbol.INVERSE_SQUARE and bool(_OTHER_POWER.match(parts[0].strip()))
     density = unit.density if unit else bool(DENSITY.search(fold(name)) or re.match("C ?/", name))
     if derived or ("per" in words and not density):
         return Label(words=tuple(words))
@@ -220,7 +226,7 @@ def _unknown_unit(symbol: Symbol, text: str) -> str:
         else:
             named = _symbol(inside) not in (None, *CAPACITANCES)
             odd = None if named else re.match(r"(?i)(?!δ|delta|a\.?u|none)[^\W\d]", inside)
-        if odd:
+        if odd or _FACTOR.fullmatch(inside):
             return str(inside)
     return ""
 

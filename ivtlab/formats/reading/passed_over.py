@@ -47,7 +47,11 @@ def say_passed_over(
     texts += [(path.name, "the file name"), *((table.name, "the sheet's name") for table in tables)]
     for text, where in dict.fromkeys(texts):
         for key, reading in every_temperature(text):
-            if unused(*reading) and reading != rivals.get(where):
+            if (
+                unused(*reading)
+                and reading != rivals.get(where)
+                and str(reading) not in log.averaged
+            ):
                 log.passed_over.setdefault(key or where, f"{key} {reading} in {where}".strip())
     for column in (each for table in tables for each in thermometers(table)):
         if len(column.readings) and unused(column.readings, column.label.unit):

@@ -13,6 +13,8 @@ _LEAST_VOLTS = 0.05
 """No sweep of a diode stays below this."""
 _FEWEST_SHAPED = 5
 """Fewer points have no shape."""
+_LOSSES = (1e-5, 1.0)
+"""Numbers between these are likelier a loss than a capacitance in F or pF."""
 _MOST_TRIED = 12
 """So many columns are searched for a likely pair."""
 
@@ -78,9 +80,10 @@ def likeliest(voltages: Sequence[Column], currents: Sequence[Column]) -> Pair | 
         volts, amperes = _both(*pair)
         if len(volts) < 2 or not np.ptp(volts) or not np.ptp(amperes):
             return (False,)
+        apart = abs(pair[0].number - pair[1].number)
         if pair[0].vocabulary is not IV:
-            return True, _is_bias(*pair), depletes(*pair), -abs(pair[0].number - pair[1].number)
-        bend, apart = _bend(volts, amperes), abs(pair[0].number - pair[1].number)
+            return True, _is_bias(*pair), depletes(*pair), *_like_farads(volts, amperes), -apart
+        bend = _bend(volts, amperes)
         shaped = bend > 0.05 or _generates(volts, amperes)
         steep = _spans_decades(amperes)
         return True, not contradicts(*pair), steep, shaped, -apart, round(bend, 1)
@@ -88,6 +91,17 @@ def likeliest(voltages: Sequence[Column], currents: Sequence[Column]) -> Pair | 
     columns = dict.fromkeys([*voltages[:_MOST_TRIED], *currents[:_MOST_TRIED]])
     pairs = [(v, i) for v, i in permutations(columns, 2) if v in voltages and i in currents]
     return max(pairs, key=merit, default=None)
+
+
+def _like_farads(volts: Floats, values: Floats) -> tuple[bool, float]:
+    """Whether they have a capacitance's size, and how straight their inverse square is.
+
+    With a series resistance, D and G fall with the bias as C does.
+    """
+    sized = not _LOSSES[0] < np.median(np.abs(values)) < _LOSSES[1]
+    with np.errstate(all="ignore"):
+        straight = abs(np.corrcoef(volts, (values / np.abs(values).max()) ** -2)[0, 1])
+    return sized, round(float(np.nan_to_num(straight)), 2)
 
 
 def depletes(voltage: Column, other: Column) -> bool:

@@ -118,13 +118,15 @@ class ReadingLog:
     """The lines that were clearly no points."""
     passed_over: dict[str, str] = field(default_factory=dict)
     """The stated temperatures that no curve has, by what they are of."""
+    averaged: tuple[str, ...] = ()
+    """The stated temperatures of the first curve that was given their mean."""
 
     @property
     def layout(self) -> tuple[tuple[Words, ...], ...]:
         """Equal for files that were read alike."""
         origins = (self.temperature_origins, self.frequency_origins)
         parts = (self.columns, *origins, self.notes, self.warnings)
-        return (*map(tuple, parts), tuple(self.passed_over))
+        return (*map(tuple, parts), tuple(self.passed_over), ("mean",) * bool(self.averaged))
 
     def note(self, *words: Words) -> None:
         self.notes[words] = None

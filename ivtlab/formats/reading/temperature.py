@@ -91,6 +91,12 @@ class StatedTemperature(NamedTuple):
         return f"{self.value:g} {self.unit.spelling}" if self.unit else f"{self.value:g}"
 
 
+class MeanTemperature(StatedTemperature):
+    """That of one sweep for which several are written."""
+
+    of: tuple[StatedTemperature, ...] = ()
+
+
 def keyed_unit(spelling: str | None) -> Unit | None:
     """The unit that `KEYED_UNIT` has matched, if any."""
     return find_unit("°F" if spelling == "F" else spelling or "")
@@ -316,4 +322,6 @@ def _agreed(readings: list[StatedTemperature], where: str) -> StatedTemperature 
     if max(values) - min(values) > _SAME:
         low, high = (readings[values.index(pick(values))] for pick in (min, max))
         raise Doubt(f"Its {where} gives two temperatures, {low} and {high}")
-    return StatedTemperature(sum(values) / len(values), KELVIN if readings[0].unit else None)
+    mean = MeanTemperature(sum(values) / len(values), KELVIN if readings[0].unit else None)
+    mean.of = tuple(dict.fromkeys(readings))
+    return mean

@@ -29,6 +29,7 @@ from ivtlab.formats.reading.table import FILLER, Column, DataTable, Pair, Readin
 from ivtlab.formats.reading.temperature import (
     ROOM,
     Doubt,
+    MeanTemperature,
     StatedTemperature,
     in_heading,
     in_name,
@@ -174,7 +175,10 @@ class Thermometry:
                         check_against_folder(self._path, reading, self._given)
                     beside = self._row_unit if origin is _HEADINGS else None
                     unit = self._given or beside or _unit_that_agrees(reading, self._named)
-                    return reading.kelvin(unit), origin
+                    kelvin = reading.kelvin(unit)
+                    if isinstance(reading, MeanTemperature):
+                        log.averaged = log.averaged or tuple(map(str, reading.of))
+                    return kelvin, origin
             except FormatError:
                 # A header may list a whole series or lack a unit, where the name is clear.
                 if origin is not _HEADER or not self._named:

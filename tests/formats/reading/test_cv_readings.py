@@ -56,6 +56,13 @@ AT_1_MHZ = "Frequency: 1 MHz\n"
         ("Напряжение (В),Ёмкость (пФ),Проводимость (мкСм)", "{v},{pf},{g * 1e6}"),
         ("电压(V),电容(pF),电导(S)", "{v},{pf},{g}"),
         ("V,C,D", "{v} V,{pf} pF,{d}"),
+        ("V,Cp,Rp", "{v} V,{pf} pF,{1e-3 / g} kOhm"),
+        ("V,Cp,G", "{v},{pf}pF,{g * 1e6}µS"),
+        ("V,Cs,Rs", "{v},{cs},{rs if n % 2 else rs / 1e3}{'' if n % 2 else 'k'}"),
+        ("V,Cs,D (x1e-3)", "{v},{cs},{d * 1e3}"),
+        ("V,Cs,tan δ (×10^3)", "{v},{cs},{d * 1e3}"),
+        ("電圧[V],静電容量[pF],損失係数", "{v},{pf},{d}"),
+        ("V,1/C (1/pF),C² (pF²),C (pF),D", "{v},{1 / pf},{pf**2},{pf},{d}"),
         ("V,C,Unit,D", "{v},{pf},pF,{d}"),
         ("Capacitance in pF\nV,C,D", "{v},{pf},{d}"),
     ],
@@ -151,3 +158,51 @@ def test_a_chosen_column_keeps_its_own_loss(load, junction):
         load(text, cv=True)
     file = load(text, cv=True, voltage_column=2, capacitance_column=3, capacitance_unit="pF")
     junction.check(file.sweeps[0], loss=False)
+
+
+@pytest.mark.parametrize("heading", ["1/C (1/pF)", "1/C (pF)", "C² (pF²)", "C^2"])
+def test_another_power_of_the_capacitance_is_not_taken_for_it(load, junction, heading):
+    with pytest.raises(FormatError, match="is clearly the capacitance"):
+        load(f"V,{heading}\n" + junction.rows("{v},{1 / pf}"), cv=True)
+
+
+def test_a_loss_with_a_bare_factor_is_passed_over(load, junction):
+    file = load(AT_1_MHZ + "V,Cp,Rp (x10^3)\n" + junction.rows("{v},{cp},{1e-3 / g}"), cv=True)
+    junction.check(file.sweeps[0], loss=False)
+    assert "passed over 'Rp" in file.description
+
+
+@pytest.mark.parametrize(
+    ("form", "column"),
+    [
+        ("{cp} {cp * 4e8} {v}", 1),
+        ("{v} {cp**2 * 1e14} {cp}", 3),
+        ("{v} {cp**2 * 1e14} {pf}", 3),
+        ("{v} {cp * 4e8} {pf}", 3),
+    ],
+)
+def test_the_capacitance_is_proposed_and_not_a_loss_that_falls_with_it(
+    load, junction, form, column
+):
+    with pytest.raises(FormatError, match=f"capacitance_column='{column}'"):
+        load(junction.rows(form), cv=True)
+
+
+def test_a_meters_reading_keeps_the_name_that_it_has_in_the_file(load, junction):
+    text = AT_1_MHZ + "Function: CSRS\nV,Data A,Data B\n" + junction.rows("{v},{cs},{rs}")
+    junction.check(load(text, cv=True, capacitance_column="Data A").sweeps[0])
+
+
+@pytest.mark.parametrize(
+    ("head", "frequencies"),
+    [("V,C_10k,C_100k", [1e4, 1e5]), ("f = 1 000 kHz\nV,C 200k,C 100k", [1e6, 1e6])],
+)
+def test_kilohertz_in_short(load, junction, head, frequencies):
+    sweeps = load(f"{head}\n" + junction.rows("{v},{cp},{cp}"), cv=True).sweeps
+    assert [sweep.frequency for sweep in sweeps] == frequencies
+
+
+def test_a_mean_of_the_headers_temperatures_is_called_one(load, junction):
+    file = load("Temp = 25 C\nRemark: C-V Temp 20C\nV,C\n" + junction.rows(), cv=True)
+    assert "295.65 K from the header (the mean of 25 °C and 20 °C)" in file.description
+    assert "passed over" not in file.description
