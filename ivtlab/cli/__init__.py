@@ -101,7 +101,17 @@ class _Commands(click.Group):
             raise
         except click.UsageError as error:
             # Without its context, Click prints the one line and not the usage around it.
-            raise click.UsageError(printable(" ".join(error.format_message().split()))) from error
+            message = self._of_twin(ctx, error) or " ".join(error.format_message().split())
+            raise click.UsageError(printable(message)) from error
+
+    def _of_twin(self, ctx: click.Context, error: click.UsageError) -> str:
+        """What to say of a flag of `fit` that was given to `cv`, or the reverse."""
+        twin = {"fit": "cv", "cv": "fit"}.get(ctx.invoked_subcommand or "")
+        if twin and isinstance(error, click.NoSuchOption):
+            command, flag = self.get_command(ctx, twin), error.option_name
+            if command and any(flag in each.opts for each in command.params):
+                return f"{flag} is for `ivtlab {twin}`: leave it out here."
+        return ""
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

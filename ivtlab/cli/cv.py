@@ -5,11 +5,22 @@ import click
 
 from ivtlab.cli.cv_flags import cv_flags, cv_options
 from ivtlab.cli.cv_table import cv_lines, detail_lines
-from ivtlab.cli.file_flags import cv_file_flags, read_files
-from ivtlab.cli.flags import device_flags, device_from, json_flag, strict_flag, warn, without
+from ivtlab.cli.file_flags import capacitance_flags, file_flags, read_files
+from ivtlab.cli.flags import (
+    device_flags,
+    device_from,
+    hiding,
+    json_flag,
+    strict_flag,
+    together,
+    warn,
+)
 from ivtlab.cli.plot_file import check_plot, plot_flags, write_plot
 from ivtlab.cli.sections import SectionedCommand
+from ivtlab.cli.spelling import as_flag
 from ivtlab.cli.tables import print_blocks, print_json, refuse_failed
+from ivtlab.core.advice import Option
+from ivtlab.formats.reading.options import ONLY_IV
 
 _OF_CURRENTS = (
     "--doping",
@@ -17,8 +28,9 @@ _OF_CURRENTS = (
     "--tunnelling-mass",
     "--layer-thickness",
     "--layer-permittivity",
+    *(as_flag(Option(name)) for name in ONLY_IV),
 )
-"""These bear on no capacitance."""
+"""These bear on no capacitance. They are taken, since scripts give `fit` the same flags."""
 
 
 @click.command(
@@ -31,8 +43,7 @@ _OF_CURRENTS = (
 @json_flag
 @strict_flag
 @cv_flags
-@cv_file_flags
-@without(device_flags, _OF_CURRENTS)
+@hiding(together(file_flags, capacitance_flags, device_flags), _OF_CURRENTS)
 def command(
     plot: Path | None, force: bool, details: bool, as_json: bool, strict: bool, **flags: Any
 ) -> None:
@@ -45,7 +56,11 @@ def command(
 
     if plot:
         check_plot(plot, force)
-    device, flags = device_from(flags), flags | {"cv": True}
+    names = {each.opts[0]: str(each.name) for each in command.params}
+    if unused := [flag for flag in _OF_CURRENTS if flags[names[flag]] is not None]:
+        warn(f"Not used for C–V: {', '.join(unused)}.")
+    flags |= {names[flag]: None for flag in unused} | {"cv": True}
+    device = device_from(flags)
     sweeps = [sweep for file in read_files(flags, need_temperature=False) for sweep in file.sweeps]
     results = fit_sweeps(sweeps, cv_options(flags, sweeps), device)
     if as_json:
@@ -55,10 +70,10 @@ def command(
         in_full = results if details or not several else []
         print_blocks([cv_lines(results), *(detail_lines(each, several) for each in in_full)])
     if plot:
-        from ivtlab.report.charts.capacitance import inverse_square_chart, profile_chart
+        from ivtlab.report.charts.capacitance import panels
 
-        if (chart := inverse_square_chart(results)).marks:
-            write_plot(plot, force, chart, *filter(None, [profile_chart(results)]))
+        if charts := panels(results):
+            write_plot(plot, force, *charts)
         else:
             warn(f"No sweep has points to draw, so {plot} was not written.")
     if strict:

@@ -36,5 +36,5 @@ cv_flags = section(
 
 def cv_options(flags: dict[str, Any], sweeps: Sequence[CVSweep]) -> list[CVOptions]:
     """The options that the flags give to each of the sweeps."""
-    opens = read_open_file(flags["open_path"], flags) if flags["open_path"] else ()
+    opens = read_open_file(flags["open_path"], flags).sweeps if flags["open_path"] else ()
     return [options_for(sweep, flags["window"], flags["stray"], opens) for sweep in sweeps]

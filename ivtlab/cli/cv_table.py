@@ -34,9 +34,10 @@ def cv_lines(results: Sequence[CVResult]) -> list[str]:
     columns = cv_columns(results, "concise")
     columns["status"] = [_status(result, cited) for result in results]
     lines = _table(columns) + [DOUBT_KEY] * in_doubt(results)
-    for remark in found:
-        start = f"[{cited.index(remark) + 1}]" if remark in cited else ""
-        lines += wrapped(f"{start} {remark.text(results)} {remark.remedy}".strip(), hanging=4)
+    for remark in sorted(found, key=lambda each: each not in cited):
+        start = f"[{cited.index(remark) + 1}]" if remark in cited else "-".ljust(3 if cited else 1)
+        text = f"{start} {remark.text(results, by_file=True)} {remark.remedy}"
+        lines += wrapped(text, hanging=len(start) + 1)
     return lines
 
 

@@ -1,5 +1,7 @@
 """The flags that describe a file, shared by `fit`, `cv` and `import`."""
 
+import shutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,8 +11,8 @@ import click
 from ivtlab.cli.flags import QuantityType, given, together
 from ivtlab.cli.sections import Decorator, section
 from ivtlab.cli.spelling import as_flag
+from ivtlab.cli.tables import wrapped
 from ivtlab.core.advice import worded
-from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.errors import FormatError
 from ivtlab.core.formatting import printable
 from ivtlab.formats.reading.description import describe
@@ -22,7 +24,7 @@ from ivtlab.formats.reading.files import (
     read_open,
     read_with_temperature,
 )
-from ivtlab.formats.reading.options import ONLY_CV, ONLY_IV, parse_current_scale
+from ivtlab.formats.reading.options import ONLY_CV, parse_current_scale
 
 _PLACE = "Give its name, or its number counted from 1."
 _SEVERAL = "For several curves, list them: 2,3,4."
@@ -105,7 +107,6 @@ def _section(names: Iterable[str]) -> Decorator:
 
 
 file_flags = together(_PATHS, _section(name for name in _FLAGS if name not in ONLY_CV))
-cv_file_flags = together(_PATHS, _section(name for name in _FLAGS if name not in ONLY_IV))
 capacitance_flags = _section(ONLY_CV)
 """For a command that has the `file_flags`, and reads C–V files too."""
 
@@ -119,26 +120,26 @@ def read_files(flags: dict[str, Any], need_temperature: bool = True) -> list[Fil
     refusals = [printable(worded(error.words, as_flag)) for error in found.errors]
     if refusals and not (files and flags.get("skip_bad")):
         raise FormatError(_refusal(refusals, len(files)))
-    lines = _descriptions(files)
-    other = found.other_kind
-    for paths, what in (
-        ([path for path in found.strays if path not in other], "no measurement files"),
-        (other if files else (), "no C–V sweeps" if options.cv else "C–V files (for `ivtlab cv`)"),
-    ):
-        if names := ", ".join(path.name + "/" * path.is_dir() for path in paths):
-            lines.append(f"Passed over, as {what}: {names}")
-    for line in (*lines, *(f"Skipped {refusal}" for refusal in refusals)):
-        click.echo(printable(line), err=True)
+    passed = found.passed_over("no C–V sweeps" if options.cv else "C–V files (for `ivtlab cv`)")
+    for line in (*_descriptions(files), *passed, *(f"Skipped {each}" for each in refusals)):
+        _say(line)
     if not files:
         raise found.nothing_in(flags["paths"][0])
     return files
 
 
-def read_open_file(path: Path, flags: dict[str, Any]) -> list[CVSweep]:
+def read_open_file(path: Path, flags: dict[str, Any]) -> FileContents:
     """Read the measurement of the cables, saying how it was understood."""
     file = read_open(path, ReadOptions(**given(flags | {"cv": True}, ReadOptions)))
-    click.echo(printable(_descriptions([file])[0]), err=True)
-    return file.sweeps
+    _say(f"Open: {_descriptions([file])[0]}")
+    return file
+
+
+def _say(line: str) -> None:
+    """Wrapped for a terminal; a log keeps one line for each file, to be searched."""
+    width = shutil.get_terminal_size().columns
+    lines = wrapped(line, width=width) if sys.stderr.isatty() else [printable(line)]
+    click.echo("\n".join(lines), err=True)
 
 
 def _descriptions(files: list[FileContents]) -> list[str]:

@@ -53,12 +53,13 @@ def together(*flags: Decorator) -> Decorator:
     return apply
 
 
-def without(flags: Decorator, names: Sequence[str]) -> Decorator:
-    """A group of flags, less those of these names."""
+def hiding(flags: Decorator, names: Sequence[str]) -> Decorator:
+    """A group of flags, of which the help leaves out those of these names."""
 
     def apply(function: Callable[..., Any]) -> Callable[..., Any]:
-        added = vars(flags(function))["__click_params__"]
-        added[:] = [each for each in added if each.opts[0] not in names]
+        for each in vars(flags(function))["__click_params__"]:
+            if each.opts[0] in names:
+                each.hidden = True
         return function
 
     return apply

@@ -5,22 +5,21 @@ from typing import Any
 import click
 
 from ivtlab.cli.cv_flags import cv_flags
-from ivtlab.cli.file_flags import capacitance_flags, file_flags, read_files
-from ivtlab.cli.flags import database_flag, device_flags, device_from, given
+from ivtlab.cli.file_flags import capacitance_flags, file_flags, read_files, read_open_file
+from ivtlab.cli.flags import database_flag, device_flags, device_from
 from ivtlab.cli.sections import SectionedCommand
-from ivtlab.cli.spelling import as_flag
 from ivtlab.cli.tables import print_blocks, wrapped
 from ivtlab.core.chart import spread
 from ivtlab.core.device import Device
 from ivtlab.core.errors import InputError, StorageError
 from ivtlab.core.formatting import printable
 from ivtlab.core.units import counted
-from ivtlab.formats.reading.description import describe
-from ivtlab.formats.reading.files import FileContents, ReadOptions, read_open
+from ivtlab.formats.reading.files import FileContents
 from ivtlab.formats.reading.folders import sample_name
+from ivtlab.formats.reading.options import ONLY_CV
 
 _MOST_SHOWN = 5
-_OF_SWEEPS = ("window", "open_path", "stray", "capacitance_column", "capacitance_unit", "frequency")
+_OF_SWEEPS = ("window", "open_path", "stray", *ONLY_CV)
 
 
 @click.command(
@@ -109,10 +108,8 @@ def _import_sweeps(
     run_id = _run_for_sweeps(database, run_id)
     _device_of(database, run_id, name, flags)
     # Not with the run's area: a capacitance per area must stay one, or a correction would spoil it.
-    files, lifted = read_files(flags, need_temperature=False), None
-    if flags["open_path"]:
-        lifted = read_open(flags["open_path"], ReadOptions(**given(flags, ReadOptions)))
-        _say(f"Open: {lifted.name}: {describe(lifted.records, [lifted.log], as_flag)}")
+    files = read_files(flags, need_temperature=False)
+    lifted = read_open_file(flags["open_path"], flags) if flags["open_path"] else None
     with Store(database, "write") as store:
         done = import_sweeps(
             store, run_id, SweepFiles(files, flags["window"], flags["stray"], lifted)

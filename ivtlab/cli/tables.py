@@ -44,10 +44,10 @@ def print_blocks(blocks: Iterable[Sequence[str]]) -> None:
     click.echo("\n\n".join("\n".join(block).strip("\n") for block in blocks if block))
 
 
-def wrapped(text: str, indent: int = 0, hanging: int = 2) -> list[str]:
+def wrapped(text: str, indent: int = 0, hanging: int = 2, width: int = WIDTH) -> list[str]:
     first, rest = " " * indent, " " * (indent + hanging)
     return textwrap.wrap(
-        printable(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+        printable(text), width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
     )
 
 

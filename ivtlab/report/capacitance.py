@@ -30,6 +30,11 @@ _TITLES = {
     CVCode.STRAY_MATTERS.code: "stray capacitance",
     CVCode.TOO_FEW_CV_POINTS.code: "too few points",
 }
+_ONCE_CORRECTED = {
+    CVCode.CURVATURE.code: "Fit nearer to zero bias with --window.",
+    CVCode.STRAY_MATTERS.code: "Measure a larger diode.",
+}
+"""What is left of a remedy when the cables' capacitance has been given."""
 _CONDITION = re.compile(r"[\d.]+ (K|[kMG]?Hz)")
 _SEVERITIES = ("error", "warning", "note")
 
@@ -53,6 +58,9 @@ class CVRemark:
     @property
     def remedy(self) -> str:
         """Empty for a note, which asks nothing that its own words do not."""
+        corrected = all("stray_capacitance" in each.derived for each in self.results)
+        if corrected and self.code in _ONCE_CORRECTED:
+            return _ONCE_CORRECTED[self.code]
         return CVCode[self.code.upper()].value.remedy * self.grave
 
     @property
@@ -60,13 +68,17 @@ class CVRemark:
         """What it is about, in a word or two."""
         return _TITLES.get(self.code) or self.code.replace("_", " ")
 
-    def text(self, among: Sequence[CVResult]) -> str:
-        """The first message, called an example if the others have other figures."""
+    def text(self, among: Sequence[CVResult], by_file: bool = False) -> str:
+        """The first message, called an example if the others have other figures.
+
+        Only `by_file` does it hold a file's name, which a page would typeset.
+        """
         if len(set(self.messages)) == 1:
             return self.messages[0]
-        place = which(self.results[:1], among, counting=False)
-        example = f"{place}, for example" if place else "in the first such sweep"
-        return f"{self.messages[0].removesuffix('.')} ({example})."
+        first = self.results[0]
+        name = first.source * by_file or "one sweep"
+        place = which([first], among, counting=False) or f"in {name}"
+        return f"{self.messages[0].removesuffix('.')} ({place}, for example)."
 
     def placed(self, among: Sequence[CVResult]) -> str:
         """The `text`, and the sweeps that it concerns."""

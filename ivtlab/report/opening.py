@@ -51,9 +51,7 @@ def opening(reported: ReportedRun) -> Opening:
         if conclusion.rests_on and (conclusion.barrier_height or conclusion.band_gap):
             basis.append(_curves(conclusion))
             if (opinion := conclusion.cv) and opinion.agrees:
-                basis.append(
-                    f"The C–V sweep at {opinion.temperature:.0f} K, which agrees with them."
-                )
+                basis.append(f"The C–V sweep at {opinion.temperature:.0f} K.")
             headed = (
                 MechanismCode.BARRIER_FOUND
                 if conclusion.barrier_height

@@ -66,6 +66,48 @@ def test_an_open_is_read_with_the_same_flags_and_equals_a_stray(cli, tmp_path):
     assert "not both" in cli(*flags, "--open", lifted, "--stray", "1pF", status=1).stderr
 
 
+def test_the_diodes_own_sweep_is_no_open(cli, tmp_path):
+    file, lifted = write(tmp_path / "300K.csv"), write(tmp_path / "open.csv", 1e-12)
+    assert "only C–V file is the open" in cli("cv", file, "--open", file, status=1).stderr
+    assert "WARNING" not in cli("cv", file, "--open", lifted).stderr
+    assert "probes lifted" in cli("cv", lifted, "--open", file, "--skip-bad").stderr
+
+
+def test_a_remedy_does_not_ask_for_what_was_given(cli, tmp_path):
+    file = write(tmp_path / "300K.csv", FARADS + 1e-10)
+    assert "--stray" in cli("cv", file, *DIODE).stdout
+    corrected = cli("cv", file, *DIODE, "--stray", "1pF").stdout
+    assert "Curvature" in corrected and "--window" in corrected and "--stray" not in corrected
+
+
+def test_an_example_is_named_by_its_file(cli, tmp_path):
+    files = [write(tmp_path / f"{it}_300K.csv", loss=d) for it, d in (("a", 0.15), ("b", 0.2))]
+    assert "(in a_300K.csv, for example)" in " ".join(cli("cv", *files, *DIODE).stdout.split())
+
+
+def test_the_flags_of_fit_are_passed_over_or_told_their_command(cli, tmp_path):
+    file = write(tmp_path / "300K.csv")
+    shared = cli("cv", file, *DIODE, "--doping", "1e15cm-3", "--branch", "forward")
+    assert shared.stdout == cli("cv", file, *DIODE).stdout
+    assert "Not used for C–V: --doping, --branch" in shared.stderr
+    assert "--doping" not in cli("cv", "--help").stdout
+    assert "is for `ivtlab fit`" in cli("cv", file, "--method", "lee", status=2).stderr
+    assert "is for `ivtlab cv`" in cli("fit", file, "--stray", "1pF", status=2).stderr
+    assert "--window" in cli("cv", file, "--windoe", "1", status=2).stderr
+
+
+def test_the_line_on_a_file_is_wrapped_for_a_terminal_only(tmp_path, capsys, monkeypatch):
+    from ivtlab.cli.file_flags import read_files
+
+    monkeypatch.setenv("COLUMNS", "60")
+    for terminal in (False, True):
+        monkeypatch.setattr(sys.stderr, "isatty", lambda terminal=terminal: terminal)
+        read_files({"paths": [write(tmp_path / "300K.csv")], "cv": True})
+    whole, *lines = capsys.readouterr().err.splitlines()
+    assert len(whole) > 60 >= max(map(len, lines))
+    assert " ".join(lines).split() == whole.split()
+
+
 def test_a_warning_of_many_sweeps_is_given_once_with_its_remedy(cli, tmp_path):
     for kelvin in (280, 290, 300, 310):
         write(tmp_path / f"{'wafer' * 9}_{kelvin}K.csv", loss=kelvin / 500 if kelvin > 285 else 0)

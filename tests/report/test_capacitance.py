@@ -12,7 +12,7 @@ from ivtlab.api.analyses import analyze
 from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 from ivtlab.report.capacitance import which
-from ivtlab.report.charts.capacitance import inverse_square_chart, profile_chart
+from ivtlab.report.charts.capacitance import inverse_square_chart, panels, profile_chart
 from ivtlab.report.drawing import render
 
 DEVICE = Device(0.01, material="n-Si")
@@ -49,6 +49,13 @@ def test_far_points_are_left_out_and_counted():
     assert "Not drawn: 6 points" in chart.caption
 
 
+def test_a_short_fit_range_gets_a_panel_beside_the_whole_sweep():
+    whole, near, _ = panels(fit_cv([sweep(intercept=0.21)], DEVICE, window=(-0.85, 0)))
+    assert min(marks.x.min() for marks in whole.marks) == -5
+    assert min(marks.x.min() for marks in near.marks) > -2
+    assert len(panels(fit_cv([sweep()], DEVICE))) == 2
+
+
 def test_the_profile_is_in_micrometres():
     (marks,) = (chart := profile_chart(fit_cv([sweep()], DEVICE))).marks
     scale = float(chart.y.column.split("_")[1])
@@ -76,7 +83,7 @@ def test_sweeps_are_told_apart_by_what_differs(changes, legend):
     for chart in (inverse_square_chart(results), profile_chart(results)):
         assert [marks.legend for marks in chart.marks if marks.legend] == legend
         assert bool(chart.temperatures) == (not legend)
-        assert len({marks.colour for marks in chart.marks}) == len(changes)
+        assert len({marks.colour for marks in chart.marks if marks.style != "line"}) == len(changes)
 
 
 def test_a_capacitance_per_area_shares_no_axis():
@@ -112,7 +119,7 @@ def test_the_report_gains_one_figure_and_says_what_was_done(diode, page, tmp_pat
         "φ = 0.81",
         "Warnings: freeze-out at 250 K; high loss at 250 K.",
         "withheld",
-        "The C–V sweep at 300 K, which agrees",
+        "The C–V sweep at 300 K.",
         "weighted by their inverse variances",
     ):
         assert words in both.text

@@ -44,6 +44,8 @@ __all__ = [
     "read_with_temperature",
 ]
 
+ONLY_OPEN = "The only C–V file is the open measurement: name the diode's too."
+
 AnyPath = str | PathLike[str]
 
 
@@ -107,6 +109,18 @@ class Found:
         return {
             path: it for path in self.strays if isinstance(it := self.files.get(path), OtherKind)
         }
+
+    def passed_over(self, other_kind: str, most: int | None = None) -> list[str]:
+        """Lines that name at `most` so many strays; `other_kind` is what to call those of it."""
+        other, lines = self.other_kind, []
+        for paths, what in (
+            ([path for path in self.strays if path not in other], "no measurement files"),
+            (list(other) * bool(self.contents), other_kind),
+        ):
+            if names := [path.name + "/" * path.is_dir() for path in paths[:most]]:
+                more = f" and {len(paths) - len(names)} more" * (len(names) < len(paths))
+                lines.append(f"Passed over, as {what}: {', '.join(names)}{more}")
+        return lines
 
     def nothing_in(self, path: Path) -> FormatError:
         """The error for a path that gave no curves."""
@@ -222,7 +236,9 @@ def read_all(
     found = Found()
     listed = list_files(paths, found.strays.append)
     others = [path for path in listed if path.resolve() != apart.resolve()] if apart else listed
-    for path in others or listed:
+    if listed and not others:
+        raise InputError(ONLY_OPEN)
+    for path in others:
         try:
             found.files[path] = read_one(path)
         except FormatError as error:

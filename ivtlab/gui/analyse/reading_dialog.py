@@ -1,7 +1,7 @@
 """What the import dialogs share: they show how files are read, and ask for what those lack."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -258,7 +258,8 @@ class ReadingDialog(QDialog):
         self.problem.setText(problem)
         self.problem.setVisible(bool(problem))
         self.proposals.offer([each for each in advice if isinstance(each, Option)])
-        lines = [*_warnings(self._readable()), *remarks, *_passed_over(self._found)]
+        passed = self._found.passed_over("another kind of measurement", MOST_NAMED)
+        lines = [*_warnings(self._readable()), *remarks, *passed]
         self.remark.setText("\n".join(lines))
         self.remark.setVisible(bool(lines))
         self.confirm.setEnabled(is_current and not problem and is_ready)
@@ -284,17 +285,6 @@ def _warnings(files: list[FileContents]) -> list[str]:
     warned = [each for each in files if each.warnings]
     lines = [f"{each.name}: {each.log.worded_warnings(as_field)[0]}" for each in warned[:1]]
     return lines + [f"{len(warned)} files have warnings: see their rows."] * bool(warned[1:])
-
-
-def _passed_over(found: Found) -> Iterator[str]:
-    other = list(found.other_kind)
-    for paths, what in (
-        ([path for path in found.strays if path not in other], "no measurement files"),
-        (other, "another kind of measurement"),
-    ):
-        if names := ", ".join(path.name for path in paths[:MOST_NAMED]):
-            more = f" and {len(paths) - MOST_NAMED} more" if paths[MOST_NAMED:] else ""
-            yield f"Passed over, as {what}: {names}{more}"
 
 
 def _describe(path: Path, contents: FileContents | FormatError) -> tuple[str, str, str]:

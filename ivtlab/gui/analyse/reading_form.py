@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QSizePolicy, 
 
 from ivtlab.core.advice import Option
 from ivtlab.core.units import parse_quantity
-from ivtlab.formats.reading.options import ReadOptions, parse_current_scale
+from ivtlab.formats.reading.options import ONLY_CV, ONLY_IV, ReadOptions, parse_current_scale
 from ivtlab.gui.widgets import STRETCH, button, label, row
 
 _COLUMN = "a name, or a number from 1"
@@ -30,8 +30,6 @@ _HINTS = {
     "sheet": _COLUMN,
     "decimal": "point, comma",
 }
-_OF_CURVES = ("current_column", "current_unit", "current_scale", "branch")
-_OF_SWEEPS = ("capacitance_column", "capacitance_unit", "frequency")
 _NOT_GUESSED = ("temperature", "area_cm2")
 """The value that comes with one of these is an example, which must not be stored by a click."""
 MOST_PROPOSED = 5
@@ -48,7 +46,7 @@ class ReadingForm(QWidget):
 
     def __init__(self, cv: bool) -> None:
         super().__init__()
-        self._cv, others = cv, _OF_CURVES if cv else _OF_SWEEPS
+        self._cv, others = cv, ONLY_IV if cv else ONLY_CV
         names = [name for name in _HINTS if name not in others]
         self.fields = {name: QLineEdit(placeholderText=_HINTS[name]) for name in names}
         form = QFormLayout(self)

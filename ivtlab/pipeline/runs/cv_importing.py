@@ -10,7 +10,7 @@ from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.diodes import area_conflict
 from ivtlab.core.errors import InputError
-from ivtlab.formats.reading.files import FileContents
+from ivtlab.formats.reading.files import ONLY_OPEN, FileContents
 from ivtlab.pipeline.corrections.editing import MOST_NAMED, name_sweeps
 from ivtlab.pipeline.corrections.history import run_settings
 from ivtlab.pipeline.stored_sweeps import (
@@ -41,7 +41,7 @@ class SweepFiles:
         lifted = self.open_file or FileContents("", "", [])
         files = [file for file in self.files if file.sha256 != lifted.sha256]
         if not files:
-            raise InputError("The only C–V file is the open measurement: name the diode's too.")
+            raise InputError(ONLY_OPEN)
         return [
             StoredSweep(
                 0,

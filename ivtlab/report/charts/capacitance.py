@@ -26,8 +26,14 @@ from ivtlab.report.wording import capitalised, shortened
 REACH = 4.0
 """Times the length of its line. With more of a sweep, the fitted points would run together."""
 
+_CLOSE_UP = 1.5
+"""The reach of a panel that is for the fit range alone."""
+
 _MOST_OPEN = 70
 """More open symbols than this overlap, and look filled."""
+
+_MOST_BLACK = 3
+"""The lines of more sweeps than this take their colours, or they could not be told apart."""
 
 _WIDEST_LINEAR = 10.0
 """A doping that varies by less than this factor is drawn from zero, so its noise looks small."""
@@ -35,11 +41,20 @@ _WIDEST_LINEAR = 10.0
 _EMPTY = np.empty(0)
 
 
-def inverse_square_chart(results: Sequence[CVResult]) -> Chart:
+def panels(results: Sequence[CVResult]) -> list[Chart]:
+    """The whole sweeps, their fit ranges close up if those are short, and the profile if any."""
+    if not (lines := [line for _, line in _drawn(results)]):
+        return []
+    short = not all(at.all() for at in _visible(lines, 2 * _CLOSE_UP))
+    charts = [inverse_square_chart(results, reach) for reach in (math.inf, _CLOSE_UP)[: 1 + short]]
+    return [*charts, *filter(None, [profile_chart(results)])]
+
+
+def inverse_square_chart(results: Sequence[CVResult], reach: float = REACH) -> Chart:
     """1/C² in the sign of the measurement, with each line drawn to where it reaches zero."""
     shown = _drawn(results)
     looks, bar = _looks([each for each, _ in shown])
-    visible = _visible([line for _, line in shown])
+    visible = _visible([line for _, line in shown], reach)
     tops = [
         line.inverse_square[at].max(initial=0) for (_, line), at in zip(shown, visible, strict=True)
     ]
@@ -48,13 +63,13 @@ def inverse_square_chart(results: Sequence[CVResult]) -> Chart:
     marks = []
     for (_, line), at, look in zip(shown, visible, looks, strict=True):
         x, y = line.voltage, line.inverse_square / 10.0**power
-        inside, outside = thinned(line.fitted), thinned(at & ~line.fitted)
+        inside, outside = thinned(line.fitted), thinned(at & ~line.fitted, _MOST_OPEN)
         ends = np.array(line.line_voltage), np.array(line.line_inverse_square) / 10.0**power
         fitted = replace(look, name=f"{look.name} in the fit range", x=x[inside], y=y[inside])
         others = replace(
             look, name=f"{look.name} outside the fit range", x=x[outside], y=y[outside]
         )
-        style: Style = "faint" if shown[1:] or len(outside) > _MOST_OPEN else "open"
+        style: Style = "faint" if shown[1:] else "open"
         marks += [
             replace(
                 others,
@@ -62,7 +77,13 @@ def inverse_square_chart(results: Sequence[CVResult]) -> Chart:
                 legend=None if len(inside) else look.legend,
             ),
             replace(fitted, legend=look.legend if len(inside) else None),
-            Marks(f"{look.name} fit", *ends, None, "line", look.colour if shown[1:] else BLACK),
+            Marks(
+                f"{look.name} fit",
+                *ends,
+                None,
+                "line",
+                look.colour if shown[_MOST_BLACK:] else BLACK,
+            ),
         ]
     per_area = any(line.per_area for _, line in shown)
     unit, column = ("cm$^4$ F$^{-2}$", "cm4_per_F2") if per_area else ("F$^{-2}$", "per_F2")
@@ -89,13 +110,13 @@ def _drawn(results: Sequence[CVResult]) -> list[tuple[CVResult, StraightLine]]:
     return spread([(each, line) for each, line in lines if not line.per_area] or lines)
 
 
-def _visible(lines: Sequence[StraightLine]) -> list[np.ndarray]:
+def _visible(lines: Sequence[StraightLine], reach: float) -> list[np.ndarray]:
     """Which points are drawn: not those far beyond every line, which would hide the lines."""
     fits = [line for line in lines if line.line_voltage]
     spans = [line.line_voltage for line in fits]
-    ends = [zero + side * REACH * (far - zero) for zero, far in spans for side in (-1, 1)]
+    ends = [zero + side * reach * (far - zero) for zero, far in spans for side in (-1, 1)]
     low, high = min(ends, default=-math.inf), max(ends, default=math.inf)
-    top = 2 * REACH * max((it.inverse_square[it.fitted].max() for it in fits), default=math.inf)
+    top = 2 * reach * max((it.inverse_square[it.fitted].max() for it in fits), default=math.inf)
     return [
         (each.voltage >= low) & (each.voltage <= high) & (each.inverse_square < top)
         for each in lines
