@@ -125,7 +125,9 @@ def _import_sweeps(
     )
     run = printable(f'"{database}"' if " " in str(database) else str(database)) + f" --run {run_id}"
     click.echo(f"\nFor the conclusion: ivtlab analyze {run}", err=True)
-    if done.new:
+    if any(each.replaces for each in done.new):
+        click.echo("If it was a mistake: import the files again with the earlier flags.", err=True)
+    elif done.new:
         span = ":".join(dict.fromkeys((done.new[0].name, done.new[-1].name)))
         click.echo(f"If it was a mistake: ivtlab edit {run} --exclude {span}", err=True)
     if done.excluded:

@@ -57,7 +57,9 @@ class CVRemark:
 
     @property
     def remedy(self) -> str:
-        """Empty for a note, which asks nothing that its own words do not."""
+        """Empty for a note whose own words say what to give."""
+        if self.code == CVCode.CV_NEEDS_MORE.code and not all(r.temperature for r in self.results):
+            return "Give the temperature with --temperature, or in each file's name."
         corrected = all("stray_capacitance" in each.derived for each in self.results)
         if corrected and self.code in _ONCE_CORRECTED:
             return _ONCE_CORRECTED[self.code]

@@ -69,13 +69,30 @@ def test_the_points_are_kept_as_read_and_can_never_change(cli, add, database, fi
     cli("export", database, "-o", tmp_path / "all.xlsx")
     sheet = CalamineWorkbook.from_path(tmp_path / "all.xlsx").get_sheet_by_name("C-V points")
     sql = "SELECT voltage_V, capacitance_F FROM cv_points"
-    for points in (query(tmp_path / "copy.db", sql), [row[4:6] for row in sheet.to_python()[1:]]):
+    for points in (query(tmp_path / "copy.db", sql), [row[3:5] for row in sheet.to_python()[1:]]):
         np.testing.assert_allclose(np.transpose(points), sweep_of(), rtol=1e-6)
     assert len(ivtlab.read(tmp_path / "all.xlsx")) == 2
     for table, change in (("points", "voltage = 0"), ("sweeps", "temperature = 1")):
         for sql in (f"UPDATE capacitance_{table} SET {change}", f"DELETE FROM capacitance_{table}"):
             with pytest.raises(sqlite3.IntegrityError, match="never"):
                 query(database, sql)
+
+
+def test_the_workbook_gives_its_sweeps_back_also_per_area(cli, add, database, file, tmp_path):
+    add(file, write_sweep(tmp_path / "density.csv", unit=" (pF/cm2)"))
+    cli("export", database, "-o", tmp_path / "all.xlsx")
+    with pytest.warns(UserWarning, match="per area"):
+        sweeps = ivtlab.read_cv(tmp_path / "all.xlsx")
+    assert [sweep.per_area for sweep in sweeps] == [False, True]
+    for sweep in sweeps:
+        np.testing.assert_allclose(sweep.capacitance, sweep_of()[1], rtol=1e-6)
+
+
+def test_an_import_says_how_to_give_the_temperature_and_how_to_go_back(add, tmp_path):
+    file = write_sweep(tmp_path / "cv.csv", top="")
+    first, second = add(file), add(file, "--temperature", "300K")
+    assert "--temperature" in first and "--exclude cv1" in first
+    assert "with the earlier flags" in second and "--exclude" not in second
 
 
 def test_a_repeat_adds_nothing_and_another_reading_replaces(add, fits, database, tmp_path):

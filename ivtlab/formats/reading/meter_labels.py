@@ -192,7 +192,8 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
     plain = read_label(parts)
     texts = [without_markup(part[:200]) for part in parts if part]
     names = [without_temperature(without_frequency(text)).strip(" _,@") for text in texts]
-    names = [name for name in names if re.search(r"[^\W\d_]|[%°]", name)]
+    # The e of a number such as 1e-05 is no name.
+    names = [name for name in names if re.search(r"(?!(?<=\d)[eE][-+]?\d)[^\W\d_]|[%°]", name)]
     if not names:
         return replace(plain, words=())
     if re.match(r"\W*(?:°|deg) ?[CF]|[(\[]C[)\]]", names[0]):

@@ -102,17 +102,20 @@ def _points(curve: Curve) -> dict[str, list[Any]]:
 
 
 def cv_point_rows(sweeps: Sequence[tuple[int, CVSweep]]) -> Iterator[Sequence[Any]]:
-    """A header, and one row for each point of these numbered C–V sweeps, as it was read."""
+    """A header, and one row for each point of these numbered C–V sweeps, as it was read.
+
+    Either all of them are per area, or none is.
+    """
     if sum(len(sweep) for _, sweep in sweeps) >= SHEET_ROWS:
         raise FormatError(
             "The C–V points do not fit on a sheet: use ", Option("format", "json"), "."
         )
-    about = ("sweep", "temperature_K", "frequency_Hz", "per_area")
-    yield (*about, "voltage_V", "capacitance_F", "conductance_S", "dissipation")
+    about, per = ("sweep", "temperature_K", "frequency_Hz"), "/cm2" * sweeps[0][1].per_area
+    yield (*about, "voltage_V", f"capacitance_F{per}", f"conductance_S{per}", "dissipation")
     for number, sweep in sweeps:
         columns = (sweep.voltage, sweep.capacitance, sweep.conductance, sweep.dissipation)
         for point in zip_longest(*(() if each is None else each.tolist() for each in columns)):
-            yield (number, sweep.temperature, sweep.frequency, sweep.per_area, *map(finite, point))
+            yield (number, sweep.temperature, sweep.frequency, *map(finite, point))
 
 
 def result_rows(fits: Sequence[tuple[int, FitResult]]) -> list[Sequence[Any]]:

@@ -147,8 +147,13 @@ def _cv_sheets(analysis: "AnalysedRun") -> dict[str, export.Rows]:
     if not (stored := analysis.cv_sweeps):
         return {}
     fits = zip(stored, analysis.cv_fits, strict=True)
+    points = {
+        name: export.cv_point_rows(sweeps)
+        for name, per_area in (("C-V points", False), ("C-V points per area", True))
+        if (sweeps := [(it.id, it.sweep) for it in stored if it.sweep.per_area == per_area])
+    }
     return {
-        "C-V points": export.cv_point_rows([(each.id, each.sweep) for each in stored]),
+        **points,
         "C-V results": export.named_rows(
             {each.name: fit.to_dict() | {"profile": None} for each, fit in fits}
         ),

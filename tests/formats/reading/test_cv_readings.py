@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ivtlab.core.errors import FormatError
+from ivtlab.formats.reading.meter_labels import read_meter_label
 
 AT_1_MHZ = "Frequency: 1 MHz\n"
 
@@ -206,3 +207,8 @@ def test_a_mean_of_the_headers_temperatures_is_called_one(load, junction):
     file = load("Temp = 25 C\nRemark: C-V Temp 20C\nV,C\n" + junction.rows(), cv=True)
     assert "295.65 K from the header (the mean of 25 °C and 20 °C)" in file.description
     assert "passed over" not in file.description
+
+
+def test_a_number_in_a_sheet_of_results_names_no_bias():
+    assert read_meter_label(("1e-05",)).quantity is None
+    assert read_meter_label(("E",)).quantity == "voltage"
