@@ -23,6 +23,8 @@ from ivtlab.formats.reading.table import Column, DataTable, Pair, ReadingLog
 
 _LOWEST_BARE = 20.0
 """Few meters go below this [Hz], so a smaller number without a unit is as likely in kHz or MHz."""
+_MOST_VOLTS = 3e4
+"""No diode blocks more [V]."""
 _FOLDERS_UP = 2
 _HEADINGS = "the column headings"
 
@@ -50,6 +52,12 @@ class Capacitances:
         self._path, self._options, self._log = path, options, log
         self._wide = len(pairs) > 1
         column = pair[1]
+        self._names = [it.name for _, it in pairs]
+        if len(np.unique(voltage[voltage > _MOST_VOLTS])) > 1:
+            raise FormatError(
+                f"{pair[0]} is too large for a bias. If its rows are frequencies, turn the table "
+                "round: a row for each voltage, and a column for each frequency."
+            )
         self._circuit = MeterReadings(
             column, [*table.columns, *(it for _, it in pairs)], table.preamble
         )
@@ -88,6 +96,9 @@ class Capacitances:
     ) -> tuple[CVSweep, Words]:
         """The sweep of some rows, and how its capacitance was taken."""
         frequency = self._frequency(rows)
+        kelvin, name = known.get("temperature") or 0, self._pair[1].name
+        if self._wide and not frequency and could_be_kilohertz(name, kelvin, self._names):
+            self._log.warn("the K in its headings was taken for kelvin: if it is kHz, write so")
         found = self._circuit.admittance(self.values[rows], rows, frequency, self._log)
         factor = area if self.density and area else 1.0
         # A series capacitance has no parallel one where its loss is missing.

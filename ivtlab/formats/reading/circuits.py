@@ -129,6 +129,8 @@ class MeterReadings:
         if self._loss is None:
             needed = _COMPLEX[self._symbol][-1]
             raise FormatError(f"{self._lead} gives a capacitance only with a column of {needed}.")
+        if self._lead.label.unknown_unit:
+            raise FormatError(f"{self._lead} is in no known unit: give it in Ω or S.")
         if omega is None:
             raise FormatError(
                 f"It gives no frequency, without which {self._lead} and {self._loss} give no "

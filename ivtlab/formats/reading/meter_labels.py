@@ -3,6 +3,7 @@
 import enum
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -75,7 +76,11 @@ _NAMES = {
         r"c(?: ?/ ?(?:a|s|area))?|caps?|c(?:m|j|d|g[a-z]?|meas|tot|dut|sc|corr)",
         _CAPACITANCE,
     ),
-    Symbol.THETA: ("angle", r"-? ?(?:θ|φ|phi|th|z ?phz|z ?theta|ang|arg)", "phase|theta|angle"),
+    Symbol.THETA: (
+        "angle",
+        r"-? ?(?:θ|φ|phi|th|z ?phz|z ?theta|ang|arg)",
+        "phase|theta|(?<!loss )angle",
+    ),
     Symbol.X: (
         "resistance",
         r"-? ?(?:xs?|zs? ?(?:''|im\w*|i|2)|im(?:ag\w*)? ?\(?z)",
@@ -99,7 +104,7 @@ _NAMES = {
         r"d|df|loss|(?:tan|tg) ?\(?(?:d|δ|delta)?",
         r"dissip|verlust|loss tan|损耗|損失",
     ),
-    Symbol.Q: ("quality", "q", r"quality|\bgute"),
+    Symbol.Q: ("ratio", "q", r"quality|\bgute"),
     Symbol.Z: ("resistance", r"\|? ?z ?(?:mod|abs|mag)?|(?:abs|mod) ?\(?z", "impedan"),
     Symbol.Y: ("conductance", r"\| ?y", "admit+an"),
     Symbol.FREQUENCY: ("frequency", "f", rf"\b(?:{FREQUENCY_WORD})"),
@@ -117,7 +122,12 @@ _BY_UNIT = {
 # What was worked out from the readings, or belongs to the cables.
 _NO_READING = re.compile(r"open|short|stray|c?ox|c?fb|norm\w*|ratio|unc|angular|omega")
 _OTHER_POWER = re.compile(r"(?i)1 ?/ ?c|c[ps]? ?(?:²|\^ ?\{?(?:2|-1)|⁻¹)")
-_FACTOR = re.compile(r"[x×*·]? ?(?:10\^|1e)([-+]?\d{1,2})")
+# A bare 1e6 is as likely a frequency, and 100 x 100 is a contact's size.
+_FACTOR = re.compile(
+    r"(?<!\d)(?<!\d )(?:(?<![^\W\d])x|[×*]) ?1(0{2,})\b|(?:[x×*·] ?)?10\^([-+]?\d\d?)|"
+    r"(?:(?<![^\W\d])x|[×*·]) ?1e([-+]?\d\d?)|\(1e(-\d\d?|\+?[12]\d)\)"
+)
+_RAISED = re.compile("10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
 _SIGNAL = re.compile(r"[vu]?(?:ac|osc\w*)|acv|ampl\w*|drive|signal")
 _BIAS = re.compile(r"dc[vb]?|dcbias|e|ewe|edc|hv")
 _SPELT_OUT = (
@@ -153,9 +163,6 @@ def find_meter_unit(spelling: str) -> Unit | None:
         return Unit("angle", "rad")
     if text == "%":
         return Unit("ratio", "%", 0.01)
-    if bare := _FACTOR.fullmatch(spelling.strip("()[]{} ")):
-        # D (10^-3) and D × 10^3 mean the same, since no D reaches 1000.
-        return Unit("ratio", f"1e-{abs(int(bare[1]))}", 10.0 ** -abs(int(bare[1])))
     factor, shown = 1.0, ""
     if power := POWER.match(text):
         factor, text = float(f"1e{power[1]}"), text[power.end() :]
@@ -209,14 +216,36 @@ def read_meter_label(parts: tuple[str, ...]) -> Label:
     if derived or ("per" in words and not density):
         return Label(words=tuple(words))
     quantity = "frequency" if symbol is Symbol.FREQUENCY else "impedance"
+    whole = unicodedata.normalize("NFKC", _RAISED.sub(r"10^\1", " ".join(parts)[:200]))
+    factor = _FACTOR.search(re.sub("[{}$]", "", whole).replace("−", "-"))
+    unknown = "" if unit else _unknown_unit(symbol, " ".join(names))
+    if factor and not unknown and not (unit and unit.spelling[0].isdigit()):
+        unit = _scaled(symbol, unit, factor)
+        unknown = "" if unit else factor[0]
     return Label(
         "capacitance" if symbol in CAPACITANCES else quantity,
         unit,
-        "" if unit else _unknown_unit(symbol, " ".join(names)),
+        unknown,
         density=density,
         words=tuple(words),
         symbol=symbol,
     )
+
+
+def _scaled(symbol: Symbol, unit: Unit | None, factor: re.Match[str]) -> Unit | None:
+    """The unit of a heading with a factor apart from its unit; None if that leaves it in doubt.
+
+    `C × 10^10` and `C × 10^-10` mean the same, since D and a capacitance in F are small.
+    """
+    if (unit and unit.size != 1) or symbol not in (*CAPACITANCES, Symbol.D):
+        return None
+    power = len(factor[1]) if factor[1] else abs(int(next(filter(None, factor.groups()))))
+    per_area = bool(unit and unit.density)
+    if symbol is Symbol.D:
+        return Unit("ratio", f"1e-{power}", 10.0**-power)
+    if symbol is Symbol.INVERSE_SQUARE:
+        return find_meter_unit(f"1e{power} F-2{' cm4' * per_area}")
+    return find_meter_unit(f"1e-{power} F{'/cm2' * per_area}")
 
 
 def _unknown_unit(symbol: Symbol, text: str) -> str:
@@ -225,9 +254,9 @@ def _unknown_unit(symbol: Symbol, text: str) -> str:
         if symbol in CAPACITANCES:
             odd = re.search(r"F|^a\.?u\.?$|^arb", inside)
         else:
-            named = _symbol(inside) not in (None, *CAPACITANCES)
-            odd = None if named else re.match(r"(?i)(?!δ|delta|a\.?u|none)[^\W\d]", inside)
-        if odd or _FACTOR.fullmatch(inside):
+            named = inside != "dB" and _symbol(inside) not in (None, *CAPACITANCES)
+            odd = None if named else re.match(r"(?i)(?!x ?1|δ|delta|a\.?u|none)[^\W\d]", inside)
+        if odd:
             return str(inside)
     return ""
 

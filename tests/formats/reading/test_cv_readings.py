@@ -64,6 +64,16 @@ AT_1_MHZ = "Frequency: 1 MHz\n"
         ("V,Cs,tan δ (×10^3)", "{v},{cs},{d * 1e3}"),
         ("電圧[V],静電容量[pF],損失係数", "{v},{pf},{d}"),
         ("V,1/C (1/pF),C² (pF²),C (pF),D", "{v},{1 / pf},{pf**2},{pf},{d}"),
+        ("V,Cs,D x 1000", "{v},{cs},{d * 1e3}"),
+        ("V,C x 10^10 (F),D", "{v},{cp * 1e10},{d}"),
+        ("V,C (x1e-12),D", "{v},{pf},{d}"),
+        ("V,Cp 100x100,D", "{v},{cp},{d}"),
+        ("V,Cp 100 × 100 (pF),D", "{v},{pf},{d}"),
+        ("V,Cp (1e6),D", "{v},{cp},{d}"),
+        ("V,1/C^2 (x10^20),D", "{v},{cp**-2 / 1e20},{d}"),
+        ("V,1/C² ×10¹⁹ (F⁻²),D", "{v},{cp**-2 / 1e19},{d}"),
+        ("V,1/C^2 (F^-2) x 10^-19,D", "{v},{cp**-2 / 1e19},{d}"),
+        ("V,Cp,Loss angle (deg),G", "{v},{cp},{d * 57},{g}"),
         ("V,C,Unit,D", "{v},{pf},pF,{d}"),
         ("Capacitance in pF\nV,C,D", "{v},{pf},{d}"),
     ],
@@ -167,10 +177,30 @@ def test_another_power_of_the_capacitance_is_not_taken_for_it(load, junction, he
         load(f"V,{heading}\n" + junction.rows("{v},{1 / pf}"), cv=True)
 
 
-def test_a_loss_with_a_bare_factor_is_passed_over(load, junction):
-    file = load(AT_1_MHZ + "V,Cp,Rp (x10^3)\n" + junction.rows("{v},{cp},{1e-3 / g}"), cv=True)
+@pytest.mark.parametrize(
+    ("header", "form", "words"),
+    [
+        ("V,C x10^-3 (nF)", "{v},{pf}", "no known unit"),
+        ("V,Z (dB),Phase", "{v},{z / 20},{rad}", "no known unit"),
+        ("f (Hz)/V,0,-1,-2", "{n * 1e5},{cp},{cp * 0.8},{cp * 0.7}", "a column for each frequency"),
+    ],
+)
+def test_what_would_be_misread_is_refused(load, junction, header, form, words):
+    with pytest.raises(FormatError, match=words):
+        load(f"{AT_1_MHZ}{header}\n{junction.rows(form)}", cv=True)
+
+
+def test_kelvins_in_headings_that_could_be_kilohertz_get_a_warning(load, junction):
+    rows = junction.rows("{v},{cp},{cp}")
+    assert "kHz" in load(f"V,C_10K,C_100K\n{rows}", cv=True).warnings[0]
+    assert not load(f"V,C_200K,C_300K\n{rows}", cv=True).warnings
+
+
+@pytest.mark.parametrize("heading", ["Rp (x10^3)", "Loss angle (deg)"])
+def test_a_loss_in_no_known_unit_is_passed_over(load, junction, heading):
+    file = load(AT_1_MHZ + f"V,Cp,{heading}\n" + junction.rows("{v},{cp},{1e-3 / g}"), cv=True)
     junction.check(file.sweeps[0], loss=False)
-    assert "passed over 'Rp" in file.description
+    assert f"passed over '{heading}" in file.description
 
 
 @pytest.mark.parametrize(
