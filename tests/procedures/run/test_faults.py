@@ -1,9 +1,10 @@
 """Each kind of fault, at each message of a short run in turn.
 
-With the 2400 and the 336, every message gets every kind; the other models get each kind at every
-41st, and the analysers at every 83rd. Faults that a run comes through share a run, far apart. With
-IVTLAB_EXHAUSTIVE=1 every model gets every message of a longer run, with every kind of fault, and
-each fault has a run to itself.
+With the 2400 and the 336, every message gets every kind, but for the source's set-up with its
+output off: that is sent three times, and the three kinds that end a run take its messages in turn.
+The other models get each kind at every 41st, and the analysers at every 83rd. Faults that a run
+comes through share a run, far apart. With IVTLAB_EXHAUSTIVE=1 every model gets every message of a
+longer run, with every kind of fault, and each fault has a run to itself.
 """
 
 import math
@@ -184,6 +185,10 @@ def test_a_fault_at_any_message_harms_and_loses_nothing(lab, request, monkeypatc
 
     assert rows("SELECT count(*) FROM runs") == [(started,)]
     chosen = range(FAULTS.index(fault) % stride, len(clean.places), stride)
+    if pair == PAIRS[0] and fault not in PASSING and not EXHAUSTIVE:
+        set_up = [each for each in chosen if "prepare" in dict(clean.places[each][1])]
+        spared = set(set_up) - set(set_up[FAULTS.index(fault) % 3 :: 3])
+        chosen = [each for each in chosen if each not in spared]
     count = math.ceil(APART / stride) if fault in PASSING and not EXHAUSTIVE else len(chosen)
     runs = [chosen[first::count] for first in range(count)]
     for numbers in runs:
