@@ -119,7 +119,7 @@ def test_the_methods_tell_what_was_done_by_its_code(analysed, diode):
 
     text = paragraph(FitCode.RANGE_STEP)
     assert re.search(r"At 250 K, the current below a step[^.]*rescaled", text)
-    assert "20 % in A* (by default), 5 % in the area and 0.5 K in the thermometer" in text
+    assert "20 % in A* (by default), 5 % in the area, and 0.5 K in the thermometer" in text
     assert "taken as exact" not in text
     assert "rescaled" not in paragraph(FitCode.OUTLIERS)
 
