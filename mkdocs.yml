@@ -50,6 +50,7 @@ nav:
       - Upgrade: upgrading.md
   - Physics:
       - The conclusion: conclusion.md
+      - C–V sweeps: capacitance.md
       - Fitting one curve: fitting.md
       - Published methods: methods.md
       - Classical analyses: temperature.md

@@ -165,7 +165,7 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
     doubtful = withheld.union(*(each.doubtful for each in troubles))
     given = {name: each for name, each in values.items() if name not in withheld}
     derived = {"intercept": Parameter(found.line.intercept, found.line.intercept_error, "V")}
-    if found.correction:
+    if found.correction and "built_in_voltage" not in withheld:
         derived["bend_correction"] = Parameter(found.correction, None, "V")
     if sweep.dissipation is not None:
         derived["dissipation"] = Parameter(float(found.fitted.loss.max()), None, "")

@@ -161,7 +161,7 @@ def total(shifts: Sequence[Shift]) -> Shift:
 
 
 def _difference(line: PlainLine, other: PlainLine) -> Shift:
-    return Shift(abs(other.intercept - line.intercept), abs(line.slope / other.slope - 1))
+    return Shift(abs(other.intercept - line.intercept), min(abs(line.slope / other.slope - 1), 1.0))
 
 
 def _largest(shifts: Sequence[Shift]) -> Shift:

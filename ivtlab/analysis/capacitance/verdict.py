@@ -191,7 +191,7 @@ def _impossible(evidence: CVEvidence) -> Iterator[CVTrouble]:
         )
         yield CVTrouble(code(text), _ALL, _VOLTAGES)
     elif not 0 < found.intercept < gap:
-        text = f"The intercept, {found.intercept:.3g} V, is no built-in voltage."
+        text = f"The line's intercept of {found.line.intercept:.3g} V gives no built-in voltage."
         yield CVTrouble(code(text), _VOLTAGES, _VOLTAGES)
     elif barrier and barrier.value > gap and barrier.stderr <= WIDEST_ERROR:
         text = "The barrier would exceed the band gap: check whether this is a p-n junction."
