@@ -6,8 +6,8 @@ from ivtlab.core.messages import Catalogue, Entry
 class CVCode(Catalogue):
     TOO_FEW_CV_POINTS = Entry(
         "error",
-        "Too few points with a positive capacitance lie in reverse bias, or in the fit range.",
-        "Check --window, --stray and --open, or sweep further into reverse.",
+        "Too few points with a positive capacitance lie in the fit range, or before a knee.",
+        "Check --window, --stray and --open, or sweep in finer steps.",
     )
     NO_DEPLETION = Entry(
         "error",
@@ -19,6 +19,11 @@ class CVCode(Catalogue):
         "The dissipation D is above 0.1, so the capacitance depends on the circuit that is "
         "assumed. Above 0.3 there is no barrier.",
         "Lower the frequency if a series resistance causes the loss, and raise it if leakage does.",
+    )
+    LOSS_NOT_MEASURED = Entry(
+        "warning",
+        "The sweep has no loss, and a usual series resistance would raise its intercept unseen.",
+        "Record G or D as well, and give --frequency if the file does not.",
     )
     CURVATURE = Entry(
         "warning",
@@ -69,8 +74,8 @@ class CVCode(Catalogue):
     )
     LOSS_UNKNOWN = Entry(
         "note",
-        "The sweep has no loss, so a series resistance or leakage would go unseen.",
-        "Record G or D as well, and give --frequency if the file does not.",
+        "The sweep has no loss, but its frequency is too low for a series resistance to matter.",
+        "Record G or D as well.",
     )
     CV_NEEDS_MORE = Entry(
         "note",

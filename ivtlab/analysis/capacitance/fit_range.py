@@ -26,6 +26,9 @@ ZERO_BIAS = 0.02
 MOST_DISTRUST = 0.6
 """So much of a correction is not made if the bent line describes next to none of the sweep."""
 
+LEAST_SHARE = 0.1
+"""Of a layer's points. Any curve is straight over fewer, and they do not stand for the layer."""
+
 LEAST_RISE = 0.05
 """Of 1/C² over the fit range. Less is the drift of a fixed capacitor."""
 
@@ -73,12 +76,15 @@ def fit_range(points: CVPoints, window: tuple[float, float] | None) -> CVRange:
     """The fit range within a window of reverse bias [V], or else the straight part."""
     low, high = window or (-ZERO_BIAS, math.inf)
     reverse = points.between(min(low, -ZERO_BIAS), math.inf)
+    if not (window or is_range(reverse)):
+        # An electrode's potentials, for one, have another zero.
+        reverse, low = points, -math.inf
     if not is_range(reverse.between(low, high)):
-        where = "the fit range" if window else "reverse bias"
         raise FitError(
             CVCode.TOO_FEW_CV_POINTS(
-                f"A line needs {FEWEST_POINTS} voltages in {where} with a positive capacitance, "
-                f"and there are {len(np.unique(reverse.between(low, high).bias))}."
+                f"A line needs {FEWEST_POINTS} voltages with a positive capacitance"
+                + " in the fit range" * bool(window)
+                + f", and there are {len(np.unique(reverse.between(low, high).bias))}."
             )
         )
     usable = reverse[reverse.loss <= MOST_LOSS]
@@ -87,9 +93,13 @@ def fit_range(points: CVPoints, window: tuple[float, float] | None) -> CVRange:
     straight, layer = straight_part(usable), usable
     bend = knee(usable, straight_line(straight)) if _rises(straight) else None
     if bend and is_range(before := usable[usable.inverse_square < BEFORE_KNEE * bend[1]]):
-        straight, layer = straight_part(before), before
-    fitted, shallow = usable.between(low, high) if window else straight, shallow_part(layer)
+        layer = before
+    fitted = usable.between(low, high) if window else straight_part(layer, LEAST_SHARE)
+    shallow = shallow_part(layer)
     if not _rises(fitted):
+        if not window and usable.inverse_square[-1] > 2 * usable.inverse_square[0]:
+            text = "The capacitance levels off within too few points for a line: punch-through."
+            raise FitError(CVCode.TOO_FEW_CV_POINTS(text))
         flat = bend and fitted.bias[0] >= bend[0]
         raise FitError(
             CVCode.NO_DEPLETION(

@@ -158,6 +158,8 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
         material.band_gap if material else math.inf,
         doped.free_share(sweep.temperature) if doped and sweep.temperature and has_barrier else 1.0,
         _warmest(sweep, others),
+        sweep.dissipation is not None,
+        sweep.frequency,
         variation(heights, slopes, found.knee),
     )
     troubles = verdict.troubles(evidence)
@@ -240,7 +242,8 @@ def _notes(
             f"The line's intercept is corrected by {1e3 * found.correction:+.0f} mV for the "
             "curvature that a doping gradient or a stray capacitance gives."
         )
-    if fit.sweep.dissipation is None:
+    said = [each.message for each in troubles]
+    if fit.sweep.dissipation is None and not CVCode.LOSS_NOT_MEASURED.among(said):
         yield CVCode.LOSS_UNKNOWN(
             "The loss is not known, so the errors assume no series resistance and no leakage."
         )

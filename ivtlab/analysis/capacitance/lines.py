@@ -14,7 +14,7 @@ it gives this."""
 ALLOWED_SHIFT = 0.004
 """[V]. A longer range may move the bent line's intercept by this, beyond chance."""
 
-SHALLOW_ENOUGH = 0.5
+SHALLOW_ENOUGH = 0.7
 """A straight part from zero bias is taken if it is this share of the longest, or more: the
 current sees the doping next to the contact."""
 
@@ -98,14 +98,18 @@ def shallow_part(points: CVPoints) -> CVPoints:
     return points[: ends[len(lines) - 1]]
 
 
-def straight_part(points: CVPoints) -> CVPoints:
-    """The straight part over which the depth grows by the largest factor."""
+def straight_part(points: CVPoints, share: float = 0.0) -> CVPoints:
+    """The straight part, of at least a `share` of the points, over which √depth grows most.
+
+    By the depth itself it would lie far from the contact, and by its logarithm in the first volts.
+    """
     places, height = _places(points), points.inverse_square
-    ranges = [(start, end + 1) for start in places for end in places if end > start]
+    ranges = [(start, end + 1) for start in places for end in places]
+    ranges = [(start, stop) for start, stop in ranges if stop - start > share * len(points)]
     ranges = [each for each in ranges if is_range(points[slice(*each)])] or [(0, len(points))]
 
     def length(each: tuple[int, int]) -> float:
-        return float(np.log(height[each[1] - 1] / height[each[0]]))
+        return float(height[each[1] - 1] ** 0.25 - height[each[0]] ** 0.25)
 
     ranges.sort(key=length, reverse=True)
     straight = (each for each in ranges if _bend(points[slice(*each)]) <= STRAIGHT)

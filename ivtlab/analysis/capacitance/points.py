@@ -18,7 +18,10 @@ MOST_LOSS = 0.3
 """Above this dissipation, the two circuits' capacitances differ by a tenth."""
 
 NEAR_ZERO = 0.3
-"""[V]. Within this bias a diode's capacitance rises towards forward, and has not yet collapsed."""
+"""[V]. Within this forward bias a diode's capacitance seldom collapses."""
+
+_PEAK = 1.03
+"""A capacitance that exceeds that at zero bias by this factor is more than noise."""
 
 _LEAST_CAPACITANCE = 1e-18
 """[F]. No meter resolves less."""
@@ -70,6 +73,11 @@ class CVPoints:
         slack = 1e-4 * max(high - low, 0.0) if np.isfinite(high - low) else 0.0
         return self[(self.bias >= low - slack) & (self.bias <= high + slack)]
 
+    def direction(self, outward: float) -> "CVPoints":
+        """Those of one direction of the sweep, with their own noise, in which no loop counts."""
+        own = self[self.outward == outward]
+        return replace(own, noise=_noise(own))
+
     def with_own_loss(self, change: float) -> "CVPoints":
         """As they would be if a further share of the loss were the junction's."""
         return replace(self, own_loss=np.clip(self.own_loss + change * self.loss, 0, self.loss))
@@ -93,7 +101,7 @@ def junction_points(sweep: CVSweep, options: CVOptions, cells: int) -> tuple[CVP
     voltage, parallel, lossy = sweep.voltage[good], parallel[good], lossy[good]
     if len(voltage) < FEWEST_POINTS:
         return CVPoints(*np.zeros((len(fields(CVPoints)), 0))), -1.0
-    factor = cells * _reverse_sign(voltage, np.hypot(parallel, lossy))
+    factor = cells * _reverse_sign(voltage, np.hypot(parallel, lossy), options.window)
     bias, loss = voltage / factor, np.abs(lossy) / parallel
     series = cells * parallel * (1 + loss**2)
     own_loss = loss - np.minimum(_series_resistance(bias, series, loss) * series, loss)
@@ -105,15 +113,23 @@ def junction_points(sweep: CVSweep, options: CVOptions, cells: int) -> tuple[CVP
     return replace(points, noise=_noise(points)), factor
 
 
-def _reverse_sign(voltage: Floats, admittance: Floats) -> float:
-    """The sign of the voltage towards which the admittance falls."""
-    size = np.abs(voltage)
-    if min(np.sum(voltage > NEAR_ZERO), np.sum(voltage < -NEAR_ZERO)) >= 3:
-        near = size <= max(NEAR_ZERO, np.sort(size)[FEWEST_POINTS - 1])
-        voltage, admittance = voltage[near], admittance[near]
-    half = len(voltage) // 2
-    ordered = admittance[np.argsort(voltage)]
-    return 1.0 if np.median(ordered[-half:]) < np.median(ordered[:half]) else -1.0
+def _reverse_sign(voltage: Floats, admittance: Floats, window: tuple[float, float] | None) -> float:
+    """The sign of the voltage towards which the admittance falls, in the user's range if any."""
+    inside = (voltage >= window[0]) & (voltage <= window[1]) if window else np.zeros(0, bool)
+    if inside.sum() >= FEWEST_POINTS:
+        voltage, admittance = voltage[inside], admittance[inside]
+    order = np.argsort(voltage)
+    voltage, admittance = voltage[order], admittance[order]
+    both = np.abs(voltage) <= 1.001 * min(-voltage[0], voltage[-1])
+    if min(np.sum(voltage[both] > NEAR_ZERO), np.sum(voltage[both] < -NEAR_ZERO)) < 3:
+        half = len(voltage) // 2
+        return 1.0 if np.median(admittance[-half:]) < np.median(admittance[:half]) else -1.0
+    # It falls on both sides: slowly in reverse, and in forward after a peak or else at once.
+    voltage, admittance = voltage[both], admittance[both]
+    steady = np.median(sliding_window_view(np.pad(admittance, 1, "edge"), 3), axis=1)
+    if steady.max() > _PEAK * np.interp(0, voltage, admittance):
+        return -float(np.sign(voltage[np.argmax(steady)]) or 1.0)
+    return 1.0 if np.median(steady[voltage > 0]) > np.median(steady[voltage < 0]) else -1.0
 
 
 def _series_resistance(bias: Floats, series: Floats, loss: Floats) -> float:

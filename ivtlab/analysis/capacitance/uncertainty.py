@@ -25,8 +25,11 @@ AREA_ERROR = 0.05
 UNKNOWN_STRAY = 0.3e-12
 """[F]. Probes add about this much to a meter that was zeroed without them."""
 
-LARGEST_UNKNOWN_STRAY = 3e-12
-"""[F]. A bend that would need more is put down to the doping."""
+LARGEST_UNKNOWN_STRAY = 25e-12
+"""[F]. Half a metre of cable has twice this. A bend that would need more is the doping's."""
+
+HIDDEN_STRAY = 0.02
+"""A gradient that is too small to notice can hide a stray of this share of the capacitance."""
 
 LEFT_STRAY = 0.03e-12
 """[F]. Lifting the probes for an open measurement changes their capacitance by this."""
@@ -37,10 +40,7 @@ LEFT_SHARE = 0.02
 LOSS_SHARE = 0.2
 """So much of the loss may be put down to the wrong side of the junction."""
 
-CORRECTION_SHARE = 0.05
-"""Of the correction for a bend, which is only the first term of a series."""
-
-TANGENT_SHARE = 0.3
+TANGENT_SHARE = 0.4
 """Of the difference between a gradient that goes on to the contact, and one that does not."""
 
 UNSEEN_DOPING = 0.015
@@ -62,11 +62,13 @@ def unsure_stray(found: CVRange, stray: float | None, edge: float) -> float:
 
     `stray` is what has been subtracted [F], and `edge` the capacitance of the contact's edge [F].
     """
-    if stray is not None:
-        return math.hypot(LEFT_STRAY, LEFT_SHARE * stray, edge)
     # A bend is as likely to be a stray as a gradient, and a much larger stray would show as one.
-    seen = min(max(found.bent.bend, 0.0) + found.bent.bend_error, LARGEST_UNKNOWN_STRAY) / 2
-    return max(seen, min(UNKNOWN_STRAY, 0.03 * float(found.shallow.capacitance.min())), edge)
+    bent = bent_line(found.fitted)
+    seen = (max(bent.bend, 0.0) + bent.bend_error) / 2
+    hidden = HIDDEN_STRAY * float(found.fitted.capacitance.min())
+    if stray is None:
+        return max(min(seen, LARGEST_UNKNOWN_STRAY), min(math.hypot(UNKNOWN_STRAY, edge), hidden))
+    return min(math.hypot(LEFT_STRAY, LEFT_SHARE * stray, edge), max(seen, hidden))
 
 
 def own_shifts(found: CVRange, stray: float) -> dict[str, Shift]:
@@ -99,7 +101,8 @@ def _intercept_range(found: CVRange) -> float:
         shorter = beyond(other.intercept - bent.intercept, 2 * other.intercept_error)
     return math.hypot(
         beyond(left, bent.intercept_error),
-        CORRECTION_SHARE * found.correction,
+        # The correction is the first term of a series in bend/C.
+        found.correction * min(abs(bent.bend) / float(shallow.capacitance.min()), 1.0),
         TANGENT_SHARE * tangent,
         shorter,
         UNSEEN_DOPING * max(shallow.bias[0], 0.0),
@@ -116,7 +119,7 @@ def _doping_range(fitted: CVPoints) -> float:
 
 def dispersion(fitted: CVPoints, others: Sequence[CVPoints]) -> Shift:
     """From how much the two directions of a sweep differ, and its `others` at other frequencies."""
-    pairs = [(fitted[fitted.outward > 0], fitted[fitted.outward < 0])]
+    pairs = [(fitted.direction(1), fitted.direction(-1))]
     pairs += [(fitted, other) for other in others]
     shifts = [each for pair in pairs if (each := difference(*pair))]
     return _largest([Shift(abs(each.intercept) / 1.5, abs(each.doping) / 1.5) for each in shifts])

@@ -1,5 +1,6 @@
 """Name what troubles a C–V sweep, and decide which of its values are doubtful or withheld."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,12 @@ from ivtlab.core.units import format_quantity
 
 LOW_LOSS = 0.1
 """Below this dissipation, the two circuits' capacitances agree to 1 %."""
+
+USUAL_RESISTANCE = 100.0
+"""[Ω]. A back contact often has this much."""
+
+USUAL_FREQUENCY = 1e6
+"""[Hz]. For a sweep that states none."""
 
 TELLING_SHIFT = 0.025
 """[V]. A cause that adds this standard error to the intercept puts it in doubt."""
@@ -73,6 +80,10 @@ class CVEvidence:
     free_share: float
     """Of the dopants, in the bulk."""
     warmer: Warmer | None
+    has_loss: bool
+    """Whether the loss was measured."""
+    frequency: float | None
+    """[Hz]"""
     variation: float
     """The largest local doping over the smallest, before any punch-through."""
 
@@ -80,7 +91,13 @@ class CVEvidence:
 def troubles(evidence: CVEvidence) -> list[CVTrouble]:
     """Each thing that is wrong. What only follows from a graver trouble is left out."""
     found, shifts = evidence.found, evidence.shifts
-    named = [*_freeze_out(evidence), *_loss(found), *_punch_through(found), *_impossible(evidence)]
+    named = [
+        *_freeze_out(evidence),
+        *_loss(found),
+        *_unmeasured_loss(evidence),
+        *_punch_through(found),
+        *_impossible(evidence),
+    ]
     for cause, shift in shifts.items():
         # Another frequency's evidence is news whatever else is wrong.
         lost = set() if cause == "dispersion" else _lost(named)
@@ -124,6 +141,19 @@ def _loss(found: CVRange) -> Iterator[CVTrouble]:
     else:
         dropped = f"; points above {MOST_LOSS:g} are left out" * (found.loss > MOST_LOSS)
         yield CVTrouble(high_loss(found.loss, cause + dropped))
+
+
+def _unmeasured_loss(evidence: CVEvidence) -> Iterator[CVTrouble]:
+    if evidence.has_loss:
+        return
+    found, hertz = evidence.found, evidence.frequency or USUAL_FREQUENCY
+    loss = 2 * math.pi * hertz * float(found.shallow.capacitance[0]) * USUAL_RESISTANCE
+    if 2 * loss**2 * abs(found.intercept) > TELLING_SHIFT:
+        text = (
+            f"The loss is not known, and at {format_quantity(hertz, 'Hz')} "
+            f"{USUAL_RESISTANCE:g} Ω in series would make the built-in voltage too high."
+        )
+        yield CVTrouble(CVCode.LOSS_NOT_MEASURED(text))
 
 
 def _punch_through(found: CVRange) -> Iterator[CVTrouble]:
@@ -178,7 +208,7 @@ def _uneven(evidence: CVEvidence) -> Iterator[CVTrouble]:
             f"Curvature: the doping seems to change by a factor of {evidence.variation:.1f} along "
             "the sweep, so its value is only that of the fit range."
         )
-        yield CVTrouble(CVCode.CURVATURE(text), ())
+        yield CVTrouble(CVCode.CURVATURE(text), ("doping",) * evidence.found.is_corrected)
 
 
 def _impossible(evidence: CVEvidence) -> Iterator[CVTrouble]:

@@ -167,7 +167,7 @@ def test_a_spike_and_the_forward_collapse_are_left_out():
     voltage = np.linspace(-3, 3, 121)
     farads = np.where(voltage < 0.4, junction(np.minimum(voltage, 0.4)), 1e-9 * (1 - voltage))
     farads[40] *= 0.7
-    result = ivtlab.fit_cv(CVSweep(voltage, farads, 300), SILICON)
+    result = ivtlab.fit_cv(CVSweep(voltage, farads, 300, frequency=1e4), SILICON)
     assert result.barrier_height.value == pytest.approx(BARRIER, abs=1e-3)
     assert result.codes == ("loss_unknown",)
 
@@ -218,3 +218,47 @@ def test_any_numbers_give_plain_json(rows):
     result = ivtlab.fit_cv(sweep, SILICON)
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["status"] == result.status
     assert result.status == "ok" or result.messages
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("window", [None, (-4, 0)])
+def test_a_collapse_just_beyond_zero_bias_is_not_taken_for_reverse(sign, window):
+    voltage = np.linspace(-4, 4, 81)
+    farads = junction(np.minimum(voltage, 0)) / (1 + (np.maximum(voltage, 0) / 0.1) ** 2)
+    sweep = CVSweep(sign * voltage, farads, 300, frequency=1e4)
+    result = ivtlab.fit_cv(sweep, SILICON, window=window and tuple(sign * np.array(window)))
+    assert result.barrier_height.value == pytest.approx(BARRIER, abs=1e-3)
+
+
+@pytest.mark.parametrize(("hertz", "doubtful"), [(1e5, False), (1e6, True), (None, True)])
+def test_without_a_loss_the_barrier_is_doubtful_where_a_resistance_would_matter(hertz, doubtful):
+    result = ivtlab.fit_cv(CVSweep(VOLTAGE, junction(), 300, frequency=hertz), SILICON)
+    assert ("barrier_height" in result.doubtful) == doubtful
+    assert result.codes == (("loss_not_measured",) if doubtful else ("loss_unknown",))
+
+
+def test_a_large_untold_stray_is_within_the_errors():
+    result = ivtlab.fit_cv(measured(junction(), stray=30e-12), SILICON)
+    assert "stray_matters" in result.codes
+    assert holds(result.doping, 1e16)
+    assert holds(result.built_in_voltage, 0.55 + THERMAL)
+
+
+def test_a_thick_diode_gives_the_doping_of_its_bulk_and_not_of_its_first_volts():
+    voltage = np.arange(-300.0, 0)
+    farads = np.maximum(junction(voltage, 2e12, area=0.06), PERMITTIVITY * 0.06 / 300e-4)
+    farads *= np.where(voltage > -7, 1.5, 1)
+    device = Device(0.06, material="Si", junction="pn")
+    result = ivtlab.fit_cv(measured(farads, voltage), device, stray=0)
+    assert result.doping.value == pytest.approx(2e12, rel=0.01)
+    assert "stray_matters" not in result.codes
+
+
+def test_a_sweep_that_never_reaches_reverse_bias_gives_its_doping():
+    result = ivtlab.fit_cv(measured(junction(), VOLTAGE / 10 + 0.52), SILICON)
+    assert result.doping.value == pytest.approx(1e15, rel=1e-3)
+
+
+def test_a_loop_of_50_millivolts_is_named():
+    loop = measured(np.r_[junction()[::-1], junction(intercept=0.6)], np.r_[VOLTAGE[::-1], VOLTAGE])
+    assert "dispersion" in ivtlab.fit_cv(loop, SILICON).codes

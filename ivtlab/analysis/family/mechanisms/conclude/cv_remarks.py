@@ -34,11 +34,17 @@ def compared(opinion: SecondOpinion, lowering: float, temperature: float | None)
         return MechanismCode.CV_AGREES(f"C–V agrees with the curves{alone}. {text}")
     causes = "a layer that attenuates the current, or traps"
     if own is None or seen.value > own.value:
-        causes = "a more uneven barrier than the laws allow, a layer, or stray capacitance"
+        causes = "stray capacitance, series resistance, a layer, or a very uneven barrier"
     sweep = f"The C–V sweep {printable(opinion.source)}" if opinion.source else "C–V"
     return MechanismCode.CV_DISAGREES(
         f"{sweep} disagrees with the curves, so neither its barrier nor its doping is used. {text} "
         f"Check that it is the same diode, and its area; otherwise suspect {causes}."
+    )
+
+
+def wider() -> Message:
+    return MechanismCode.CV_DOPING(
+        "With that doping the curves fit otherwise, so the interval has not narrowed."
     )
 
 

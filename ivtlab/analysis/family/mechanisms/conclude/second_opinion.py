@@ -47,6 +47,8 @@ class _Compared:
     error: float
     lowering: float
     """What has been taken off for the image force."""
+    meaning: str
+    """Which barrier that makes it, in words."""
     gap: float
     """From the I–V interval's middle, in their joint standard errors."""
 
@@ -93,6 +95,9 @@ def with_second_opinion(
     said += cv_remarks.doping(opinion, device)
     if chosen and agrees:
         conclusion = _narrowed(conclusion, chosen)
+        joint, own = conclusion.barrier_height, opinion.iv_barrier_height
+        if joint and own and joint.high - joint.low > own.high - own.low + 1e-3:
+            said.append(cv_remarks.wider())
     return replace(found, conclusion=replace(_saying(conclusion, said), cv=opinion))
 
 
@@ -119,6 +124,9 @@ def _compared(found: Mechanisms, cv_fits: Sequence[CVResult]) -> list[_Compared]
     middle, own_error = _as_normal(conclusion.barrier_height)
     left = np.array([1 - _image_force_share(found.rivals[name]) for name in conclusion.candidates])
     slope = float(np.clip(conclusion.barrier_slope or 0.0, GAP_SLOPE, 0.0))
+    meaning = "at zero field" if left.max() < 0.1 else "with some of the image force's lowering"
+    if left.min() > 0.9:
+        meaning = "as the image force lowers it"
     compared = []
     for fit in cv_fits:
         if (barrier := fit.barrier_height) and fit.temperature:
@@ -129,7 +137,7 @@ def _compared(found: Mechanisms, cv_fits: Sequence[CVResult]) -> list[_Compared]
                 barrier.stderr or 0.0, LOWERING_ERROR * whole * left.max(), GAP_SLOPE / 2 * warming
             )
             gap = (value - middle) / math.hypot(error, own_error)
-            compared.append(_Compared(fit, value, error, lowering, gap))
+            compared.append(_Compared(fit, value, error, lowering, meaning, gap))
     return compared
 
 
@@ -176,8 +184,8 @@ def _narrowed(conclusion: Conclusion, cv: _Compared) -> Conclusion:
     replacements = {
         MechanismCode.BARRIER_FOUND.code: [
             MechanismCode.BARRIER_FOUND(
-                f"The barrier at {conclusion.temperature:.0f} K is {joint}, from C–V together with "
-                f"the curves{curves}."
+                f"The barrier at {conclusion.temperature:.0f} K is {joint} {cv.meaning}, from C–V "
+                f"together with the curves{curves}."
             )
         ],
         MechanismCode.ASSUMPTIONS_MADE.code: list(summary.assumed(assumptions, joint)),

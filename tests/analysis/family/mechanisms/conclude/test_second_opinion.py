@@ -51,7 +51,7 @@ def test_agreement_narrows_the_interval_with_the_image_force_taken_off_once(both
     assert alone.barrier_height.low < joint.low < 0.8 < joint.high < alone.barrier_height.high
     assert conclusion.cv.doping_used
     assert conclusion.candidates == alone.candidates
-    assert f"is {joint}, from C–V together with the curves" in conclusion.summary
+    assert f"is {joint} as the image force lowers it, from C–V together" in conclusion.summary
     assert "C–V gives a doping of 1.0e16 cm⁻³, which the analysis uses." in conclusion.messages
     stored = json.loads(json.dumps(found.to_dict(), allow_nan=False))
     assert Mechanisms.from_dict(stored).conclusion == conclusion
