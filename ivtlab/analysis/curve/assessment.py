@@ -15,10 +15,8 @@ from ivtlab.analysis.curve.sensitivity import ideality_shifts
 from ivtlab.analysis.curve.verdict import Evidence, judge
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.analysis.model.parameters import (
-    CONDUCTANCE,
     IDEALITY,
     LOG_SATURATION,
-    LOG_SATURATION_2,
     PARAMETERS,
     PHOTOCURRENT,
     SERIES,
@@ -54,8 +52,6 @@ def assess(estimate: Estimate, curve: Curve, method: str, device: Device) -> Fit
         # The other kind of offset explains the curve equally well, with another Is.
         doubt = cleaned.zero_doubt / (2 * values[IDEALITY] * data.thermal_voltage)
         matrix[0][0] += doubt * doubt if matrix[0][0] else 0.0
-    if cleaned.steps and matrix:
-        matrix = _with_gain_doubt(estimate, matrix)
     errors = _standard_errors(estimate, matrix)
     parameters = _parameters(values, errors)
     if barrier := barrier_height(
@@ -149,17 +145,6 @@ def _physical(estimate: Estimate) -> Estimate:
         parameter_warnings=warnings,
         unreported=(*estimate.unreported, SERIES),
     )
-
-
-def _with_gain_doubt(estimate: Estimate, covariance: list[list[float]]) -> list[list[float]]:
-    """Add the effect of half of each step in the fit range: the lower range may be the true one."""
-    values, change = estimate.values, np.zeros(len(PARAMETERS))
-    change[[LOG_SATURATION, LOG_SATURATION_2]] = 1.0
-    change[SERIES], change[CONDUCTANCE] = -values[SERIES], values[CONDUCTANCE]
-    change = change[list(MODELS[estimate.model].free)] * (np.diag(covariance) != 0)
-    fitted, steps = estimate.points.voltage, estimate.points.curve.steps
-    doubt = sum(step.size**2 for step in steps if fitted[0] <= step.voltage < fitted[-1]) / 4
-    return list((covariance + doubt * np.outer(change, change)).tolist())
 
 
 def _standard_errors(estimate: Estimate, covariance: list[list[float]] | None) -> dict[int, float]:

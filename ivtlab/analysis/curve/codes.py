@@ -51,8 +51,8 @@ class FitCode(Catalogue):
     )
     RANGE_STEP = Entry(
         "note",
-        "The current has a step, and the part below it was scaled to meet the rest. Either part "
-        "may be the true one, so the errors of the currents and resistances include half the step.",
+        "The current steps by a few per cent, and the part below the step was scaled to meet the "
+        "rest.",
         "Have the meter's ranges calibrated.",
     )
     LEGS_AGREE = Entry(

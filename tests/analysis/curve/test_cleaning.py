@@ -134,9 +134,8 @@ def glitch_in_noise(size):
 
 
 def range_step(size):
-    diode = CURRENT - 1e-11
-    curve = cleaned(VOLTAGE, changed(diode, slice(30), np.exp(-size)))
-    return says(curve, "range_step") and np.allclose(curve.current, diode, rtol=1e-6, atol=0)
+    curve = cleaned(VOLTAGE, changed(CURRENT, slice(30), np.exp(-size)))
+    return says(curve, "range_step") and np.allclose(curve.current, CURRENT, rtol=1e-6, atol=0)
 
 
 def step_below_the_bend(drop):
@@ -247,8 +246,8 @@ RULES = [
     (pair_of_glitches, 0.011, 0.009),
     (glitch_in_noise, 0.04, 0.03),
     (range_step, 0.011, 0.009),
-    (range_step, 0.36, 0.4),
-    (step_below_the_bend, 3.0, 4.0),
+    (range_step, 0.115, 0.125),
+    (step_below_the_bend, 1.0, 2.0),
     (hysteresis, 0.033, 0.028),
     (second_leg, 32, 29),
     (light_in_noise, 0.007, 0.008),

@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ivtlab.analysis.curve.cleaning.compliance import compliance_start
-from ivtlab.analysis.curve.cleaning.glitches import find_glitches, find_jump, find_spikes
+from ivtlab.analysis.curve.cleaning.glitches import (
+    correct_range_steps,
+    find_glitches,
+    find_jump,
+    find_spikes,
+)
 from ivtlab.analysis.curve.cleaning.light import find_photocurrent
 from ivtlab.analysis.curve.cleaning.loops import forward_legs, hysteresis
 from ivtlab.analysis.curve.cleaning.low_bias import Baseline, find_baseline
 from ivtlab.analysis.curve.cleaning.polarity import find_signs
-from ivtlab.analysis.curve.cleaning.range_steps import RangeStep, correct_range_steps
 from ivtlab.analysis.curve.cleaning.voltage_offset import LARGEST_QUIET_OFFSET, find_intercepts
 from ivtlab.analysis.curve.codes import FitCode
 from ivtlab.analysis.kernel import kernel
@@ -58,8 +62,6 @@ class CleanCurve(NamedTuple):
     """How far the voltage's zero is in doubt [V], where an offset could be of either meter."""
     baseline: Baseline = Baseline()
     """The fit behind the offset and the floor, in the forward sign. A family pools these."""
-    steps: tuple[RangeStep, ...] = ()
-    """Those that were undone."""
 
     @property
     def measured_voltage(self) -> Floats:
@@ -219,16 +221,11 @@ def _clean_sorted(curve: Curve, positions: Integers, earlier: list[Message]) -> 
             )
         )
 
-    steps = () if photocurrent else correct_range_steps(voltage, current, _STEP_MARGIN * floor)
-    if steps:
-        where = " and ".join(
-            f"by {np.expm1(size):+.1%} after {format_quantity(voltage_sign * (at + shift), 'V', 3)}"
-            for at, size, _ in sorted(steps)
-        )
+    if not photocurrent and correct_range_steps(voltage, current, _STEP_MARGIN * floor):
         notes.append(
             FitCode.RANGE_STEP(
-                f"The current steps {where}, as at a change of the meter's range. The part below "
-                "was scaled to meet the rest."
+                "The current has a step, as at a change of the meter's range. The part below the "
+                "step was scaled to meet the rest."
             )
         )
     return CleanCurve(
@@ -245,7 +242,6 @@ def _clean_sorted(curve: Curve, positions: Integers, earlier: list[Message]) -> 
         voltage_offset=voltage_sign * shift,
         zero_doubt=doubt,
         baseline=baseline,
-        steps=steps,
     )
 
 

@@ -1,4 +1,4 @@
-"""Find readings that jump off the curve, and lasting jumps by decades."""
+"""Find readings that jump off the curve, and lasting steps, as at a change of the meter's range."""
 
 import math
 
@@ -14,14 +14,22 @@ _REACH = 8
 """Points on each side that show how rough the curve is."""
 _SMALLEST = 0.01
 """The least relative jump that counts: a smaller one hardly moves a fit."""
+_LARGEST_STEP = 0.12
+"""Of ln I. More than this is no error of a meter's gain."""
 _TIMES_ROUGHNESS = 10.0
 """A glitch exceeds the mean roughness around it by this factor, which noise does not reach."""
+_STEP_TIMES_ROUGHNESS = 13.0
+"""A false step would bend a good curve, so it needs more evidence than a glitch."""
+_STEP_NEIGHBOURS = 12
+"""For the same reason, the roughness around a step is taken from at least so many gaps."""
 _SCREENING = 2.0
 """A quick first test: a glitch is this much rougher than a point two steps away."""
 _HEALED = 2.5
 """Without a glitch the curve is this much smoother there; without the point at a bend it is not."""
-_GLITCH_CAP = 0.2
+_GLITCH_CAP, _STEP_CAP = 0.2, 0.3
 """The most of a jump's size that one neighbour adds to the roughness: it may be a jump too."""
+_STEP_ECHO = 0.25
+"""A step bends both neighbouring gaps by minus half its size, to within this share of it."""
 _SPIKE_REACH, _FEWEST_SPIKE_POINTS = 4, 10
 """Neighbours on each side that a spike is compared with, and the shortest curve that has them."""
 _SPIKE_SPANS = 15.0
@@ -161,3 +169,46 @@ def find_jump(
         if excess > _LEAST_JUMP and decades > abs(largest):
             where, largest = point, decades if rise > fall else -decades
     return where, largest
+
+
+@kernel
+def correct_range_steps(voltage: Floats, current: Floats, least: float) -> int:
+    """Scale the currents below each lasting step to meet those above it; returns how many.
+
+    A meter whose ranges disagree leaves such a step. It shows as one gap between points that
+    is steeper or flatter than both its neighbours. Currents under `least` [A] are not examined.
+    """
+    count = len(voltage)
+    first = count
+    while first > 1 and current[first - 1] > least and voltage[first - 1] > voltage[first - 2]:
+        first -= 1
+    slope, excess = np.zeros(count), np.zeros(count)
+    for gap in range(first, count - 1):
+        slope[gap] = math.log(current[gap + 1] / current[gap]) / (voltage[gap + 1] - voltage[gap])
+    for gap in range(first + 1, count - 2):
+        bend = slope[gap] - (slope[gap - 1] + slope[gap + 1]) / 2
+        excess[gap] = bend * (voltage[gap + 1] - voltage[gap])
+    steps = 0
+    for gap in range(first + 2, count - 3):
+        step = excess[gap]
+        echo = larger(abs(excess[gap - 1] + step / 2), abs(excess[gap + 1] + step / 2))
+        if not (_SMALLEST < abs(step) < _LARGEST_STEP and echo < _STEP_ECHO * abs(step)):
+            continue
+        # Where Rs sets the current, a step is as likely the contact's, and must not move the rest.
+        so_far = math.log(current[gap] / current[first]) / (voltage[gap] - voltage[first])
+        if slope[gap - 1] + slope[gap + 1] < so_far:
+            continue
+        total, counted = 0.0, 0
+        for other in range(
+            larger(gap - _REACH - 1, first + 1), smaller(gap + _REACH + 2, count - 2)
+        ):
+            if abs(other - gap) > 1:
+                total, counted = (
+                    total + smaller(abs(excess[other]), _STEP_CAP * abs(step)),
+                    counted + 1,
+                )
+        if counted >= _STEP_NEIGHBOURS and abs(step) > _STEP_TIMES_ROUGHNESS * total / counted:
+            steps += 1
+            for point in range(gap + 1):
+                current[point] *= math.exp(step)
+    return steps

@@ -7,7 +7,7 @@ import numpy as np
 
 from ivtlab.analysis.curve.cleaning import FLOOR_MARGIN
 from ivtlab.analysis.curve.fit_range.bins import bin_edges
-from ivtlab.analysis.curve.line import (
+from ivtlab.analysis.curve.fit_range.line import (
     AMPERES,
     LOG_AMPERES,
     VOLTS,

@@ -1,6 +1,6 @@
 """Olikh's fitness: the summed squares of the relative error of the implicit equation."""
 
-from ivtlab.analysis.curve.line import Line
+from ivtlab.analysis.curve.fit_range.line import Line
 from ivtlab.analysis.kernel import kernel, smaller
 from ivtlab.analysis.model.exponential import fast_exp
 from ivtlab.core.curve import Floats

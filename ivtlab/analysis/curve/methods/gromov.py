@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ivtlab.analysis.curve.codes import FitCode
-from ivtlab.analysis.curve.line import Line
+from ivtlab.analysis.curve.fit_range.line import Line
 from ivtlab.analysis.curve.methods.auxiliary_plots import beyond_saturation, ratio, three_terms
 from ivtlab.analysis.curve.methods.contract import Estimate, FitData, single_diode
 from ivtlab.analysis.curve.methods.fitness import relative_squares

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ivtlab.analysis.curve.codes import FitCode
-from ivtlab.analysis.curve.line import forward_table
+from ivtlab.analysis.curve.fit_range.line import forward_table
 from ivtlab.analysis.curve.methods.contract import FitData, single_diode
 from ivtlab.analysis.model.models import Model
 from ivtlab.analysis.model.parameters import (

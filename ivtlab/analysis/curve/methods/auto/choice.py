@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ivtlab.analysis.curve.fit_range.line import LOG_AMPERES
 from ivtlab.analysis.curve.fit_range.search import FEWEST_BINS, START, TOLERANCES, widest_range
-from ivtlab.analysis.curve.line import LOG_AMPERES
 from ivtlab.analysis.curve.methods.auto.screening import Outline, outline_of, screen
 from ivtlab.analysis.curve.methods.auto.weighted import WeightedFit, weighted_fit
 from ivtlab.analysis.curve.methods.contract import FitData, single_diode

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ivtlab.analysis.curve.fit_range.line import AMPERES, LOG_AMPERES, VOLTS, Line
 from ivtlab.analysis.curve.fit_range.search import NOISE, UNIT
-from ivtlab.analysis.curve.line import AMPERES, LOG_AMPERES, VOLTS, Line
 from ivtlab.analysis.curve.noise import within_noise
 from ivtlab.analysis.curve.solving.constraints import Constraints
 from ivtlab.analysis.curve.solving.marquardt import marquardt

@@ -103,9 +103,6 @@ def weighted_fit(
     covariance = covariances(rows).classical * max(spread, 1e-300)
     if floor and not lit:
         covariance = covariance + _from_offset(data, rows, weight)
-    for step in data.curve.steps:
-        change = response(rows[:-1], weight * step.error * (data.voltage <= step.voltage))
-        covariance = covariance + np.outer(change, change)
     return WeightedFit(
         data, limits, values, rows, covariance, weight, objective.problem, misfit_level, correlation
     )

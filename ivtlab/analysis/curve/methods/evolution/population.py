@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivtlab.analysis.curve.line import Line
+from ivtlab.analysis.curve.fit_range.line import Line
 from ivtlab.analysis.curve.methods.fitness import relative_squares
 from ivtlab.analysis.curve.solving.residuals import STATE_ROWS, Problem, fill_residuals
 from ivtlab.analysis.kernel import check_signals, inlined, kernel, larger, smaller

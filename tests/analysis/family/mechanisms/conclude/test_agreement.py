@@ -98,7 +98,7 @@ def test_a_candidate_that_leaves_curves_to_a_parasitic_says_so(platinum):
 
 
 def test_a_weak_candidates_interval_is_no_narrower_for_being_weak(platinum):
-    whole, weak = platinum.conclusion.barrier_height, platinum.rivals["uniform"]
+    whole, weak = platinum.conclusion.barrier_height, platinum.rivals["gaussian"]
     assert weak.score > 1.96**2
     assert weak.interval.high - weak.interval.low > 0.04
     assert whole.low <= weak.interval.low < weak.interval.high <= whole.high
