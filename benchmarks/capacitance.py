@@ -106,20 +106,28 @@ def joint(seeds: range, each: bool = False) -> list[Row]:
         intervals = both.cv.iv_barrier_height, both.barrier_height
         holds = [bool(it) and it.low <= high and low <= it.high for it in intervals]
         widths = [1e3 * (it.high - it.low) if it else np.inf for it in intervals]
-        table.append((*holds, *widths, both.cv.agrees is False, other.cv.agrees is False))
+        table.append((*holds, *widths, both.cv.agrees, other.cv.agrees))
         if each:
             shown = intervals[0], both.cv.as_compared, intervals[1], both.cv.agrees, other.cv.agrees
             print(made.family.name, f"{low:.3f} to {high:.3f}", *shown, sep=" | ", flush=True)
-    own_holds, holds, own_width, width, disagrees, other_disagrees = np.array(table, float).T
+    # Where a sweep gives no barrier, it neither agrees nor disagrees: None becomes NaN.
+    own_holds, holds, own_width, width, agrees, other_agrees = np.array(table, float).T
+    narrower, compared = width < own_width, np.isfinite(other_agrees)
     title = f"I–V with C–V ({len(table)})"
     return [
         (f"{title}: the interval of I–V alone holds [%]", 100 * own_holds.mean(), ""),
         (f"{title}: the joint interval holds [%]", 100 * holds.mean(), ">= 90"),
-        (f"{title}: it is the narrower [%]", 100 * np.mean(width < own_width), ""),
+        (f"{title}: it is the narrower [%]", 100 * narrower.mean(), ""),
+        (f"{title}: the same, where the two agree [%]", 100 * narrower[agrees == 1].mean(), ""),
         (f"{title}: median width of I–V alone [meV]", np.median(own_width), ""),
         (f"{title}: median width of both [meV]", np.median(width), ""),
-        (f"{title}: the diode's own sweep disagrees [%]", 100 * disagrees.mean(), "<= 10"),
-        (f"{title}: another diode's disagrees [%]", 100 * other_disagrees.mean(), ">= 90"),
+        (f"{title}: the diode's own sweep disagrees [%]", 100 * np.mean(agrees == 0), "<= 10"),
+        (f"{title}: another diode's disagrees [%]", 100 * np.mean(other_agrees == 0), ">= 90"),
+        (
+            f"{title}: the same, where it gives a barrier [%]",
+            100 * np.mean(other_agrees[compared] == 0),
+            "",
+        ),
     ]
 
 

@@ -236,7 +236,8 @@ def _hedge(conclusion: "Conclusion") -> str:
 def in_brief(conclusion: "Conclusion | None", settings: "AnalysisSettings | None" = None) -> str:
     """A conclusion in part of a line, with the `restriction` of the settings that gave it."""
     limits = restriction(settings) if conclusion and settings else ""
-    return _result(conclusion) + f" ({limits})" * bool(limits)
+    disagrees = bool(conclusion and conclusion.cv and conclusion.cv.agrees is False)
+    return _result(conclusion) + f" ({limits})" * bool(limits) + "; C–V disagrees" * disagrees
 
 
 def _result(conclusion: "Conclusion | None") -> str:

@@ -62,6 +62,11 @@ class CVCode(Catalogue):
         "The line reaches zero where no junction's can: below zero bias, or beyond the band gap.",
         "Check the cables, the material and the back contact, and look for an insulating layer.",
     )
+    IMPOSSIBLE_DOPING = Entry(
+        "warning",
+        "The line gives a doping that no crystal has.",
+        "Check the area, and the unit of the capacitance.",
+    )
     LAYER_DEPLETED = Entry(
         "note",
         "Beyond the fit range the capacitance stops falling: the layer is punched through.",

@@ -82,7 +82,7 @@ def fit_range(points: CVPoints, window: tuple[float, float] | None) -> CVRange:
     if not is_range(reverse.between(low, high)):
         raise FitError(
             CVCode.TOO_FEW_CV_POINTS(
-                f"A line needs {FEWEST_POINTS} voltages with a positive capacitance"
+                f"A line needs {FEWEST_POINTS} voltages at which the capacitance exceeds any stray"
                 + " in the fit range" * bool(window)
                 + f", and there are {len(np.unique(reverse.between(low, high).bias))}."
             )

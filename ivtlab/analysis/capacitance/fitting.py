@@ -177,19 +177,19 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
         lowering = doped.image_force_lowering(found.intercept)
         derived["image_force_lowering"] = Parameter(lowering, None, "eV")
     profile = None
-    if capacitor:
+    if capacitor and "doping" in given:
         profile = Profile(capacitor.depth(heights), capacitor.doping(slopes))
-    if capacitor and found.knee:
+    if capacitor and found.knee and "doping" not in doubtful:
         thickness = float(capacitor.depth(np.asarray(found.knee[1])))
         derived["layer_thickness"] = Parameter(thickness, None, "cm")
-    ends = sorted((fit.factor * found.fitted.bias[[0, -1]] + 0.0).tolist())
+    ends = sorted((fit.factor * found.fitted.bias[[0, -1]]).round(9).tolist())
     return CVResult(
         *named,
         "warning" if troubles else "ok",
         (*(each.message for each in troubles), *_notes(fit, found, device, derived, troubles)),
         {name: each.parameter for name, each in given.items()},
         tuple(name for name in values if name in doubtful),
-        CVWindow(ends[0], ends[1], len(found.fitted)),
+        CVWindow(ends[0] + 0.0, ends[1] + 0.0, len(found.fitted)),
         derived,
         {
             name: {cause: float(size) for cause, size in each.errors.items() if size}

@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 
 from ivtlab.core.advice import Option
-from ivtlab.core.cv_sweep import CVSweep
+from ivtlab.core.cv_sweep import SAME_FREQUENCY, CVSweep
 from ivtlab.core.errors import InputError
 from ivtlab.core.units import format_quantity
 
 LARGEST_STRAY = 1e-6
 """[F]. A larger number is in pF."""
-
-SAME_FREQUENCY = 0.01
-"""Frequencies that differ by a smaller share are one, rounded in two ways."""
 
 
 @dataclass(frozen=True)

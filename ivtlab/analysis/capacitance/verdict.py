@@ -34,6 +34,12 @@ UNEVEN_DOPING = 1.6
 WIDEST_ERROR = 0.05
 """[V]. A barrier that is less certain says no more than the metal's name does."""
 
+LEAST_DOPING = 1e9
+"""[cm⁻³]. The purest germanium has more."""
+
+MOST_DOPING = 3e21
+"""[cm⁻³]. With more, a crystal is a metal and has no depletion layer."""
+
 WIDEST_GAP = 6.5
 """[eV]. For a material that is not known."""
 
@@ -90,7 +96,12 @@ class CVEvidence:
 
 def troubles(evidence: CVEvidence) -> list[CVTrouble]:
     """Each thing that is wrong. What only follows from a graver trouble is left out."""
-    found, shifts = evidence.found, evidence.shifts
+    found, shifts, values = evidence.found, evidence.shifts, evidence.estimates
+    if "doping" in values and not LEAST_DOPING < values["doping"].value < MOST_DOPING:
+        text = (
+            f"The line gives a doping of {values['doping'].value:.0e} cm⁻³, which no crystal has."
+        )
+        return [CVTrouble(CVCode.IMPOSSIBLE_DOPING(text), _ALL, ("doping", "barrier_height"))]
     named = [
         *_freeze_out(evidence),
         *_loss(found),

@@ -23,6 +23,7 @@ from ivtlab.analysis.curve.stopping import map_in_threads
 from ivtlab.analysis.model.models import MODELS
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Branch, Curve
+from ivtlab.core.cv_sweep import CVSweep
 from ivtlab.core.device import Device
 from ivtlab.core.diodes import PER_AREA, area_conflict, device_for
 from ivtlab.core.errors import FitError, InputError, unknown_name
@@ -228,7 +229,8 @@ def _fit_data(
 
 def _checked(curve: object, branch: Branch | None) -> Curve:
     if not isinstance(curve, Curve):
-        raise InputError(f"A fit takes a Curve, not a {type(curve).__name__}.")
+        advice = ": use ivtlab.fit_cv" if isinstance(curve, CVSweep) else ""
+        raise InputError(f"A fit takes a Curve, not a {type(curve).__name__}{advice}.")
     return curve if branch is None else replace(curve, branch=branch)
 
 

@@ -262,3 +262,15 @@ def test_a_sweep_that_never_reaches_reverse_bias_gives_its_doping():
 def test_a_loop_of_50_millivolts_is_named():
     loop = measured(np.r_[junction()[::-1], junction(intercept=0.6)], np.r_[VOLTAGE[::-1], VOLTAGE])
     assert "dispersion" in ivtlab.fit_cv(loop, SILICON).codes
+
+
+@pytest.mark.parametrize("factor", [1e12, 1e3, 1e-4])
+def test_a_wrong_unit_gives_no_doping(factor):
+    result = ivtlab.fit_cv(measured(factor * junction()), SILICON)
+    assert (result.doping, result.barrier_height) == (None, None)
+    assert "impossible_doping" in result.codes
+
+
+def test_the_fit_of_a_curve_points_a_sweep_to_its_own():
+    with pytest.raises(ivtlab.IvtlabError, match=r"ivtlab\.fit_cv"):
+        ivtlab.fit(measured(junction()))

@@ -15,6 +15,7 @@ from ivtlab.analysis.family.mechanisms.fitting import fit_mechanisms
 from ivtlab.analysis.family.mechanisms.options import MechanismOptions
 from ivtlab.analysis.family.mechanisms.result import Mechanisms
 from ivtlab.analysis.family.sweeps.branches import split_family
+from ivtlab.report.wording import in_brief
 
 SILICON = Device(1e-3, material="n-Si")
 LOWERING = 0.023
@@ -64,6 +65,7 @@ def test_one_sweep_of_another_diode_leaves_the_curves_alone(both):
     new, advice = (each for each in found.conclusion.messages if each not in alone.messages)
     assert advice.startswith("Other C–V sweeps of this run agree")
     assert (new.code, new.severity) == ("cv_disagrees", "warning")
+    assert in_brief(found.conclusion).endswith("; C–V disagrees")
     assert new.startswith("The C–V sweep other.csv disagrees")
 
 
