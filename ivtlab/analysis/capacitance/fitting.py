@@ -141,12 +141,8 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
         loss = fit.points.between(0.0, math.inf).loss.max(initial=0.0)
         messages = (found, *[verdict.high_loss(loss)] * bool(loss > verdict.LOW_LOSS))
         return CVResult(*named, "failed", messages, line=_drawn(fit))
-    capacitor, stray = capacitor_of(device), 0.0
-    if not sweep.per_area:
-        edge = capacitor.edge if capacitor else 0.0
-        stray = uncertainty.unsure_stray(found, fit.options.stray, edge)
-    shifts = uncertainty.own_shifts(found, stray)
-    shifts["dispersion"] = uncertainty.dispersion(found.fitted, _other_frequencies(sweep, others))
+    capacitor = capacitor_of(device)
+    shifts = _shifts(fit, found, others, capacitor.edge if capacitor else 0.0)
     values, doped = estimates(found, shifts, device, sweep.temperature)
     material, has_barrier = material_of(device), "barrier_height" in values
     heights, slopes = local_slopes(found.usable, sweep.temperature)
@@ -166,22 +162,15 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
     withheld = verdict.withheld(evidence, troubles)
     doubtful = withheld.union(*(each.doubtful for each in troubles))
     given = {name: each for name, each in values.items() if name not in withheld}
-    derived = {"intercept": Parameter(found.line.intercept, found.line.intercept_error, "V")}
-    if found.correction and "built_in_voltage" not in withheld:
-        derived["bend_correction"] = Parameter(found.correction, None, "V")
-    if sweep.dissipation is not None:
-        derived["dissipation"] = Parameter(float(found.fitted.loss.max()), None, "")
-    if fit.options.stray is not None:
-        derived["stray_capacitance"] = Parameter(fit.options.stray, None, "F")
+    derived, profile = _derived(fit, found, "built_in_voltage" not in withheld), None
     if doped and "barrier_height" in given:
         lowering = doped.image_force_lowering(found.intercept)
         derived["image_force_lowering"] = Parameter(lowering, None, "eV")
-    profile = None
     if capacitor and "doping" in given:
         profile = Profile(capacitor.depth(heights), capacitor.doping(slopes))
-    if capacitor and found.knee and "doping" not in doubtful:
-        thickness = float(capacitor.depth(np.asarray(found.knee[1])))
-        derived["layer_thickness"] = Parameter(thickness, None, "cm")
+        if found.knee and "doping" not in doubtful:
+            thickness = float(capacitor.depth(np.asarray(found.knee[1])))
+            derived["layer_thickness"] = Parameter(thickness, None, "cm")
     ends = sorted((fit.factor * found.fitted.bias[[0, -1]]).round(9).tolist())
     return CVResult(
         *named,
@@ -198,6 +187,27 @@ def _result(fit: _Alone, others: Sequence[_Alone], device: Device) -> CVResult:
         profile,
         _drawn(fit),
     )
+
+
+def _shifts(
+    fit: _Alone, found: CVRange, others: Sequence[_Alone], edge: float
+) -> dict[str, uncertainty.Shift]:
+    """The errors by their cause. `edge` is the capacitance of the contact's edge [F]."""
+    stray = 0.0 if fit.sweep.per_area else uncertainty.unsure_stray(found, fit.options.stray, edge)
+    dispersion = uncertainty.dispersion(found.fitted, _other_frequencies(fit.sweep, others))
+    return uncertainty.own_shifts(found, stray) | {"dispersion": dispersion}
+
+
+def _derived(fit: _Alone, found: CVRange, has_voltage: bool) -> dict[str, Parameter]:
+    """The figures that need nothing of the device."""
+    derived = {"intercept": Parameter(found.line.intercept, found.line.intercept_error, "V")}
+    if found.correction and has_voltage:
+        derived["bend_correction"] = Parameter(found.correction, None, "V")
+    if fit.sweep.dissipation is not None:
+        derived["dissipation"] = Parameter(float(found.fitted.loss.max()), None, "")
+    if fit.options.stray is not None:
+        derived["stray_capacitance"] = Parameter(fit.options.stray, None, "F")
+    return derived
 
 
 def _other_frequencies(sweep: CVSweep, others: Sequence[_Alone]) -> list[CVPoints]:

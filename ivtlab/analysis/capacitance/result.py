@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ivtlab.analysis.curve.result import Parameter, Status
+from ivtlab.analysis.curve.result import Parameter, Status, as_html, in_one_line
 from ivtlab.core.curve import Floats
-from ivtlab.core.formatting import marked, printable, quantity
-from ivtlab.core.markup import html_of
+from ivtlab.core.formatting import printable
 from ivtlab.core.messages import Message
 from ivtlab.core.units import format_quantity
 
@@ -94,19 +93,10 @@ class CVResult:
         return tuple(message.code for message in self.messages)
 
     def __repr__(self) -> str:
-        shown = [
-            f"{symbol} = {marked(str(self.parameters[name]), name in self.doubtful)}"
-            for name, symbol in HEADLINE.items()
-            if name in self.parameters
-        ]
-        return f"CVResult({self._heading()}: {', '.join(shown or self.messages[:1])})"
+        return f"CVResult({self._heading()}: {in_one_line(self, HEADLINE)})"
 
     def _repr_html_(self) -> str:
-        rows = [
-            (name, quantity(parameter), "doubtful" * (name in self.doubtful))
-            for name, parameter in self.parameters.items()
-        ]
-        return html_of(self._heading(), self.messages, rows)
+        return as_html(self, self._heading())
 
     def _heading(self) -> str:
         kelvin = f"{self.temperature:.1f} K" if self.temperature else ""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +48,36 @@ class Parameter:
 
     def __str__(self) -> str:
         return quantity(self, "plain")
+
+
+class Judged(Protocol):
+    """The fit of an I–V curve or of a C–V sweep."""
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]: ...
+    @property
+    def doubtful(self) -> tuple[str, ...]: ...
+    @property
+    def messages(self) -> tuple[Message, ...]: ...
+
+
+def in_one_line(fit: Judged, symbols: Mapping[str, str]) -> str:
+    """Those parameters that have a symbol, or else why there are none."""
+    shown = [
+        f"{symbol} = {marked(str(fit.parameters[name]), name in fit.doubtful)}"
+        for name, symbol in symbols.items()
+        if name in fit.parameters
+    ]
+    return ", ".join(shown or fit.messages[:1])
+
+
+def as_html(fit: Judged, heading: str) -> str:
+    """Its messages and parameters, for a notebook."""
+    rows = [
+        (name, quantity(parameter), "doubtful" * (name in fit.doubtful))
+        for name, parameter in fit.parameters.items()
+    ]
+    return html_of(heading, fit.messages, rows)
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,19 +195,10 @@ class FitResult:
         return [*object.__dir__(self), *self.parameters, *self.derived]
 
     def __repr__(self) -> str:
-        shown = [
-            f"{symbol} = {marked(str(self.parameters[name]), name in self.doubtful)}"
-            for name, symbol in _HEADLINE.items()
-            if name in self.parameters
-        ]
-        return f"FitResult({self._heading()}: {', '.join(shown or self.messages[:1])})"
+        return f"FitResult({self._heading()}: {in_one_line(self, _HEADLINE)})"
 
     def _repr_html_(self) -> str:
-        rows = [
-            (name, quantity(parameter), "doubtful" * (name in self.doubtful))
-            for name, parameter in self.parameters.items()
-        ]
-        return html_of(self._heading(), self.messages, rows)
+        return as_html(self, self._heading())
 
     def _heading(self) -> str:
         kelvin = f"{self.temperature:.1f} K" if self.temperature else ""
