@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ivtlab.analysis.capacitance.codes import CVCode
 from ivtlab.analysis.capacitance.result import CVResult
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.cli.tables import WIDTH, aligned, aligned_rows, wrapped
@@ -18,6 +19,11 @@ from ivtlab.report.capacitance import (
 )
 from ivtlab.report.wording import DOUBT_KEY, label
 
+_ONCE_CORRECTED = {
+    CVCode.CURVATURE.code: "Fit nearer to zero bias with --window.",
+    CVCode.STRAY_MATTERS.code: "Measure a larger diode.",
+}
+"""What is left of a remedy when the cables' capacitance has been given."""
 _ERROR_HEADS = {
     "doping": "doping (%)",
     "built_in_voltage": "Vbi (mV)",
@@ -36,9 +42,19 @@ def cv_lines(results: Sequence[CVResult]) -> list[str]:
     lines = _table(columns) + [DOUBT_KEY] * in_doubt(results)
     for remark in sorted(found, key=lambda each: each not in cited):
         start = f"[{cited.index(remark) + 1}]" if remark in cited else "-".ljust(3 if cited else 1)
-        text = f"{start} {remark.text(results, by_file=True)} {remark.remedy}"
+        text = f"{start} {remark.text(results, by_file=True)} {_remedy(remark)}"
         lines += wrapped(text, hanging=len(start) + 1)
     return lines
+
+
+def _remedy(remark: CVRemark) -> str:
+    """Empty for a note whose own words say what to give."""
+    code, results = remark.code, remark.results
+    if code == CVCode.CV_NEEDS_MORE.code and not all(each.temperature for each in results):
+        return "Give the temperature with --temperature, or in each file's name."
+    if code in _ONCE_CORRECTED and all("stray_capacitance" in each.derived for each in results):
+        return _ONCE_CORRECTED[code]
+    return CVCode[code.upper()].value.remedy * remark.grave
 
 
 def _table(columns: dict[str, list[str]]) -> list[str]:

@@ -30,11 +30,6 @@ _TITLES = {
     CVCode.STRAY_MATTERS.code: "stray capacitance",
     CVCode.TOO_FEW_CV_POINTS.code: "too few points",
 }
-_ONCE_CORRECTED = {
-    CVCode.CURVATURE.code: "Fit nearer to zero bias with --window.",
-    CVCode.STRAY_MATTERS.code: "Measure a larger diode.",
-}
-"""What is left of a remedy when the cables' capacitance has been given."""
 _CONDITION = re.compile(r"[\d.]+ (K|[kMG]?Hz)")
 _SEVERITIES = ("error", "warning", "note")
 
@@ -54,16 +49,6 @@ class CVRemark:
     @property
     def grave(self) -> bool:
         return self.messages[0].severity != "note"
-
-    @property
-    def remedy(self) -> str:
-        """Empty for a note whose own words say what to give."""
-        if self.code == CVCode.CV_NEEDS_MORE.code and not all(r.temperature for r in self.results):
-            return "Give the temperature with --temperature, or in each file's name."
-        corrected = all("stray_capacitance" in each.derived for each in self.results)
-        if corrected and self.code in _ONCE_CORRECTED:
-            return _ONCE_CORRECTED[self.code]
-        return CVCode[self.code.upper()].value.remedy * self.grave
 
     @property
     def title(self) -> str:
