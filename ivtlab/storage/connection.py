@@ -159,6 +159,7 @@ class Connection:
         self._checkpointed = sqlite.total_changes
         # A checkpoint that fails loses nothing: the rows stay in the WAL file.
         with suppress(sqlite3.Error), closing(sqlite3.connect(self.path)) as second, sqlite:
+            second.execute(f"PRAGMA synchronous = {SYNCHRONOUS}")
             sqlite.execute("BEGIN IMMEDIATE")
             second.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
