@@ -15,6 +15,7 @@ from ivtlab.cli.spelling import as_flag
 from ivtlab.core.advice import worded
 from ivtlab.core.errors import IvtlabError, unknown_name
 from ivtlab.core.formatting import printable
+from ivtlab.core.leaving import leave_quickly
 from ivtlab.version import __version__
 
 # The summaries stand here so that --help imports nothing.
@@ -87,6 +88,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="replace")
+        leave_quickly()
         return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -1,4 +1,3 @@
-import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +19,6 @@ def _collecting_rarely() -> Iterator[None]:
     """Loading numba, SciPy and Matplotlib makes many objects that it is no use to scan."""
     usual = gc.get_threshold()
     gc.set_threshold(_RARE_COLLECTION)
-    atexit.register(gc.freeze)  # or all are scanned once more on leaving
     try:
         yield
     finally:

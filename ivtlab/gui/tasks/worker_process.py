@@ -19,6 +19,7 @@ from typing import Any, BinaryIO
 
 from ivtlab.core.advice import worded
 from ivtlab.core.errors import IvtlabError
+from ivtlab.core.leaving import leave_quickly
 from ivtlab.gui.spelling import as_field
 
 LENGTH = struct.Struct("<Q")
@@ -76,6 +77,7 @@ def _leave(*_: object) -> None:
 
 
 def main() -> None:
+    leave_quickly()
     # The pipes move off the standard streams: a library's print would corrupt the answers, and
     # Windows stalls the loading of libraries while a thread blocks on standard input.
     requests = os.fdopen(os.dup(0), "rb")

@@ -18,6 +18,7 @@ from ivtlab.analysis.curve.fitting import fit_curve
 from ivtlab.analysis.curve.methods import find_method
 from ivtlab.core.curve import Curve
 from ivtlab.core.errors import StorageError
+from ivtlab.core.leaving import leave_quickly
 from ivtlab.pipeline.analyses import Pipeline
 from ivtlab.pipeline.live.refreshing import Refresher
 from ivtlab.pipeline.settings import AnalysisSettings
@@ -83,6 +84,7 @@ def follow(store: Store, analysis: AnalysisRecord, run_ended: threading.Event) -
 
 
 def main(database: str, analysis_id: str) -> None:
+    leave_quickly()
     run_ended = threading.Event()
 
     def wait_for_end() -> None:
