@@ -147,6 +147,7 @@ class Driver(Instrument, Recovering):
 
     # PyMeasure guards its dynamic properties at every attribute access, and these have none.
     __getattribute__ = object.__getattribute__
+    __setattr__ = object.__setattr__
 
     def __init__(
         self,

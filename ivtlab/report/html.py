@@ -5,6 +5,7 @@ import re
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -250,6 +251,7 @@ def _symbols(text: Any) -> Markup:
     return Markup(_RAISED.sub(lambda m: f"<sup>{m[1] or m[2]}</sup>", safe))
 
 
+@cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ivtlab.report"),

@@ -285,10 +285,11 @@ def solve(problem: RivalProblem, vector: Floats, scale: float | None, bar: float
         cost = cost_of(vector, residuals)
         lost = 1 + residuals**2 / variance / LOST**2
         weights = points.weight * (TAILS + 1) / (lost * (lost * TAILS * variance + residuals**2))
-        curvature = (jacobian.T * weights) @ jacobian + np.diag(spreads**-2)
+        curvature = (jacobian.T * weights) @ jacobian
         gradient = jacobian.T @ (weights * residuals) + (vector - centre) / spreads**2
         below = (vector < floor) / (current * IDEALITY_ERROR) ** 2
-        curvature, gradient = curvature + np.diag(below), gradient + below * (vector - 1)
+        np.fill_diagonal(curvature, curvature.diagonal() + spreads**-2 + below)
+        gradient += below * (vector - 1)
         gain, tries = 0.0, 0
         while gain <= 0 and tries < _MOST_TRIES:
             bounds = (
@@ -330,7 +331,7 @@ def _temperature_spread(problem: RivalProblem, scale: float) -> float:
 def _spreads(problem: RivalProblem, scale: float) -> Floats:
     kelvin = _temperature_spread(problem, scale)
     resistance = min(scale * RESISTANCE_ERROR, LARGEST_RESISTANCE_ERROR)
-    return np.append(problem.spread, np.repeat([kelvin, resistance], problem.curves))
+    return np.concatenate([problem.spread, np.array([kelvin, resistance]).repeat(problem.curves)])
 
 
 def _step(
@@ -341,7 +342,7 @@ def _step(
     step, diagonal = np.zeros(len(vector)), curvature.diagonal() * (1 + damping)
     for _ in range(3):
         free = ~held
-        damped = curvature * np.outer(free, free)
+        damped = curvature * (free[:, None] & free)
         damped.flat[:: len(vector) + 1] = diagonal
         moves = dposv(damped, (gradient + curvature @ (step * held)) * free)[1]
         wanted = vector + np.where(free, -moves, step)
