@@ -58,6 +58,7 @@ def seed_hypothesis():
     settings.load_profile("ivtlab")
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_configure(config):
     # Under PYTHONDONTWRITEBYTECODE, each process would compile the package and the tests anew.
     sys.dont_write_bytecode = False
@@ -65,6 +66,9 @@ def pytest_configure(config):
         compileall.compile_dir(ROOT / "ivtlab", quiet=2)
     # What is imported lives to the end, and the collector would scan it over and over.
     gc.disable()
+    # PySide would read the source of every module that is imported, for features that none uses.
+    if feature := sys.modules.get("shibokensupport.feature"):
+        feature._mod_uses_pyside = lambda module: False
     seed_hypothesis()
 
 
@@ -102,6 +106,16 @@ def kernels(common_folder):
 def compile_once(request, worker_id):
     if worker_id != "master" and request.node.nodeid != KERNEL_FREE:
         request.getfixturevalue("kernels")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_databases(request):
+    """Only the storage's tests, and other processes, build each database and wait for the disk."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.nodeid.startswith("tests/storage/"):
+            patch.setattr("ivtlab.storage.connection.SYNCHRONOUS", "OFF")
+            patch.setattr("ivtlab.storage.connection.migrate", remembering.copy_or_migrate)
+        yield
 
 
 def absent(reason):
@@ -172,7 +186,7 @@ def undrawn(monkeypatch):
 @pytest.fixture
 def analysed_once(common_folder, monkeypatch):
     """Reuse the analysis of a family that another test has made of the very same input."""
-    (folder := common_folder / "remembered").mkdir(exist_ok=True)
+    folder = common_folder / "remembered"
     for name in remembering.DEAR:
         monkeypatch.setattr(name, remembering.remembered(pkgutil.resolve_name(name), folder))
 

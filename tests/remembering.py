@@ -3,8 +3,13 @@
 import hashlib
 import io
 import pickle
+import pkgutil
+import sqlite3
+from functools import cache
 
 from filelock import FileLock
+
+from ivtlab.storage.migrations import format_version, migrate
 
 DEAR = (
     "ivtlab.pipeline.family.fit_mechanisms",
@@ -16,6 +21,8 @@ DEAR = (
 
 def remembered(function, folder):
     """The function, with its results kept in a folder that all the test processes share."""
+
+    folder.mkdir(exist_ok=True)
 
     def call(*arguments, **options):
         pickler = pickle.Pickler(whole := io.BytesIO())
@@ -30,3 +37,29 @@ def remembered(function, folder):
             return result
 
     return call
+
+
+@cache
+def remember_for_good(folder):
+    """For a process that serves many tests, such as a worker of the GUI."""
+    for name in DEAR:
+        module, _, function = name.rpartition(".")
+        setattr(
+            pkgutil.resolve_name(module), function, remembered(pkgutil.resolve_name(name), folder)
+        )
+
+
+@cache
+def empty_database():
+    migrate(
+        database := sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False), ""
+    )
+    return database
+
+
+def copy_or_migrate(database, path):
+    """As `migrate`, but a new file gets a copy of the tables, which is ten times quicker."""
+    if format_version(database, path):
+        migrate(database, path)
+    else:
+        empty_database().backup(database)

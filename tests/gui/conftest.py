@@ -19,6 +19,7 @@ from ivtlab.gui.workers import Workers
 from ivtlab.pipeline.runs.importing import import_files
 from ivtlab.procedures.plan import example_plan
 from ivtlab.storage.store import Store
+from tests.remembering import remember_for_good
 
 PATIENCE = 400_000
 """For any one wait [ms]; a first fit may have to be compiled, on a busy machine."""
@@ -263,11 +264,12 @@ def files(tmp_path):
 
 
 @pytest.fixture
-def page(student, window, files):
+def page(student, window, files, common_folder):
     """The Analyse page, with the curve of 300 K fitted."""
     with Store("ivtlab.db", "create") as store:
         contents = [read_file(path, ReadOptions()) for path in sorted(files.iterdir())]
         import_files(store, contents, "diode", Device(0.01, 112.0))
+    window.workers.jobs.submit(remember_for_good, common_folder / "remembered")
     window.open([student.folder / "ivtlab.db"])
     student.until(lambda: window.workspace.view)
     return window.analyse

@@ -1,8 +1,11 @@
 """The lamp claims no more than the source can tell."""
 
+import pytest
+
 ANALYSER = 'simulate = "bench.yaml"'
 
 
+@pytest.mark.usefixtures("without_live_fits")
 def test_a_4200a_is_not_said_to_be_plainly_off(student, window, plan):
     (student.folder / "bench.yaml").write_text("like: mo-si\nsmu: {model: 4200A}\n")
     page = window.measure

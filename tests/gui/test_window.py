@@ -147,6 +147,7 @@ def test_without_a_display_the_command_says_so_in_one_line(cli, monkeypatch, pla
 
 def test_the_procedure_runs_in_pymeasures_window(qtbot, until, tmp_path, monkeypatch, plan):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("ivtlab.procedures.procedure.LiveAnalysis", lambda *_: None)
     Path("plan.toml").write_text(plan(300), encoding="utf-8")
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "managed_window.py"))
     window = example["DiodeWindow"]()

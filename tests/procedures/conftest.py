@@ -107,9 +107,7 @@ def one_core():
 
 
 @pytest.fixture
-def lab(tmp_path, monkeypatch, one_core):
-    # Thousands of runs need not each wait for the disk.
-    monkeypatch.setattr("ivtlab.storage.connection.SYNCHRONOUS", "OFF")
+def lab(tmp_path, one_core):
     return Lab(tmp_path)
 
 

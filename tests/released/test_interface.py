@@ -10,6 +10,7 @@ TODAY = examples.manual()
 PAGES = [each for each in examples.released() if each[1] != examples.DRIVERS]
 
 
+@pytest.mark.usefixtures("analysed_once")
 def test_every_released_name_flag_key_and_column_is_still_there(tmp_path, monkeypatch):
     lists = [path.read_text("utf-8") for path in Path(__file__).parent.glob("*.txt")]
     promised = {line for release in lists for line in release.splitlines()}

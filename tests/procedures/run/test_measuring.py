@@ -1,6 +1,7 @@
 """What a run measures, and how it meets a stage that misbehaves."""
 
 import itertools
+import os
 
 import numpy as np
 import pytest
@@ -13,6 +14,10 @@ from ivtlab.storage.store import Store
 
 SOURCES = ["2400", "2450", "2602B", "B2912A"]
 CONTROLLERS = ["331", "335", "336", "340", "mercury"]
+PAIRS = list(zip(itertools.cycle(SOURCES), CONTROLLERS))
+"""Each model at least once: a source's driver and a controller's know nothing of each other."""
+if os.environ.get("IVTLAB_EXHAUSTIVE"):
+    PAIRS = list(itertools.product(SOURCES, CONTROLLERS))
 REVERSE = {"stop": "-2 V", "step": "1 V", "compliance": "1 mA"}
 RINGING = {"damping": 0.0, "period_s": 60.0}
 """A loop that oscillates for ever."""
@@ -27,7 +32,7 @@ def is_safe(bench):
     return not bench.smu.drive().on and not bench.cryostat.heater_range
 
 
-@pytest.mark.parametrize(("smu", "controller"), list(itertools.product(SOURCES, CONTROLLERS)))
+@pytest.mark.parametrize(("smu", "controller"), PAIRS)
 def test_every_pairing_gives_the_same_physics(lab, smu, controller):
     bench = lab.bench(
         smu={"model": smu}, controller={"model": controller}, cryostat={"start_K": 199.0}
