@@ -20,7 +20,7 @@ from ivtlab.api.display import draw
 from ivtlab.core.chart import Chart
 from ivtlab.core.curve import Branch, Curve
 from ivtlab.core.cv_sweep import CVSweep
-from ivtlab.core.device import Device
+from ivtlab.core.device import Device, check_device
 from ivtlab.core.diodes import area_conflict
 from ivtlab.core.errors import InputError, unknown_name
 from ivtlab.core.formatting import printable
@@ -257,8 +257,7 @@ def settings_from(
     base: AnalysisSettings, device: Device | None, keywords: Mapping[str, Any]
 ) -> AnalysisSettings:
     """The settings that the keywords of `analyze` give, laid over others."""
-    if not isinstance(device, Device | None):
-        raise InputError(f"device is {device!r}: give a Device, such as Device(material='n-Si').")
+    check_device(device)
     for name in keywords.keys() - _OPTIONS:
         raise InputError(unknown_name("option", name, _OPTIONS))
     given = {name: value for name, value in keywords.items() if value is not None}

@@ -148,6 +148,12 @@ class Device:
         return math.log(self.area_cm2) + math.log(self.richardson) + 2 * math.log(temperature)
 
 
+def check_device(device: object) -> None:
+    """Refuse an argument that is neither a `Device` nor None."""
+    if not isinstance(device, Device | None):
+        raise InputError(f"device is {device!r}: give a Device, such as Device(material='n-Si').")
+
+
 def stored_device(record: Mapping[str, Any]) -> Device:
     """A device from its JSON. Up to 0.2.0 that held "schottky" whether it was stated or not."""
     return Device(**{"junction_stated": False, **record})

@@ -22,7 +22,7 @@ from ivtlab.analysis.capacitance.profile import local_slopes, variation
 from ivtlab.analysis.capacitance.result import CVResult, CVWindow, Profile, StraightLine
 from ivtlab.analysis.curve.result import Parameter
 from ivtlab.core.cv_sweep import CVSweep
-from ivtlab.core.device import Device
+from ivtlab.core.device import Device, check_device
 from ivtlab.core.errors import FitError, InputError
 from ivtlab.core.formatting import listed
 from ivtlab.core.messages import Message
@@ -79,8 +79,7 @@ def fit_cv(
     open : CVSweep, or a list of them, optional
         A measurement with the probes lifted, at each frequency, in place of `stray`.
     """
-    if not isinstance(device, Device | None):
-        raise InputError(f"The device must be an ivtlab.Device, not {device!r:.80}.")
+    check_device(device)
     chosen, opens = _as_list(sweeps), [] if open is None else _as_list(open)
     options = [options_for(sweep, window, stray, opens) for sweep in chosen]
     results = fit_sweeps(chosen, options, device or Device())

@@ -149,14 +149,14 @@ def _significant(*both: CVPoints) -> Shift | None:
         for line, each in zip(lines, both, strict=True)
         for change in (-LOSS_SHARE, LOSS_SHARE)
     ]
-    allowed = total(chance)
+    allowed = _total(chance)
     return Shift(
         beyond(first.intercept - second.intercept, CHANCE * allowed.intercept),
         beyond(math.log(second.slope / first.slope), CHANCE * allowed.doping),
     )
 
 
-def total(shifts: Sequence[Shift]) -> Shift:
+def _total(shifts: Sequence[Shift]) -> Shift:
     return Shift(
         math.hypot(*(each.intercept for each in shifts)),
         math.hypot(*(each.doping for each in shifts)),

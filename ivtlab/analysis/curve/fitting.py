@@ -24,7 +24,7 @@ from ivtlab.analysis.model.models import MODELS
 from ivtlab.core.constants import BOLTZMANN
 from ivtlab.core.curve import Branch, Curve
 from ivtlab.core.cv_sweep import CVSweep
-from ivtlab.core.device import Device
+from ivtlab.core.device import Device, check_device
 from ivtlab.core.diodes import PER_AREA, area_conflict, device_for
 from ivtlab.core.errors import FitError, InputError, unknown_name
 
@@ -235,8 +235,7 @@ def _checked(curve: object, branch: Branch | None) -> Curve:
 
 
 def _device(device: Device | None) -> Device:
-    if not isinstance(device, Device | None):
-        raise InputError(f"device is {device!r}: give a Device, such as Device(material='n-Si').")
+    check_device(device)
     return device or _NO_DEVICE
 
 

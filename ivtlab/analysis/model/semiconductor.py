@@ -39,6 +39,11 @@ LOWERING_IN_VACUUM = float(np.sqrt(ELEMENTARY_CHARGE / (4 * np.pi * VACUUM_PERMI
 """Schottky's coefficient for a relative permittivity of 1 [eV (cm/V)^½]."""
 
 
+def schottky_lowering(field: Floats, permittivity: float) -> Floats:
+    """How far the image force lowers a barrier [eV] in a field [V/cm], at a relative ε."""
+    return LOWERING_IN_VACUUM * np.sqrt(field / permittivity)
+
+
 @dataclass(frozen=True)
 class Semiconductor:
     """A material with its doping [cm⁻³], taken as fully ionised but in `free_share`."""
@@ -75,7 +80,7 @@ class Semiconductor:
     def image_force_lowering(self, bending: float) -> float:
         """How far the image force lowers the barrier [eV] at a band bending [V]."""
         field = self.field_per_root_volt * np.sqrt(bending)
-        return float(LOWERING_IN_VACUUM * np.sqrt(field / self.material.optical_permittivity))
+        return float(schottky_lowering(field, self.material.optical_permittivity))
 
     def free_share(self, temperature: float) -> float:
         """The share of the dopants that the neutral bulk has ionised, for the usual dopant."""
@@ -97,7 +102,7 @@ class Semiconductor:
     def image_force_ideality(self, bending: float) -> float:
         """The ideality of a uniform contact at a band bending [V]."""
         field = self.field_per_root_volt * np.sqrt(bending)
-        lowering = LOWERING_IN_VACUUM * np.sqrt(field / self.material.permittivity)
+        lowering = schottky_lowering(field, self.material.permittivity)
         return float(1 / (1 - lowering / (4 * bending)))
 
     @property

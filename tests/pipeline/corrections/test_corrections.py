@@ -22,14 +22,6 @@ KT_LN_2 = 8.617333e-5 * 300 * math.log(2)
 
 
 @pytest.fixture
-def database(cli, write_curves, tmp_path):
-    """Two curves: too few for a conclusion, which keeps these tests quick."""
-    folder = write_curves(tmp_path / "diode", (300, 360))
-    cli("import", folder, "--db", tmp_path / "a.db", "--area", "1mm2", "--material", "n-Si")
-    return tmp_path / "a.db"
-
-
-@pytest.fixture
 def fits(cli, database):
     def analyse(*flags):
         found = json.loads(cli("analyze", database, "--json", *flags).stdout)["fits"]

@@ -13,7 +13,7 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     log_emission,
     softplus,
 )
-from ivtlab.analysis.model.semiconductor import LOWERING_IN_VACUUM, Semiconductor
+from ivtlab.analysis.model.semiconductor import Semiconductor, schottky_lowering
 from ivtlab.core.constants import ELEMENTARY_CHARGE
 from ivtlab.core.curve import Floats
 
@@ -73,7 +73,7 @@ def contact_current(state: State, values: Values, bias: Floats, tunnelling: bool
     """
     thermal, bending = state.thermal, band_bending(state, values, bias)
     field = peak_field(state, values, bending)
-    triangular = LOWERING_IN_VACUUM * np.sqrt(field / state.material.optical_permittivity)
+    triangular = schottky_lowering(field, state.material.optical_permittivity)
     triangular = triangular * values.get(IMAGE_SHARE.name, 1.0)
     # The parabola's curvature takes a little off the lowering of a triangular barrier.
     share = np.minimum(triangular / (bending + triangular / 16), 0.95)

@@ -13,14 +13,14 @@ from ivtlab.analysis.family.mechanisms.laws.rival import (
     State,
     Values,
 )
-from ivtlab.analysis.model.semiconductor import LOWERING_IN_VACUUM
+from ivtlab.analysis.model.semiconductor import schottky_lowering
 from ivtlab.core.curve import Floats
 
 
 def _law(state: State, values: Values) -> Floats:
     bending = values["built_in_voltage"] + state.voltage
     field = peak_field(state, values, bending)
-    lowering = 2 * LOWERING_IN_VACUUM * np.sqrt(field / state.material.optical_permittivity)
+    lowering = 2 * schottky_lowering(field, state.material.optical_permittivity)
     scale = values["prefactor"] * np.sqrt(bending) * -np.expm1(-state.voltage / state.thermal)
     return np.log(scale) - (state.barrier - lowering) / state.thermal
 
